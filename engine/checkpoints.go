@@ -1,0 +1,57 @@
+package engine
+
+import (
+	"sort"
+	"time"
+)
+
+// checkpoints are copies of positions, spaced by the time it takes to replay
+// from one to the next. When they outgrow the budget every other one goes and
+// the spacing doubles. Timing decides only where they fall, never a result.
+type checkpoints struct {
+	list    []*position // by iteration
+	bytes   int
+	thinned int           // how often the spacing has doubled
+	unsaved time.Duration // of work since the last one
+}
+
+const (
+	firstSpacing = time.Millisecond
+	// copyCost is about 30 times the time to copy a byte, which keeps copying
+	// to a small share of a run.
+	copyCost = 8 * time.Nanosecond
+)
+
+func (c *checkpoints) keep(at *position) {
+	c.list = append(c.list, at.clone())
+	c.bytes += at.bytes()
+	c.unsaved = 0
+}
+
+// offer keeps a copy of at if enough work has been done since the last one.
+func (c *checkpoints) offer(at *position, work time.Duration, budgetMB float64) {
+	c.unsaved += work
+	size, budget := at.bytes(), int(budgetMB*(1<<20))
+	if c.unsaved>>c.thinned < max(firstSpacing, time.Duration(size)*copyCost) || size > budget {
+		return
+	}
+	for c.bytes+size > budget && len(c.list) > 1 {
+		c.thin()
+	}
+	c.keep(at)
+}
+
+func (c *checkpoints) thin() {
+	var kept []*position
+	c.bytes = 0
+	for i := 0; i < len(c.list); i += 2 {
+		kept = append(kept, c.list[i])
+		c.bytes += c.list[i].bytes()
+	}
+	c.list = kept
+	c.thinned++
+}
+
+func (c *checkpoints) atOrBefore(k int) *position {
+	return c.list[sort.Search(len(c.list), func(i int) bool { return c.list[i].frame.K > k })-1]
+}

@@ -1,0 +1,182 @@
+package engine
+
+import (
+	"context"
+	"math"
+	"strings"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/linesearch"
+)
+
+// Status is the way a run ended.
+type Status string
+
+// The ways a run can end.
+const (
+	// Converged: a stopping test was met, or working precision was reached at a stationary point.
+	Converged Status = "converged"
+	// Stalled: the method can make no progress from a point that fails the stopping test.
+	Stalled Status = "stalled"
+	// Diverged: x or f left every reasonable range.
+	Diverged Status = "diverged"
+	// Limit: max-iter or max-evals was reached.
+	Limit Status = "limit"
+	// Failed: a value that the method needs could not be had.
+	Failed Status = "failed"
+)
+
+// Ending is how and where a run ended.
+type Ending struct {
+	Status Status
+	// Message gives the reason, with the value and its threshold.
+	Message string
+	Last    *Frame
+	// Events are those of a last attempt that led to no new point.
+	Events      []Event
+	Evaluations Evaluations
+	// NotFiniteAt is the point at which a value that was not finite stopped the run.
+	NotFiniteAt []float64
+}
+
+// watch is what the driver remembers in order to judge a run.
+type watch struct {
+	firstF, firstNorm, firstSize float64
+	peakNorm                     float64
+	bestF, bestNorm              float64
+	idle                         int // iterations in a row that moved by a hair and improved nothing
+}
+
+// A run has diverged when these multiples of its starting sizes are passed.
+const farX, farF = 1e50, 1e100
+
+// maxIdle is how long a run may wander at rounding level. Non-monotone methods
+// can go tens of iterations without a new best.
+const maxIdle = 50
+
+func newWatch(f *Frame) watch {
+	return watch{firstF: f.F, firstNorm: f.GradNorm, firstSize: linalg.Norm(f.X), peakNorm: f.GradNorm, bestF: f.F, bestNorm: f.GradNorm}
+}
+
+func (w *watch) observe(f *Frame) {
+	step, _ := f.values.Get(core.StepNorm)
+	w.idle++
+	if f.F < w.bestF-linesearch.Rounding*math.Abs(w.bestF) || f.GradNorm < w.bestNorm || step > 1e-9*linalg.Norm(f.X) {
+		w.idle = 0
+	}
+	w.bestF, w.bestNorm, w.peakNorm = min(w.bestF, f.F), min(w.bestNorm, f.GradNorm), max(w.peakNorm, f.GradNorm)
+}
+
+// unusable stops a run whose step landed where nothing can be computed.
+func (w *watch) unusable(next core.Point, from *Frame) *core.Stop {
+	if linalg.Finite(next.F) && linalg.Finite(next.Measure) {
+		return nil
+	}
+	stop := core.Stopf(core.Failed, "the step leads to a point where f is %v", next.F)
+	if linalg.Finite(next.F) {
+		stop.Reason = "the step leads to a point where the gradient is not finite"
+	}
+	if math.IsInf(next.F, 0) || math.Abs(from.F) > 1e10*max(1, math.Abs(w.firstF)) {
+		stop.Status = core.Diverged
+		stop.Reason = core.Say("from f = %v, %v", from.F, stop.Reason)
+	}
+	stop.NotFiniteAt = next.X
+	return stop
+}
+
+func (r *Run) tolerance(at *position) float64 {
+	return r.settings.Gtol + r.settings.Rtol*at.watch.firstNorm
+}
+
+// gradientTest writes the stopping test with its two sides.
+func (r *Run) gradientTest(at *position) string {
+	relation := "≤"
+	if at.frame.GradNorm > r.tolerance(at) {
+		relation = ">"
+	}
+	norm, tolerance := core.Apart(at.frame.GradNorm, r.tolerance(at))
+	name := "‖∇f‖"
+	if d := r.settings.Derivatives; d == "forward" || d == "central" {
+		name += " by " + d + " differences"
+	}
+	return strings.Join([]string{name, "=", norm, relation, "tolerance", tolerance}, " ")
+}
+
+// verdict tests a new iterate, and returns nil if the run goes on.
+func (r *Run) verdict(at *position) *core.Stop {
+	f, w := at.frame, at.watch
+	switch {
+	case !linalg.Finite(f.F):
+		return &core.Stop{Status: core.Failed, Reason: core.Say("f is %v at the start", f.F), NotFiniteAt: f.X}
+	case !linalg.Finite(f.GradNorm):
+		return core.NotFinite("the gradient at the start", f.X)
+	case math.Abs(f.F) > farF*max(1, math.Abs(w.firstF)):
+		return core.Stopf(core.Diverged, "f = %v is past the limit ±%v", f.F, farF*max(1, math.Abs(w.firstF)))
+	case linalg.Norm(f.X) > farX*max(1, w.firstSize):
+		return core.Stopf(core.Diverged, "‖x‖ = %v is past the limit %v, with f = %v", linalg.Norm(f.X), farX*max(1, w.firstSize), f.F)
+	case f.GradNorm <= r.tolerance(at):
+		return &core.Stop{Status: core.Converged, Reason: r.gradientTest(at)}
+	case w.idle >= maxIdle:
+		return core.Stopf(core.Stalled, "%v iterations in a row barely moved x and improved neither f nor ‖∇f‖", w.idle)
+	case f.K >= r.settings.MaxIter:
+		return core.Stopf(core.Limit, "reached max-iter = %v", r.settings.MaxIter)
+	}
+	return nil
+}
+
+// open records the first position of a run or a fork.
+func (r *Run) open(at *position, stop *core.Stop) {
+	if stop == nil {
+		stop = r.verdict(at)
+	}
+	var ending *Ending
+	if stop != nil {
+		ending = r.newEnding(at, &attempt{stop: stop, counts: at.frame.Evaluations})
+	}
+	r.timeline.record(at.frame, ending)
+	r.timeline.checkpoints.keep(at)
+	r.head = at
+}
+
+// endAfter ends the run after a failed attempt, and returns ErrEnded.
+func (r *Run) endAfter(ctx context.Context, at *position, failed *attempt) error {
+	if err := r.end(ctx, at, failed, false); err != nil {
+		return err
+	}
+	return ErrEnded
+}
+
+// end closes the run at a position, which is recorded too if it is new. A
+// stall counts as convergence if the arithmetic allows no better.
+func (r *Run) end(ctx context.Context, at *position, last *attempt, isNew bool) error {
+	if last.stop.Status == core.Stalled {
+		reason, err := r.atWorkingPrecision(ctx, at)
+		if err != nil {
+			return err
+		}
+		if reason != "" {
+			last.stop = core.Stopf(core.Converged, "working precision was reached with ‖∇f‖ = %v: %v", at.frame.GradNorm, reason)
+		}
+	}
+	frame := at.frame
+	if !isNew {
+		frame = nil
+	}
+	r.timeline.record(frame, r.newEnding(at, last))
+	return nil
+}
+
+func (r *Run) newEnding(at *position, last *attempt) *Ending {
+	stop := last.stop
+	message := stop.Reason
+	if stop.Status == core.Stalled || stop.Status == core.Limit {
+		message += "; " + r.gradientTest(at)
+	}
+	if exact := r.problem.Exact; stop.NotFiniteAt != nil && exact != nil && exact.Explain != nil {
+		if _, sentence := exact.Explain(stop.NotFiniteAt); sentence != "" {
+			message += core.Say("; at x = %v, %v", stop.NotFiniteAt, sentence)
+		}
+	}
+	return &Ending{Status(stop.Status), message, at.frame, last.events, last.counts, stop.NotFiniteAt}
+}

@@ -1,0 +1,44 @@
+package core
+
+// Config is the settings of a run, parsed and with defaults filled in. The
+// engine's settings table documents each. A zero means "not set" where a
+// setting has no fixed default.
+type Config struct {
+	Method string
+
+	LineSearch string
+	Step       float64
+	C1, C2     float64
+	Shrink     float64
+	MinCos     float64
+	Window     int
+
+	Momentum float64
+	Beta     string
+	Restart  int
+
+	Modify  string
+	MinEig  float64
+	Dtol    float64
+	Refresh int
+	Forcing float64
+
+	Form      string
+	Phi       float64
+	H0        float64
+	ScaleH0   bool
+	Safeguard string
+	Memory    int
+
+	Derivatives    string
+	DifferenceStep float64
+	Noise          float64
+	Seed           int
+	Scale          []float64
+	AutoScale      bool
+
+	Gtol, Rtol float64
+	MaxIter    int
+	MaxEvals   int
+	HistoryMB  float64
+}

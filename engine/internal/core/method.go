@@ -1,0 +1,114 @@
+// Package core is the contract between the engine's driver and the methods.
+package core
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"optstep/engine/internal/linalg"
+)
+
+// Point is an iterate. Its slices are never written after it is made, so
+// frames, checkpoints and methods share them freely.
+type Point struct {
+	X       []float64
+	F       float64
+	G       []float64 // nil for a method that uses no gradient
+	Measure float64   // ‖G‖, or the method's own measure of stationarity
+}
+
+// NewPoint returns the iterate whose measure is the gradient's norm.
+func NewPoint(x []float64, f float64, g []float64) Point {
+	return Point{X: x, F: f, G: g, Measure: linalg.Norm(g)}
+}
+
+// Method is the whole memory of a method, as a value that can be copied.
+type Method interface {
+	// Step advances one iteration from at, or says why it cannot. It may be
+	// abandoned inside any evaluation; the driver then discards the value.
+	Step(env *Env, at Point) (Point, *Stop)
+	// Clone returns a copy that later steps of the original cannot change.
+	Clone() Method
+	// Floats is about how many numbers the method holds, for the memory budget.
+	Floats() int
+}
+
+// Starter makes a method and its first iterate at x.
+type Starter func(env *Env, x []float64) (Method, Point)
+
+// Modeller is a method that works with a matrix in place of the Hessian.
+type Modeller interface {
+	// Model returns that matrix for the step from at, or nil if there is none.
+	Model(env *Env, at Point) Model
+}
+
+// Model is a symmetric matrix that stands in for the Hessian.
+type Model interface {
+	// Eigenvalues are ascending; estimate says that only the ends are meant, roughly.
+	Eigenvalues() (values []float64, estimate bool)
+}
+
+// Status is how a run ended.
+type Status string
+
+// The endings, as users see them.
+const (
+	Converged Status = "converged"
+	Stalled   Status = "stalled"
+	Diverged  Status = "diverged"
+	Limit     Status = "limit"
+	Failed    Status = "failed"
+)
+
+// Stop is a reason to end a run.
+type Stop struct {
+	Status Status
+	Reason string
+	// NotFiniteAt is a point whose value or derivative the driver should trace.
+	NotFiniteAt []float64
+}
+
+// Stopf builds a Stop; float64 arguments print as Num does, under %v.
+func Stopf(status Status, format string, args ...any) *Stop {
+	return &Stop{Status: status, Reason: Say(format, args...)}
+}
+
+// NotFinite is the Stop for a quantity that a method cannot do without.
+func NotFinite(what string, x []float64) *Stop {
+	return &Stop{Status: Failed, Reason: fmt.Sprintf("%s is not finite", what), NotFiniteAt: x}
+}
+
+// Objective evaluates f and its derivatives, and counts the calls. Every
+// result is newly allocated. A call does not return if the run is cancelled or
+// the user's program fails: it unwinds to the driver.
+type Objective interface {
+	Value(x []float64) float64
+	// Gradient takes f(x), which forward differences reuse.
+	Gradient(x []float64, f float64) []float64
+	// Evaluate returns the value and the gradient.
+	Evaluate(x []float64) Point
+	// CheapGradient reports whether a gradient costs about as much as a value.
+	CheapGradient() bool
+	Hessian(at Point) *mat.SymDense
+	HessVec(at Point, v []float64) []float64
+	// Residuals returns r(x), for a problem with f = Σ r².
+	Residuals(x []float64) []float64
+	// Jacobian takes r(x), which forward differences reuse.
+	Jacobian(x, r []float64) *mat.Dense
+}
+
+// Env is what a method sees of the world during one step.
+type Env struct {
+	Objective
+	*Config
+	K      int // the index of the iterate that the step leaves
+	Events []Event
+	Values Values
+}
+
+// Emit records an event.
+func (e *Env) Emit(event Event) { e.Events = append(e.Events, event) }
+
+// Set records a quantity of this step.
+func (e *Env) Set(q Quantity, v float64) { e.Values.Set(q, v) }

@@ -1,0 +1,99 @@
+package core
+
+// Quantity identifies a scalar that describes an iterate or the step to it.
+type Quantity uint8
+
+// The quantities, in the order of a trace's columns.
+const (
+	K Quantity = iota
+	F
+	GradNorm
+	LambdaMin
+	LambdaMax
+	Cond
+	QNCond
+	Decrement
+	Error
+	Alpha
+	StepNorm
+	CosTheta
+	Trials
+	Shift
+	SY
+	Evals
+	Zoutendijk
+	CGBeta
+	FactorAge
+	InnerSteps
+	SecantResidual
+	DennisMore
+	Pairs
+	NumQuantities
+)
+
+// QuantityInfo is a row of the table of quantities.
+type QuantityInfo struct {
+	Name, Summary string
+	// Measured quantities cost extra work and are computed only when asked
+	// for. The rest are recorded at every iteration.
+	Measured bool
+}
+
+// Quantities is the one table of quantities.
+var Quantities = [NumQuantities]QuantityInfo{
+	K:              {"k", "the iteration", false},
+	F:              {"f", "the objective's value", false},
+	GradNorm:       {"grad_norm", "‖∇f‖₂, or the method's own measure of stationarity under constraints or without derivatives", false},
+	LambdaMin:      {"lambda_min", "the Hessian's lowest eigenvalue", true},
+	LambdaMax:      {"lambda_max", "the Hessian's highest eigenvalue", true},
+	Cond:           {"cond", "the Hessian's condition number, max|λ| / min|λ|", true},
+	QNCond:         {"qn_cond", "the condition number of the quasi-Newton matrix", true},
+	Decrement:      {"decrement", "the Newton decrement √(gᵀH⁻¹g), where the Hessian is positive definite", true},
+	Error:          {"error", "the distance to the nearest known minimizer", false},
+	Alpha:          {"alpha", "the step length that the line search chose", false},
+	StepNorm:       {"step_norm", "‖s‖₂, the distance moved", false},
+	CosTheta:       {"cos_theta", "the cosine of the angle between the direction and −∇f", false},
+	Trials:         {"trials", "the points tried in the step", false},
+	Shift:          {"shift", "the largest amount added to the Hessian", false},
+	SY:             {"sy", "sᵀy, the curvature met along the step", false},
+	Evals:          {"evals", "evaluations of f so far", false},
+	Zoutendijk:     {"zoutendijk", "Σ cos²θ·‖∇f‖² so far, which stays bounded under Wolfe searches", false},
+	CGBeta:         {"cg_beta", "the share of the previous direction in a conjugate direction", false},
+	FactorAge:      {"factor_age", "iterations since the Hessian in use was factored", false},
+	InnerSteps:     {"inner_steps", "iterations of the inner solver", false},
+	SecantResidual: {"secant_residual", "how far the updated matrix is from the secant equation, relative", true},
+	DennisMore:     {"dennis_more", "‖(B − ∇²f)s‖/‖s‖ for the step, which tends to 0 when convergence is superlinear", true},
+	Pairs:          {"pairs", "the (s, y) pairs that L-BFGS holds", false},
+}
+
+// QuantityNamed looks a quantity up.
+func QuantityNamed(name string) (Quantity, bool) {
+	q, ok := quantityIndex[name]
+	return q, ok
+}
+
+var quantityIndex = func() map[string]Quantity {
+	index := map[string]Quantity{}
+	for q, info := range Quantities {
+		index[info.Name] = Quantity(q)
+	}
+	return index
+}()
+
+// Values holds the quantities that apply to one iteration.
+type Values struct {
+	values [NumQuantities]float64
+	has    uint64
+}
+
+// Set gives q a value.
+func (v *Values) Set(q Quantity, value float64) {
+	v.values[q] = value
+	v.has |= 1 << q
+}
+
+// Add adds to q, which starts from 0.
+func (v *Values) Add(q Quantity, amount float64) { v.Set(q, v.values[q]+amount) }
+
+// Get returns q's value, and whether it has one.
+func (v *Values) Get(q Quantity) (float64, bool) { return v.values[q], v.has&(1<<q) != 0 }

@@ -1,0 +1,109 @@
+// Package linalg holds the linear algebra that the methods share. It is the one
+// place that keeps non-finite input away from gonum's factorizations, which
+// hang, panic or report success on it.
+package linalg
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Eps is the spacing of float64 values at 1.
+const Eps = 0x1p-52
+
+// Dot returns aᵀb.
+func Dot(a, b []float64) float64 { return floats.Dot(a, b) }
+
+// Norm returns ‖v‖₂ without overflow or underflow.
+func Norm(v []float64) float64 {
+	if squares := Dot(v, v); squares > 1e-280 && squares < 1e280 || math.IsNaN(squares) {
+		return math.Sqrt(squares)
+	}
+	largest := MaxAbs(v)
+	if largest == 0 || math.IsInf(largest, 0) {
+		return largest
+	}
+	sum := 0.0
+	for _, e := range v {
+		sum += (e / largest) * (e / largest)
+	}
+	return largest * math.Sqrt(sum)
+}
+
+// MaxAbs returns ‖v‖∞.
+func MaxAbs(v []float64) float64 {
+	largest := 0.0
+	for _, e := range v {
+		largest = max(largest, math.Abs(e))
+	}
+	return largest
+}
+
+// Along returns the new vector x + αp.
+func Along(x []float64, alpha float64, p []float64) []float64 {
+	return floats.AddScaledTo(make([]float64, len(x)), x, alpha, p)
+}
+
+// Sub returns the new vector a − b.
+func Sub(a, b []float64) []float64 { return Along(a, -1, b) }
+
+// Scaled returns the new vector c·v.
+func Scaled(c float64, v []float64) []float64 {
+	return floats.ScaleTo(make([]float64, len(v)), c, v)
+}
+
+// AddTo adds αp to x in place.
+func AddTo(x []float64, alpha float64, p []float64) { floats.AddScaled(x, alpha, p) }
+
+// Times returns the new vector of products aᵢbᵢ.
+func Times(a, b []float64) []float64 { return floats.MulTo(make([]float64, len(a)), a, b) }
+
+// Over returns the new vector of quotients aᵢ/bᵢ.
+func Over(a, b []float64) []float64 { return floats.DivTo(make([]float64, len(a)), a, b) }
+
+// Filled returns n copies of v.
+func Filled(n int, v float64) []float64 {
+	out := make([]float64, n)
+	for i := range out {
+		out[i] = v
+	}
+	return out
+}
+
+// Finite reports whether v is neither NaN nor infinite.
+func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// AllFinite reports whether every entry of v is finite.
+func AllFinite(v []float64) bool {
+	for _, e := range v {
+		if !Finite(e) {
+			return false
+		}
+	}
+	return true
+}
+
+// Scatter maps a key to [−1, 1) by the SplitMix64 finalizer. It stands in for
+// a random generator wherever results must not depend on the order of calls.
+func Scatter(key uint64) float64 { return float64(Mix(key)>>11)*0x1p-52 - 1 }
+
+// Mix scrambles the bits of key.
+func Mix(key uint64) uint64 {
+	key += 0x9e3779b97f4a7c15
+	key = (key ^ key>>30) * 0xbf58476d1ce4e5b9
+	key = (key ^ key>>27) * 0x94d049bb133111eb
+	return key ^ key>>31
+}
+
+// Distance returns ‖a − b‖₂.
+func Distance(a, b []float64) float64 {
+	squares := 0.0
+	for i, v := range a {
+		squares += (v - b[i]) * (v - b[i])
+	}
+	if squares > 1e-280 && squares < 1e280 {
+		return math.Sqrt(squares)
+	}
+	return Norm(Sub(a, b))
+}

@@ -1,0 +1,95 @@
+package engine
+
+import (
+	"slices"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/descent"
+	"optstep/engine/internal/quasi"
+)
+
+// method is a row of the table of methods.
+type method struct {
+	name, family, summary string
+	start                 core.Starter
+	uses                  []string // the settings it reads, besides the common ones
+	defaults              Settings // where they differ from the settings table
+	// dense methods hold an n×n matrix; instead names what to use when n is too large.
+	instead string
+}
+
+// maxDense is the largest n for a method that holds an n×n matrix (200 MB).
+const maxDense = 5000
+
+const lineSearchFamily = "line search"
+
+func searching(own ...string) []string {
+	return append([]string{"line-search", "step", "c1", "c2", "shrink", "window", "min-cos"}, own...)
+}
+
+var nonMonotone = Settings{"line-search": "armijo", "window": "10"}
+
+// methods is the one table of methods.
+var methods = []method{
+	{name: "gd", family: lineSearchFamily, summary: "gradient descent: step along −∇f",
+		start: descent.With(descent.GradientDescent), uses: searching()},
+	{name: "heavy-ball", family: lineSearchFamily, summary: "gradient descent with Polyak's momentum",
+		start: descent.With(descent.HeavyBall), uses: searching("momentum")},
+	{name: "bb1", family: lineSearchFamily, summary: "Barzilai–Borwein, with the long step sᵀs/sᵀy",
+		start: descent.With(descent.BarzilaiBorwein(true)), uses: searching(), defaults: nonMonotone},
+	{name: "bb2", family: lineSearchFamily, summary: "Barzilai–Borwein, with the short step sᵀy/yᵀy",
+		start: descent.With(descent.BarzilaiBorwein(false)), uses: searching(), defaults: nonMonotone},
+	{name: "cg", family: lineSearchFamily, summary: "nonlinear conjugate gradients",
+		start: descent.With(descent.ConjugateGradient), uses: searching("beta", "restart"), defaults: Settings{"c2": "0.1"}},
+	{name: "newton", family: lineSearchFamily, summary: "Newton's method: solve Hp = −∇f, with a choice of repairs",
+		start: descent.With(descent.Newton), uses: searching("modify", "min-eig", "dtol"), instead: "newton-cg"},
+	{name: "chord", family: lineSearchFamily, summary: "Newton's method with the first Hessian kept throughout",
+		start: descent.With(descent.Newton), uses: searching("modify", "min-eig"), instead: "newton-cg"},
+	{name: "shamanskii", family: lineSearchFamily, summary: "Newton's method with the Hessian refreshed every few steps",
+		start: descent.With(descent.Newton), uses: searching("modify", "min-eig", "refresh"), instead: "newton-cg"},
+	{name: "newton-cg", family: lineSearchFamily, summary: "inexact Newton from Hessian-vector products, for large n",
+		start: descent.With(descent.NewtonCG), uses: searching("forcing")},
+	{name: "bfgs", family: lineSearchFamily, summary: "quasi-Newton that learns the curvature; the usual first choice",
+		start: descent.With(descent.QuasiNewton(quasi.BFGS)), uses: searching("form", "h0", "safeguard"), instead: "lbfgs"},
+	{name: "dfp", family: lineSearchFamily, summary: "the first quasi-Newton method; slower than BFGS to correct itself",
+		start: descent.With(descent.QuasiNewton(quasi.DFP)), uses: searching("form", "h0", "safeguard"), instead: "lbfgs"},
+	{name: "broyden", family: lineSearchFamily, summary: "the Broyden class, from BFGS (phi 0) to DFP (phi 1)",
+		start: descent.With(descent.Broyden), uses: searching("form", "h0", "safeguard", "phi"), instead: "lbfgs"},
+	{name: "sr1", family: lineSearchFamily, summary: "symmetric rank-one quasi-Newton, whose matrix may be indefinite",
+		start: descent.With(descent.QuasiNewton(quasi.SR1)), uses: searching("form", "h0"), defaults: Settings{"h0": "identity"}, instead: "lbfgs"},
+	{name: "lbfgs", family: lineSearchFamily, summary: "BFGS from the last few steps only, for large n",
+		start: descent.With(descent.LBFGS), uses: searching("memory", "h0", "safeguard")},
+}
+
+func methodNamed(name string) (*method, error) {
+	if i := slices.IndexFunc(methods, func(m method) bool { return m.name == name }); i >= 0 {
+		return &methods[i], nil
+	}
+	return nil, &NameError{"method", name, methodNames(func(*method) bool { return true })}
+}
+
+func methodNames(keep func(*method) bool) []string {
+	var names []string
+	for i := range methods {
+		if keep(&methods[i]) {
+			names = append(names, methods[i].name)
+		}
+	}
+	return names
+}
+
+// defaultMethod picks the method that suits the problem.
+func defaultMethod(p *Problem) string {
+	if len(p.Start) > 1000 {
+		return "lbfgs"
+	}
+	return "bfgs"
+}
+
+// refusal says why the method cannot solve the problem, or is empty.
+func (m *method) refusal(p *Problem) string {
+	if n := len(p.Start); m.instead != "" && n > maxDense {
+		return core.Say("it holds an n×n matrix, and n = %v is past the limit of %v; use %v", n, maxDense, m.instead)
+	}
+	return ""
+}

@@ -1,0 +1,97 @@
+package engine
+
+import (
+	"context"
+	"math"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/linesearch"
+)
+
+// atWorkingPrecision says why a stalled iterate is as stationary as the
+// arithmetic allows, or returns "". Neither test depends on units.
+func (r *Run) atWorkingPrecision(ctx context.Context, at *position) (reason string, err error) {
+	if r.settings.Noise > 0 {
+		return "", nil
+	}
+	o := r.looker(ctx)
+	_, err = guarded(func() { // if the program fails now, the stall stands
+		// The method's own gradient may be the very thing that is wrong.
+		here := o.Evaluate(at.frame.X)
+		step, rounding := newtonStep(o, here)
+		if step == nil {
+			return
+		}
+		if at.frame.GradNorm <= 1e-6*at.watch.peakNorm && withinEach(here.G, rounding) {
+			reason = core.Say("a change in the last digits of x changes it by up to %v", linalg.Norm(rounding))
+			return
+		}
+		gain, noise := math.Abs(linalg.Dot(here.G, step))/2, linesearch.Rounding*math.Abs(here.F)
+		if gain <= noise && withinEach(step, r.sixthDigits(here.X)) {
+			reason = core.Say("a Newton step would move x by %v and lower f by %v, below its rounding level %v", linalg.Norm(step), gain, noise)
+		}
+	})
+	return reason, err
+}
+
+// sixthDigits returns a millionth of each variable's size, now or at the start.
+// A variable that is zero at both takes its size from the others.
+func (r *Run) sixthDigits(x []float64) []float64 {
+	limits, floor := make([]float64, len(x)), 0.01*max(linalg.MaxAbs(x), linalg.MaxAbs(r.problem.Start))
+	for i, start := range r.problem.Start {
+		size := max(math.Abs(x[i]), math.Abs(start))
+		if start == 0 {
+			size = max(size, floor)
+		}
+		limits[i] = 1e-6 * size
+	}
+	return limits
+}
+
+func withinEach(v, limits []float64) bool {
+	for i, e := range v {
+		if !(math.Abs(e) <= limits[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+// newtonStep returns −|H|⁻¹g, and how much each entry of the gradient changes
+// when x changes in its last digits. Both are nil if the Hessian cannot be had.
+func newtonStep(o *objective, at core.Point) (step, rounding []float64) {
+	const lastDigits = 100 * linalg.Eps
+	n := len(at.X)
+	rounding = make([]float64, n)
+	if n > core.DenseSpectrumLimit {
+		env := &core.Env{Objective: o, Config: o.config}
+		step, ok := iterativeNewtonStep(env, at)
+		if !ok {
+			return nil, nil
+		}
+		return step, linalg.Filled(n, lastDigits*linalg.Norm(o.HessVec(at, scattered(at.X)))/math.Sqrt(float64(n)))
+	}
+	h := o.Hessian(at)
+	curvature, ok := equilibrate(h)
+	if !ok || !linalg.Finite(at.Measure) {
+		return nil, nil
+	}
+	for i := range n {
+		for j, x := range at.X {
+			rounding[i] += lastDigits * math.Abs(h.At(i, j)*x)
+		}
+	}
+	// Along a flat direction any gradient at all makes the step long.
+	floor := max(linalg.Eps*linalg.MaxAbs(curvature.Values), 1e-300)
+	return curvature.solve(at.G, func(v float64) float64 { return -max(math.Abs(v), floor) }), rounding
+}
+
+// scattered flips the signs of x in a fixed, patternless way.
+func scattered(x []float64) []float64 {
+	out := make([]float64, len(x))
+	for i, v := range x {
+		out[i] = math.Copysign(v, linalg.Scatter(uint64(i)))
+	}
+	return out
+}

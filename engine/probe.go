@@ -1,0 +1,84 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"optstep/engine/internal/linalg"
+)
+
+// looker returns an objective for looking: uncounted, without the added noise,
+// and with the best derivatives that the problem has.
+func (r *Run) looker(ctx context.Context) *objective {
+	o := &objective{ctx: ctx, problem: r.problem, derivatives: "central", probing: true}
+	o.config = &config{DifferenceStep: r.settings.DifferenceStep}
+	if r.problem.Exact != nil {
+		o.derivatives = "exact"
+	} else if r.problem.hasGivenGradient() && r.settings.Derivatives == "given" {
+		o.derivatives = "given"
+	}
+	if !r.settings.AutoScale {
+		o.config.Scale = r.settings.Scale
+	}
+	return o
+}
+
+// look runs work and reports a cancellation or a failure of the user's program.
+func look(work func()) error {
+	stop, err := guarded(work)
+	if stop != nil {
+		return errors.New(stop.Reason)
+	}
+	return err
+}
+
+// Probe evaluates a run's problem at any point without touching the run.
+// Derivatives are exact if the problem has them, else those that the run
+// uses or central differences. After an error every result is NaN.
+type Probe struct {
+	clean, noisy *objective
+	err          error
+}
+
+// Probe returns a probe that works until ctx is cancelled.
+func (r *Run) Probe(ctx context.Context) *Probe {
+	p := &Probe{clean: r.looker(ctx), noisy: r.looker(ctx)}
+	p.noisy.config.Noise, p.noisy.config.Seed = r.settings.Noise, r.settings.Seed
+	return p
+}
+
+// Err returns the first error that the probe met.
+func (p *Probe) Err() error { return p.err }
+
+func (p *Probe) do(work func()) bool {
+	if p.err == nil {
+		p.err = look(work)
+	}
+	return p.err == nil
+}
+
+// Value returns f(x) as the method sees it, with any added noise.
+func (p *Probe) Value(x []float64) float64 {
+	f := math.NaN()
+	p.do(func() { f = p.noisy.Value(x) })
+	return f
+}
+
+// Gradient returns ∇f(x).
+func (p *Probe) Gradient(x []float64) (g []float64) {
+	if !p.do(func() { g = p.clean.Evaluate(x).G }) {
+		return linalg.Filled(len(x), math.NaN())
+	}
+	return g
+}
+
+// Hessian returns ∇²f(x), which takes n² numbers.
+func (p *Probe) Hessian(x []float64) (h *mat.SymDense) {
+	if !p.do(func() { h = p.clean.Hessian(p.clean.Evaluate(x)) }) {
+		return linalg.Identity(len(x), math.NaN())
+	}
+	return h
+}

@@ -1,0 +1,117 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"optstep/engine/internal/core"
+)
+
+// valueKind is how a setting's text is read into the configuration.
+type valueKind struct {
+	choices []string
+	parse   func(c *config, text string) error
+}
+
+func word(field func(*config) *string, choices ...string) valueKind {
+	return valueKind{choices, func(c *config, text string) error {
+		if !slices.Contains(choices, text) {
+			return &NameError{"value", text, choices}
+		}
+		*field(c) = text
+		return nil
+	}}
+}
+
+// within reads a number in [low, high].
+func within(field func(*config) *float64, low, high float64) valueKind {
+	wanted := core.Say("a number from %v to %v", low, high)
+	if high == math.MaxFloat64 {
+		wanted = core.Say("a number of at least %v", low)
+	}
+	return number(field, wanted, func(v float64) bool { return low <= v && v <= high })
+}
+
+// between reads a number in (low, high).
+func between(field func(*config) *float64, low, high float64) valueKind {
+	wanted := core.Say("a number above %v and below %v", low, high)
+	if high == inf {
+		wanted = core.Say("a number above %v", low)
+	}
+	return number(field, wanted, func(v float64) bool { return low < v && v < high })
+}
+
+func number(field func(*config) *float64, wanted string, allowed func(float64) bool) valueKind {
+	return valueKind{parse: func(c *config, text string) error {
+		v, ok := parseNumber(text)
+		if !ok || !allowed(v) {
+			return fmt.Errorf("got %.40q, but it needs %s", text, wanted)
+		}
+		*field(c) = v
+		return nil
+	}}
+}
+
+func whole(field func(*config) *int, low, high int) valueKind {
+	return valueKind{parse: func(c *config, text string) error {
+		v, ok := parseNumber(text)
+		if !ok || v != math.Trunc(v) || v < float64(low) || v > float64(high) {
+			return fmt.Errorf("got %.40q, but it needs a whole number from %d to %d", text, low, high)
+		}
+		*field(c) = int(v)
+		return nil
+	}}
+}
+
+// parseNumber reads a decimal, or a fraction such as 1/9.
+func parseNumber(text string) (float64, bool) {
+	top, bottom, fraction := strings.Cut(strings.ReplaceAll(text, "−", "-"), "/")
+	v, err := strconv.ParseFloat(strings.TrimSpace(top), 64)
+	if fraction && err == nil {
+		var divisor float64
+		divisor, err = strconv.ParseFloat(strings.TrimSpace(bottom), 64)
+		v /= divisor
+	}
+	return v, err == nil && !math.IsNaN(v)
+}
+
+// parseList reads numbers, ignoring brackets.
+func parseList(text string) ([]float64, bool) {
+	var list []float64
+	for _, field := range strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune("[](),; \t\n", r) }) {
+		v, ok := parseNumber(field)
+		if !ok || math.IsInf(v, 0) {
+			return nil, false
+		}
+		list = append(list, v)
+	}
+	return list, len(list) > 0
+}
+
+func parseH0(c *config, text string) error {
+	c.H0, c.ScaleH0 = 1, text == "scaled"
+	if text == "scaled" || text == "identity" {
+		return nil
+	}
+	v, ok := parseNumber(text)
+	if !ok || !(v > 1e-300 && v < 1e300) {
+		return fmt.Errorf("got %.40q, but it needs scaled, identity or a number above 0", text)
+	}
+	c.H0 = v
+	return nil
+}
+
+func parseScale(c *config, text string) error {
+	if c.AutoScale = text == "auto"; c.AutoScale || text == "none" {
+		return nil
+	}
+	sizes, ok := parseList(text)
+	if !ok || slices.Min(sizes) < 1e-300 {
+		return fmt.Errorf("got %.40q, but it needs none, auto, or sizes above 0 such as 1000,1,0.001", text)
+	}
+	c.Scale = sizes
+	return nil
+}

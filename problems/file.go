@@ -1,0 +1,187 @@
+package problems
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"optstep/engine"
+	"optstep/problems/internal/document"
+)
+
+// fileVersion is the format of problem files that this build writes and the newest that it reads.
+const fileVersion = 1
+
+// fileKey is a row of the table of a problem file's keys.
+type fileKey struct {
+	name   string
+	wanted string // what its value must be, or each of its entries if it is a table
+	read   func(d *definition, v document.Value) bool
+	// readEntry is set in place of read for a table.
+	readEntry func(d *definition, name string, v document.Value) bool
+}
+
+func text(field func(*definition) *string) func(*definition, document.Value) bool {
+	return func(d *definition, v document.Value) (ok bool) {
+		*field(d), ok = v.Text()
+		return ok && strings.TrimSpace(*field(d)) != ""
+	}
+}
+
+var fileKeys = []fileKey{
+	{name: "version", wanted: fmt.Sprintf("%d; a later version needs a later optstep", fileVersion), read: func(_ *definition, v document.Value) bool {
+		version, _ := v.Number()
+		return version == fileVersion
+	}},
+	{name: "name", wanted: "text in quotes", read: text(func(d *definition) *string { return &d.name })},
+	{name: "summary", wanted: "text in quotes", read: text(func(d *definition) *string { return &d.summary })},
+	{name: "minimize", wanted: "a formula in quotes", read: text(func(d *definition) *string { return &d.minimize })},
+	{name: "fit", wanted: `a model in quotes, as in "y ~ a*exp(-b*t)"`, read: text(func(d *definition) *string { return &d.fit })},
+	{name: "residuals", wanted: `a list of formulas, as in ["x - 1", "10*(y - x^2)"]`, read: func(d *definition, v document.Value) (ok bool) {
+		d.residuals, ok = v.Texts()
+		return ok && len(d.residuals) > 0
+	}},
+	{name: "n", wanted: "a whole number above 0", read: func(d *definition, v document.Value) bool {
+		n, _ := v.Number()
+		d.n = int(min(n, 1<<31-1))
+		return n >= 1 && n == math.Trunc(n)
+	}},
+	{name: "minimizers", wanted: "a list of points, as in [[1, 1]]", read: func(d *definition, v document.Value) (ok bool) {
+		d.minimizers, ok = v.Rows()
+		return ok
+	}},
+	{name: "params", wanted: "a finite number", readEntry: func(d *definition, name string, v document.Value) bool {
+		value, err := constant(v.String(), nil)
+		d.params[name] = value
+		return err == nil
+	}},
+	{name: "start", wanted: "a finite number, a list of them, or a formula in i and n in quotes", readEntry: func(d *definition, name string, v document.Value) bool {
+		start, ok := readValues(v)
+		d.start = set(d.start, name, start)
+		return ok && allFinite(start.numbers)
+	}},
+	{name: "columns", wanted: "a list of finite numbers as long as the other columns", readEntry: func(d *definition, name string, v document.Value) bool {
+		column, ok := v.Numbers()
+		for _, other := range d.columns {
+			ok = ok && len(other) == len(column)
+		}
+		d.columns = set(d.columns, name, column)
+		return ok && len(column) > 0 && allFinite(column)
+	}},
+	{name: "gradient", wanted: "a formula in quotes", readEntry: func(d *definition, name string, v document.Value) bool {
+		_, isText := v.Text()
+		_, isNumber := v.Number()
+		d.gradient = set(d.gradient, name, v.String())
+		return isText || isNumber
+	}},
+	{name: "settings", wanted: "a word, a number or a list", readEntry: func(d *definition, name string, v document.Value) bool {
+		_, isTable := v.Keys()
+		d.settings = set(d.settings, name, v.String())
+		return !isTable
+	}},
+}
+
+func set[V any, M ~map[string]V](m M, key string, value V) M {
+	if m == nil {
+		m = M{}
+	}
+	m[key] = value
+	return m
+}
+
+func allFinite(numbers []float64) bool {
+	return !slices.ContainsFunc(numbers, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+}
+
+func readValues(v document.Value) (values, bool) {
+	if formula, ok := v.Text(); ok {
+		return values{formula: formula}, formula != ""
+	}
+	if number, ok := v.Number(); ok {
+		return values{numbers: []float64{number}}, true
+	}
+	numbers, ok := v.Numbers()
+	return values{numbers: numbers}, ok && len(numbers) > 0
+}
+
+// parseFile reads the text of a problem file.
+func parseFile(file, content string) (*definition, error) {
+	top, lines, err := document.Parse(content)
+	if syntax, ok := errors.AsType[*document.SyntaxError](err); ok {
+		return nil, fmt.Errorf("%s:%d: %s%s", file, syntax.Line, syntax.Message, syntaxHint(content, syntax.Line))
+	}
+	d := &definition{name: file, file: file, lines: lines}
+	return d, d.readTable(top)
+}
+
+// syntaxHint shows a line that is not TOML, with the usual cure.
+func syntaxHint(content string, line int) string {
+	lines := strings.Split(content, "\n")
+	if line < 1 || line > len(lines) {
+		return ""
+	}
+	return fmt.Sprintf(", in %.70q; formulas and words go in straight quotes, and numbers are written as 0.5", strings.TrimSpace(lines[line-1]))
+}
+
+func (d *definition) readTable(top document.Value) error {
+	d.params = map[string]float64{}
+	names, _ := top.Keys()
+	// A newer file may have keys that mean nothing here, so its version speaks first.
+	if i := slices.Index(names, "version"); i > 0 {
+		names[0], names[i] = names[i], names[0]
+	}
+	for _, name := range names {
+		if err := d.readKey(name, top.Get(name)); err != nil {
+			return err
+		}
+	}
+	given := slices.DeleteFunc(names, func(name string) bool { return name != "minimize" && name != "residuals" && name != "fit" })
+	switch len(given) {
+	case 0:
+		return fmt.Errorf(`%s: there is nothing to minimize: add a line such as minimize = "(x - 1)^2" (or residuals, or fit) above any [table]`, d.file)
+	case 1:
+		return nil
+	}
+	return d.failf(given[1], "%s is given too: keep one of minimize, residuals and fit", given[0])
+}
+
+func (d *definition) readKey(name string, v document.Value) error {
+	i := slices.IndexFunc(fileKeys, func(key fileKey) bool { return key.name == name })
+	if i < 0 {
+		return d.fail(name, unknownKey(name))
+	}
+	key := fileKeys[i]
+	if key.read != nil {
+		if !key.read(d, v) {
+			return d.failf(name, "got %.60s, but it needs %s", v, key.wanted)
+		}
+		return nil
+	}
+	entries, ok := v.Keys()
+	if !ok {
+		return d.failf(name, "it must be a table: write [%s] on a line, then one NAME = VALUE a line", name)
+	}
+	for _, entry := range entries {
+		if key.readEntry(d, entry, v.Get(entry)) {
+			continue
+		}
+		if slices.ContainsFunc(fileKeys, func(key fileKey) bool { return key.name == entry && entry != "n" }) {
+			return d.failf(name+"."+entry, "move this line above the first [table]")
+		}
+		return d.failf(name+"."+entry, "got %.60s, but it needs %s", v.Get(entry), key.wanted)
+	}
+	return nil
+}
+
+func unknownKey(name string) error {
+	if slices.ContainsFunc(engine.SettingTerms(), func(term engine.Term) bool { return term.Name == name }) {
+		return errors.New("this is a setting: put it under [settings]")
+	}
+	var known []string
+	for _, key := range fileKeys {
+		known = append(known, key.name)
+	}
+	return &engine.NameError{Kind: "key", Name: name, Known: known}
+}

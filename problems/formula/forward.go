@@ -1,0 +1,168 @@
+package formula
+
+import "math"
+
+// pass is what one evaluation works on.
+type pass struct {
+	x        []float64
+	gradient []float64 // where derivatives are added
+	fuse     bool      // differentiate weighted sums on the way forward
+	// For a careful pass: the direction, and where H·direction is added. Both may be nil.
+	direction, product []float64
+	// watch is shown each node after it is evaluated, and inspect each lane
+	// whose derivative counts.
+	watch   func(t *tape, i int)
+	inspect func(t *tape, i, lane int, p partials)
+}
+
+func fill(lanes []float64, v float64) {
+	for i := range lanes {
+		lanes[i] = v
+	}
+}
+
+// forward evaluates one block.
+func (t *tape) forward(p *pass) {
+	for i := range t.nodes {
+		t.evaluate(p, i)
+		if p.watch != nil {
+			p.watch(t, i)
+		}
+	}
+}
+
+func (t *tape) evaluate(p *pass, i int) {
+	n := &t.nodes[i]
+	out := row(t, t.value, i)
+	switch n.op {
+	case opVariable:
+		out[0] = p.x[n.first]
+	case opCounter:
+		for lane := range out {
+			out[lane] = float64(t.start + lane)
+		}
+	case opImport:
+		fill(out, n.tape.value[n.tape.at(n.a)])
+	case opSlice, opElement:
+		t.gather(p, n, out)
+	case opCall:
+		apply(n.fn, out, row(t, t.value, n.a), row(t, t.value, n.second()))
+	case opIf:
+		for lane := range out {
+			if picked := t.picked(n, lane); picked != none {
+				out[lane] = t.value[picked*t.width+lane]
+			} else {
+				out[lane] = math.NaN()
+			}
+		}
+	case opSum, opProduct:
+		for t.lane = range out {
+			out[t.lane] = t.accumulate(p, n)
+		}
+	}
+}
+
+// second returns the operand b, or a again for a function of one number.
+func (n *node) second() int {
+	if n.b == none {
+		return n.a
+	}
+	return n.b
+}
+
+// picked returns the branch that an if takes at a lane, or none if its test is NaN.
+func (t *tape) picked(n *node, lane int) int {
+	switch condition := t.value[n.c*t.width+lane]; {
+	case condition == 0:
+		return n.b
+	case math.IsNaN(condition):
+		return none
+	}
+	return n.a
+}
+
+func (t *tape) gather(p *pass, n *node, out []float64) {
+	elements := n.array.data
+	if elements == nil {
+		elements = p.x[n.array.first:]
+	}
+	if from, ok := t.inRange(n); ok {
+		copy(out, elements[from:])
+		return
+	}
+	for lane := range out {
+		if i := t.index(n, lane); i != none {
+			out[lane] = elements[i]
+		} else {
+			out[lane] = math.NaN()
+		}
+	}
+}
+
+func apply(fn *function, out, a, b []float64) {
+	a, b = a[:len(out)], b[:len(out)]
+	switch fn {
+	case add:
+		for i := range out {
+			out[i] = a[i] + b[i]
+		}
+	case subtract:
+		for i := range out {
+			out[i] = a[i] - b[i]
+		}
+	case multiply:
+		for i := range out {
+			out[i] = a[i] * b[i]
+		}
+	case divide:
+		for i := range out {
+			out[i] = a[i] / b[i]
+		}
+	case square:
+		for i := range out {
+			out[i] = a[i] * a[i]
+		}
+	default:
+		for i := range out {
+			out[i] = fn.value(a[i], b[i])
+		}
+	}
+}
+
+// accumulate evaluates a sum or a product for the current lane.
+func (t *tape) accumulate(p *pass, loop *node) float64 {
+	total := truth(loop.op == opProduct)
+	t.blocks(loop, func(body *tape, _ int) bool {
+		body.forward(p)
+		total = loop.fold(total, row(body, body.value, body.out))
+		if p.fuse && loop.weight != 0 {
+			body.seed(loop.weight)
+			body.reverse(p)
+		}
+		return true
+	})
+	return total
+}
+
+// fold takes a block of terms into the total. Summing by blocks also keeps the
+// rounding error of a long sum small.
+func (loop *node) fold(total float64, terms []float64) float64 {
+	if loop.op == opProduct {
+		for _, term := range terms {
+			total *= term
+		}
+		return total
+	}
+	return total + sum(terms)
+}
+
+func sum(terms []float64) float64 {
+	var a, b, c, d float64 // four chains, which the processor runs side by side
+	for ; len(terms) >= 4; terms = terms[4:] {
+		a, b, c, d = a+terms[0], b+terms[1], c+terms[2], d+terms[3]
+	}
+	for _, term := range terms {
+		a += term
+	}
+	return (a + b) + (c + d)
+}

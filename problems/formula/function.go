@@ -1,0 +1,73 @@
+package formula
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Function is a compiled formula. It holds scratch space, so it is for one
+// goroutine at a time.
+type Function struct {
+	root *tape
+	size int
+}
+
+// Compile binds the formula's names. A failure is an [*Error].
+func (e *Expr) Compile(scope Scope) (f *Function, err error) {
+	defer caught(&err)
+	c := newCompiler(scope)
+	return c.finish(c.compile(e.root), e.root), nil
+}
+
+// Value returns the formula's value at x.
+func (f *Function) Value(x []float64) float64 {
+	f.root.forward(&pass{x: x})
+	return f.root.value[f.root.out]
+}
+
+// Gradient fills grad by reverse-mode differentiation, at a small multiple of
+// the cost of a value, and returns the value.
+func (f *Function) Gradient(grad, x []float64) float64 {
+	p, root := &pass{x: x, gradient: grad, fuse: true}, f.root
+	clear(grad)
+	root.seed(1)
+	root.forward(p)
+	root.reverse(p)
+	value := root.value[root.out]
+	if finite(value) && !allFinite(grad) {
+		f.carefully(&pass{x: x, gradient: grad})
+	}
+	return value
+}
+
+func (f *Function) carefully(p *pass) {
+	clear(p.gradient)
+	clear(p.product)
+	f.root.carefulForward(p)
+	f.root.clearCareful()
+	f.root.receive(f.root.out, dual{value: 1})
+	f.root.carefulReverse(p)
+}
+
+// HessVec fills product with ∇²f(x)·v, by forward over reverse mode.
+func (f *Function) HessVec(product, x, v []float64) {
+	f.carefully(&pass{x: x, gradient: make([]float64, len(x)), direction: v, product: product})
+}
+
+// Hessian fills hess with ∇²f(x), at the cost of one HessVec for each variable.
+func (f *Function) Hessian(hess *mat.SymDense, x []float64) {
+	p := &pass{x: x, gradient: make([]float64, len(x)), direction: make([]float64, len(x)), product: make([]float64, len(x))}
+	for i := range x {
+		p.direction[i] = 1
+		f.carefully(p)
+		p.direction[i] = 0
+		for j := i; j < len(x); j++ {
+			hess.SetSym(i, j, p.product[j])
+		}
+	}
+}
+
+func allFinite(v []float64) bool {
+	return finite(sum(v)) || !slices.ContainsFunc(v, func(e float64) bool { return !finite(e) })
+}

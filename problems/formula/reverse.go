@@ -1,0 +1,158 @@
+package formula
+
+import "gonum.org/v1/gonum/floats"
+
+// seed starts a reverse sweep of one block with the same adjoint in every lane.
+func (t *tape) seed(adjoint float64) {
+	t.clearAdjoints()
+	fill(row(t, t.adjoint, t.out), adjoint)
+}
+
+func (t *tape) clearAdjoints() {
+	if 2*t.lanes > t.width {
+		clear(t.adjoint)
+		return
+	}
+	for i := range t.nodes {
+		clear(row(t, t.adjoint, i))
+	}
+}
+
+// reverse carries the adjoints of one block back to x and to the outer tapes.
+// It uses plain arithmetic, so 0·∞ gives NaN and calls for a careful pass.
+func (t *tape) reverse(p *pass) {
+	for i := t.out; i >= 0; i-- {
+		n := &t.nodes[i]
+		if !n.active {
+			continue
+		}
+		adjoint := row(t, t.adjoint, i)
+		switch n.op {
+		case opVariable:
+			p.gradient[n.first] += adjoint[0]
+		case opImport:
+			n.tape.adjoint[n.tape.at(n.a)] += sum(adjoint)
+		case opSlice, opElement:
+			t.scatter(n, adjoint, p.gradient)
+		case opCall:
+			t.reverseCall(n, adjoint, row(t, t.value, i))
+		case opIf:
+			for lane, w := range adjoint {
+				if picked := t.picked(n, lane); picked != none {
+					t.adjoint[picked*t.width+lane] += w
+				}
+			}
+		default:
+			if !p.fuse || n.weight == 0 {
+				for t.lane = range adjoint {
+					t.reverseLoop(p, n, adjoint[t.lane])
+				}
+			}
+		}
+	}
+}
+
+func (t *tape) scatter(n *node, lanes, target []float64) {
+	target = target[n.array.first:]
+	if from, ok := t.inRange(n); ok {
+		floats.Add(target[from:from+len(lanes)], lanes)
+		return
+	}
+	for lane, w := range lanes {
+		if i := t.index(n, lane); i != none {
+			target[i] += w
+		}
+	}
+}
+
+func (t *tape) reverseCall(n *node, w, v []float64) {
+	a, b := row(t, t.value, n.a)[:len(w)], row(t, t.value, n.second())[:len(w)]
+	da, db := row(t, t.adjoint, n.a)[:len(w)], row(t, t.adjoint, n.second())[:len(w)]
+	activeA, activeB := t.nodes[n.a].active, n.b != none && t.nodes[n.b].active
+	switch n.fn {
+	case add, subtract:
+		if activeA {
+			floats.Add(da, w)
+		}
+		if activeB {
+			floats.AddScaled(db, 2*truth(n.fn == add)-1, w)
+		}
+	case multiply:
+		if activeA {
+			addProducts(da, w, b)
+		}
+		if activeB {
+			addProducts(db, w, a)
+		}
+	case square:
+		for i := range w {
+			da[i] += w[i] * (2 * a[i])
+		}
+	case exp:
+		addProducts(da, w, v)
+	default:
+		for i := range w {
+			slope := n.fn.slopes(a[i], b[i], v[i])
+			if da[i] += w[i] * slope.a; activeB {
+				db[i] += w[i] * slope.b
+			}
+		}
+	}
+}
+
+func addProducts(sum, a, b []float64) {
+	a, b = a[:len(sum)], b[:len(sum)]
+	for i := range sum {
+		sum[i] += a[i] * b[i]
+	}
+}
+
+// reverseLoop evaluates the loop again, block by block, and sweeps back through each.
+func (t *tape) reverseLoop(p *pass, loop *node, adjoint float64) {
+	var others []dual
+	if loop.op == opProduct {
+		others = t.cofactors(loop, func(body *tape) { body.forward(p) }, false)
+	}
+	t.blocks(loop, func(body *tape, done int) bool {
+		body.forward(p)
+		body.seed(adjoint)
+		if others != nil {
+			for lane := range body.lanes {
+				body.adjoint[body.out*body.width+lane] *= others[done+lane].value
+			}
+		}
+		body.reverse(p)
+		return true
+	})
+}
+
+// dual is a value and its derivative along the direction.
+type dual struct{ value, tangent float64 }
+
+func (a dual) times(b dual) dual {
+	return dual{a.value * b.value, scale(a.tangent, b.value) + scale(b.tangent, a.value)}
+}
+
+// cofactors returns, for each factor of a product, the product of the others.
+// Prefixes and suffixes give it without dividing by a factor that may be 0.
+func (t *tape) cofactors(loop *node, evaluate func(body *tape), withTangents bool) []dual {
+	var factors []dual
+	t.blocks(loop, func(body *tape, _ int) bool {
+		evaluate(body)
+		for lane, v := range row(body, body.value, body.out) {
+			if factors = append(factors, dual{value: v}); withTangents {
+				factors[len(factors)-1].tangent = body.tangent[body.out*body.width+lane]
+			}
+		}
+		return true
+	})
+	others, running := make([]dual, len(factors)), dual{value: 1}
+	for i, factor := range factors {
+		others[i], running = running, running.times(factor)
+	}
+	running = dual{value: 1}
+	for i := len(factors) - 1; i >= 0; i-- {
+		others[i], running = others[i].times(running), running.times(factors[i])
+	}
+	return others
+}

@@ -1,0 +1,89 @@
+// Package cli is the optstep command.
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"optstep/tui/internal/text"
+)
+
+// The exit statuses.
+const (
+	exitConverged    = 0
+	exitNotConverged = 1
+	exitBadInput     = 2
+	exitInterrupted  = 130
+)
+
+// errNotConverged ends a command whose output has said all there is to say.
+var errNotConverged = errors.New("not converged")
+
+// Main runs the command with the process's arguments and returns its exit status.
+func Main() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal is not caught
+
+	c := &console{in: os.Stdin, out: os.Stdout, errs: os.Stderr}
+	err := newRoot(c).ExecuteContext(ctx)
+	switch err = cmp.Or(err, c.failure); {
+	case ctx.Err() != nil:
+		return exitInterrupted
+	case err == nil:
+		return exitConverged
+	case errors.Is(err, errNotConverged) && c.failure == nil:
+		return exitNotConverged
+	}
+	c.warn(cmp.Or(c.failure, err).Error())
+	return exitBadInput
+}
+
+// console is where a command reads and writes.
+type console struct {
+	in        io.Reader
+	out, errs *os.File
+	ascii     bool
+	failure   error // of the first write to fail
+}
+
+func (c *console) spell(s string) string {
+	if s = text.Clean(s); c.ascii {
+		return text.ASCII(s)
+	}
+	return s
+}
+
+// say prints a line of output.
+func (c *console) say(line string) {
+	if _, err := fmt.Fprintln(c.out, c.spell(line)); err != nil && c.failure == nil {
+		c.failure = err
+	}
+}
+
+func (c *console) sayAll(lines []string) {
+	for _, line := range lines {
+		c.say(line)
+	}
+}
+
+// warn prints to standard error, where a failure has nowhere to be reported.
+func (c *console) warn(message string) { _, _ = fmt.Fprintln(c.errs, "optstep: "+c.spell(message)) }
+
+// release is the version of a build that the module system has not stamped.
+const release = "0.1.0"
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") && !strings.HasPrefix(info.Main.Version, "v0.0.0") {
+		return info.Main.Version[1:]
+	}
+	return release
+}

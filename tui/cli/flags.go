@@ -1,0 +1,120 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"optstep/engine"
+	"optstep/problems"
+)
+
+// problemFlags are the flags that name a problem and its settings.
+type problemFlags struct {
+	source problems.Source
+	given  engine.Settings
+}
+
+func (f *problemFlags) register(cmd *cobra.Command) {
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	flags.SortFlags = false
+	flags.StringVarP(&f.source.Formula, "formula", "f", "", "minimize this `FORMULA`")
+	flags.StringVar(&f.source.X0, "x0", "", "the `START`: 1,2 in the order of the variables' names, or a=1,b=2")
+	flags.IntVar(&f.source.N, "n", 0, "the length `N` of vector variables such as x[i]")
+	flags.StringArrayVar(&f.source.Params, "param", nil, "set a constant, as `NAME=VALUE`; may be repeated")
+	flags.VisitAll(func(flag *pflag.Flag) { flag.Annotations = map[string][]string{groupKey: {problemGroup}} })
+	cmd.Flags().SortFlags = false
+	cmd.Flags().AddFlagSet(flags)
+
+	f.given = engine.Settings{}
+	for _, term := range engine.SettingTerms() {
+		f.registerSetting(cmd, term)
+	}
+	cmd.Args, cmd.ValidArgsFunction = oneProblem, completeProblem
+}
+
+func (f *problemFlags) registerSetting(cmd *cobra.Command, term engine.Term) {
+	shorthand, summary := "", term.Summary
+	switch {
+	case term.Name == "method":
+		shorthand, summary = "m", summary+"; see 'optstep list methods'"
+	case term.Choices != nil:
+		summary += " [" + strings.Join(term.Choices, ", ") + "]"
+	}
+	if term.Default != "" {
+		summary += " (default " + term.Default + ")"
+	}
+	flag := cmd.Flags().VarPF(settingValue{f.given, term.Name}, term.Name, shorthand, summary)
+	flag.Annotations = map[string][]string{groupKey: {settingGroup}}
+	if strings.Join(term.Choices, " ") == "true false" {
+		flag.NoOptDefVal = "true"
+	}
+	// The only error is for a flag that does not exist.
+	_ = cmd.RegisterFlagCompletionFunc(term.Name, cobra.FixedCompletions(term.Choices, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// settingValue is a flag that writes to the settings; the engine checks it.
+type settingValue struct {
+	settings engine.Settings
+	name     string
+}
+
+func (v settingValue) String() string { return v.settings[v.name] }
+func (v settingValue) Type() string   { return "VALUE" }
+
+func (v settingValue) Set(text string) error {
+	if strings.TrimSpace(text) == "" {
+		return errors.New("it needs a value")
+	}
+	v.settings[v.name] = text
+	return nil
+}
+
+func (f *problemFlags) settings() engine.Settings { return maps.Clone(f.given) }
+
+// namesProblem reports whether anything on the command line is about a problem.
+func (f *problemFlags) namesProblem(cmd *cobra.Command, args []string) bool {
+	named := len(args) > 0
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		named = named || append(flag.Annotations[groupKey], "")[0] == problemGroup
+	})
+	return named
+}
+
+func (f *problemFlags) load(cmd *cobra.Command, args []string) (*problems.Loaded, error) {
+	if len(args) > 0 {
+		f.source.Name = args[0]
+	}
+	if cmd.Flags().Changed("n") && f.source.N < 1 {
+		return nil, fmt.Errorf("--n: got %d, but it needs a whole number above 0", f.source.N)
+	}
+	return problems.Load(cmd.Context(), f.source)
+}
+
+// asFlagError names a bad setting as the flag that gave it.
+func asFlagError(err error) error {
+	if bad, ok := errors.AsType[*engine.SettingError](err); ok {
+		return fmt.Errorf("--%w", bad)
+	}
+	return err
+}
+
+func oneProblem(_ *cobra.Command, args []string) error {
+	if len(args) > 1 {
+		return fmt.Errorf("one problem at a time, but got %.40q and %.40q; quote a formula, and write a start as --x0=1,2", args[0], args[1])
+	}
+	return nil
+}
+
+func completeProblem(_ *cobra.Command, args []string, typed string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
+	for _, entry := range problems.Catalog() {
+		if len(args) == 0 && strings.HasPrefix(entry.Name, typed) {
+			names = append(names, cobra.CompletionWithDesc(entry.Name, entry.Summary))
+		}
+	}
+	return names, cobra.ShellCompDirectiveDefault
+}

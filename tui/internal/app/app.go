@@ -1,0 +1,147 @@
+// Package app is the Bubble Tea program: the picker, the dashboard and help.
+package app
+
+import (
+	"context"
+	"sync"
+
+	tea "charm.land/bubbletea/v2"
+
+	"optstep/engine"
+	"optstep/problems"
+	"optstep/tui/internal/debugger"
+	"optstep/tui/internal/plot"
+)
+
+// Options says what the program shows and what it may do.
+type Options struct {
+	// Session opens the dashboard at once. Without one the picker comes first.
+	Session *debugger.Session
+	// Load makes the problems that the picker offers.
+	Load func(problems.Source) (*problems.Loaded, error)
+	// Settings are those given on the command line, for a picked problem.
+	Settings engine.Settings
+	ASCII    bool
+}
+
+// screen is what fills the terminal.
+type screen interface {
+	update(msg tea.Msg) tea.Cmd
+	draw(a plot.Area)
+}
+
+// Model is the root of the program.
+type Model struct {
+	options       Options
+	ctx           context.Context
+	stop          context.CancelFunc
+	workers       sync.WaitGroup
+	width, height int
+	theme         *plot.Theme
+	screen        screen
+}
+
+// New returns the program's model. Its work ends with ctx, or at Close.
+func New(ctx context.Context, options Options) *Model {
+	m := &Model{options: options, theme: plot.NewTheme(plot.Unknown), width: 80, height: 24}
+	m.ctx, m.stop = context.WithCancel(ctx)
+	return m
+}
+
+// Close cancels the work in hand. The channel closes when it has stopped, which
+// a user's own function can delay.
+func (m *Model) Close() <-chan struct{} {
+	m.stop()
+	stopped := make(chan struct{})
+	go func() {
+		m.workers.Wait()
+		close(stopped)
+	}()
+	return stopped
+}
+
+// Init implements tea.Model.
+func (m *Model) Init() tea.Cmd {
+	if m.options.Session == nil {
+		m.screen = newPicker(m, nil)
+		return tea.RequestBackgroundColor
+	}
+	return tea.Batch(tea.RequestBackgroundColor, m.debug(m.options.Session))
+}
+
+// debug opens the dashboard on a session.
+func (m *Model) debug(session *debugger.Session) tea.Cmd {
+	if old, ok := m.screen.(*picker); ok && old.from != nil {
+		old.from.close()
+	}
+	d := newDashboard(m, session)
+	m.screen = d
+	return d.listen
+}
+
+// Update implements tea.Model.
+func (m *Model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	switch msg := msg.(type) {
+	case tea.WindowSizeMsg:
+		if msg.Width > 0 && msg.Height > 0 { // a terminal that does not know its size says 0
+			m.width, m.height = min(msg.Width, maxWidth), min(msg.Height, maxHeight)
+		}
+	case tea.BackgroundColorMsg:
+		if m.theme = plot.NewTheme(plot.Light); msg.IsDark() {
+			m.theme = plot.NewTheme(plot.Dark)
+		}
+	case tea.KeyPressMsg:
+		switch msg.String() {
+		case "ctrl+c":
+			return m, tea.Quit
+		case "ctrl+l":
+			return m, tea.ClearScreen
+		}
+	case newsMsg: // a dashboard keeps listening while the picker covers it
+		return m, msg.to.update(msg)
+	}
+	return m, m.screen.update(msg)
+}
+
+// The largest screen that is drawn; a larger terminal has a margin.
+const maxWidth, maxHeight = 500, 200
+
+func (m *Model) grid() plot.Area { return plot.NewGrid(m.width, m.height, m.options.ASCII) }
+
+// View implements tea.Model.
+func (m *Model) View() tea.View {
+	a := m.grid()
+	if m.screen != nil {
+		m.screen.draw(a)
+	}
+	view := tea.NewView(a.Render(m.theme))
+	view.AltScreen, view.MouseMode = true, tea.MouseModeCellMotion
+	return view
+}
+
+// hint is a key and what it does, for the bar at the bottom.
+type hint struct {
+	key, does string
+	rank      int // higher ones go first when the bar is too long
+}
+
+func drawHints(a plot.Area, hints []hint) {
+	for limit := 9; limit >= 0; limit-- {
+		width := 0
+		for _, h := range hints {
+			if h.rank <= limit {
+				width += a.Measure(h.key+h.does) + 3
+			}
+		}
+		if width-1 > a.W && limit > 0 {
+			continue
+		}
+		x := 1
+		for _, h := range hints {
+			if h.rank <= limit {
+				x = a.Print(a.Print(x, 0, plot.Heading, h.key)+1, 0, plot.Muted, h.does) + 2
+			}
+		}
+		return
+	}
+}

@@ -1,0 +1,200 @@
+package app
+
+import (
+	"context"
+
+	tea "charm.land/bubbletea/v2"
+
+	"optstep/tui/internal/debugger"
+	"optstep/tui/internal/panel"
+	"optstep/tui/internal/plot"
+	"optstep/tui/internal/scene"
+)
+
+// dashboard is the debugger's screen.
+type dashboard struct {
+	app    *Model
+	ctx    context.Context
+	close  context.CancelFunc
+	worker *worker
+	name   string
+
+	scene   *scene.Scene // nil until the first iterate is computed
+	running string       // the command in hand
+	pending int
+	message plot.Span
+
+	focus, page *panel.Panel
+	zoomed      bool
+	scrolls     map[*panel.Panel]int
+	view        scene.View
+	player      player
+	overlay     *pager
+	targets     []target // what a click meets, from the last drawing
+}
+
+// target is a part of the screen that answers to the mouse.
+type target struct {
+	area  plot.Area
+	panel *panel.Panel
+	click func(x, y int) string
+}
+
+type newsMsg struct {
+	news
+	to *dashboard
+}
+
+func newDashboard(app *Model, session *debugger.Session) *dashboard {
+	d := &dashboard{
+		app: app, worker: newWorker(session), name: session.Branch().Run.Problem().Name,
+		focus: panel.All()[0], page: panel.All()[0], scrolls: map[*panel.Panel]int{}, player: player{speed: defaultSpeed},
+	}
+	d.ctx, d.close = context.WithCancel(app.ctx)
+	app.workers.Go(func() { d.worker.work(d.ctx) })
+	return d
+}
+
+func (d *dashboard) listen() tea.Msg {
+	if taken, ok := d.worker.take(d.ctx); ok {
+		return newsMsg{taken, d}
+	}
+	return nil
+}
+
+func (d *dashboard) update(msg tea.Msg) (cmd tea.Cmd) {
+	switch msg := msg.(type) {
+	case newsMsg:
+		d.hear(msg.news)
+		cmd = d.listen
+	case tickMsg:
+		cmd = d.tick(msg)
+	case tea.KeyPressMsg:
+		cmd = d.press(msg)
+	case tea.MouseWheelMsg:
+		cmd = d.wheel(msg.Mouse())
+	case tea.MouseClickMsg:
+		cmd = d.click(msg.Mouse(), true)
+	case tea.MouseMotionMsg:
+		cmd = d.click(msg.Mouse(), false)
+	}
+	d.requestView()
+	return cmd
+}
+
+func (d *dashboard) hear(n news) {
+	d.running, d.pending = n.running, n.pending
+	if n.scene != nil {
+		if d.scene == nil || d.scene.Frame != n.scene.Frame || len(d.scene.Events) != len(n.scene.Events) {
+			clear(d.scrolls)
+		}
+		d.scene = n.scene
+	}
+	for _, reply := range n.replies {
+		if reply.err != nil {
+			d.message, d.player.playing = plot.Span{Role: plot.Bad, Text: reply.err.Error()}, false
+		}
+	}
+	if d.scene != nil && d.scene.Ending != nil && d.pending == 0 {
+		d.player.playing = false
+	}
+}
+
+// requestView tells the worker the size of the map, which follows the layout.
+func (d *dashboard) requestView() {
+	if d.scene == nil {
+		return
+	}
+	d.view.PathWidth, d.view.PathHeight = 0, 0
+	slots, _, _ := d.arrange(d.app.grid())
+	for _, slot := range slots {
+		if slot.panel.Name == "path" {
+			d.view.PathWidth, d.view.PathHeight = panel.PathDots(slot.area.Sub(2, 1, slot.area.W-4, slot.area.H-2))
+		}
+	}
+	d.worker.look(d.view)
+}
+
+func (d *dashboard) press(key tea.KeyPressMsg) tea.Cmd {
+	if d.overlay != nil {
+		if !d.overlay.press(key.String()) {
+			d.overlay = nil
+		}
+		return nil
+	}
+	d.message = plot.Span{}
+	if key.String() == "esc" {
+		if !d.pause() {
+			d.zoomed = false
+		}
+		return nil
+	}
+	if binding, ok := debugger.KeyNamed(key.String()); ok {
+		return d.execute(binding.Line)
+	}
+	return nil
+}
+
+// execute carries out a line: here if it concerns the screen, else on the worker.
+func (d *dashboard) execute(line string) tea.Cmd {
+	command, args, err := debugger.Lookup(line)
+	var cmd tea.Cmd
+	switch {
+	case err != nil:
+	case command.OnScreen():
+		cmd, err = d.act(command.Name, args)
+	default:
+		d.player.playing = d.player.playing && !command.Moves
+		d.submit(line)
+	}
+	if err != nil {
+		d.message = plot.Span{Role: plot.Bad, Text: err.Error()}
+	}
+	return cmd
+}
+
+func (d *dashboard) submit(line string) {
+	d.pending++
+	d.worker.submit(line)
+}
+
+// pause stops playing and any long command, and reports whether there was either.
+func (d *dashboard) pause() bool {
+	was := d.player.playing || d.running != "" && d.worker.interrupt()
+	d.player.playing = false
+	return was
+}
+
+func (d *dashboard) wheel(mouse tea.Mouse) tea.Cmd {
+	up := mouse.Button == tea.MouseWheelUp || mouse.Button == tea.MouseWheelLeft
+	switch {
+	case d.overlay != nil && up:
+		d.overlay.press("up")
+	case d.overlay != nil:
+		d.overlay.press("down")
+	case up:
+		return d.execute("back")
+	default:
+		return d.execute("next")
+	}
+	return nil
+}
+
+// click focuses a panel and moves the cursor. A drag only moves the cursor.
+func (d *dashboard) click(mouse tea.Mouse, pressed bool) tea.Cmd {
+	for _, t := range d.targets {
+		if d.overlay != nil || mouse.Button != tea.MouseLeft || !t.area.Contains(mouse.X, mouse.Y) {
+			continue
+		}
+		if t.panel != nil && pressed {
+			d.focus = t.panel
+		}
+		if t.click == nil || !pressed && d.pending > 0 {
+			continue
+		}
+		if line := t.click(mouse.X, mouse.Y); line != "" {
+			return d.execute(line)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,174 @@
+package app
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"optstep/engine"
+	"optstep/tui/internal/panel"
+	"optstep/tui/internal/plot"
+	"optstep/tui/internal/report"
+	"optstep/tui/internal/text"
+)
+
+func (d *dashboard) arrange(screen plot.Area) (slots []slot, page, pages int) {
+	panels := panel.For(d.scene)
+	if !slices.Contains(panels, d.focus) {
+		d.focus = panels[0]
+	}
+	return arrange(screen.Rows(1, -2), panels, d.page, d.focus, d.zoomed)
+}
+
+func (d *dashboard) draw(a plot.Area) {
+	d.targets = nil
+	d.drawHeader(a.Rows(0, 1))
+	if a.H < 2 {
+		return
+	}
+	bar := a.Rows(a.H-1, 0)
+	if d.overlay != nil {
+		d.overlay.draw(a.Rows(1, -1), bar)
+		return
+	}
+	pages := 1
+	if d.scene == nil {
+		a.Rows(1, -1).Notice("Evaluating the start…")
+	} else if a.H > 3 {
+		pages = d.drawPanels(a)
+		d.drawTimeline(a.Sub(1, a.H-2, a.W-2, 1))
+	}
+	if d.message.Text != "" {
+		bar.Print(1, 0, d.message.Role, d.message.Text)
+	} else {
+		drawHints(bar, d.hints(pages > 1))
+	}
+}
+
+func (d *dashboard) drawPanels(screen plot.Area) (pages int) {
+	slots, page, pages := d.arrange(screen)
+	lastPlot := slots[0].area
+	for _, slot := range slots {
+		canvas := &panel.Canvas{Area: slot.area.Box(slot.panel.Heading(d.scene), slot.panel == d.focus), Scroll: d.scrolls[slot.panel]}
+		if canvas.W > 0 && canvas.H > 0 {
+			slot.panel.Draw(d.scene, canvas)
+		}
+		d.scrolls[slot.panel] = canvas.Scroll
+		d.targets = append(d.targets, target{area: slot.area, panel: slot.panel}, target{area: canvas.Area, click: canvas.Click})
+		if slot.area.Y == lastPlot.Y {
+			lastPlot = slot.area
+		}
+	}
+	if pages > 1 && lastPlot.W > 30 {
+		lastPlot.Sub(0, 0, lastPlot.W-2, 1).PrintRight(0, plot.Muted, fmt.Sprintf(" Tab %d/%d ", page+1, pages))
+	}
+	return pages
+}
+
+func (d *dashboard) hints(paged bool) []hint {
+	play, tab, zoom := hint{"space", "play", 1}, hint{"tab", "focus", 4}, hint{"z", "zoom", 5}
+	if d.player.playing || d.running != "" {
+		play = hint{"space", "pause", 0}
+	}
+	if paged {
+		tab = hint{"tab", "more", 2}
+	}
+	if d.zoomed {
+		zoom = hint{"z", "unzoom", 0}
+	}
+	hints := []hint{{"n", "next", 0}, {"p", "back", 1}, {"s", "step in", 2}, play, {"c", "continue", 2}, tab, zoom}
+	if d.player.playing {
+		hints = slices.Insert(hints, 4, hint{"+ -", "speed", 1})
+	}
+	return append(hints, hint{"?", "help", 0}, hint{"q", "quit", 0})
+}
+
+// drawHeader keeps the iteration and the state in view at any width, and gives the name what is left.
+func (d *dashboard) drawHeader(a plot.Area) {
+	position, detail, method := "iter 0", "", ""
+	if s := d.scene; s != nil {
+		position, method = fmt.Sprintf("iter %d", s.Frame.K), report.Method(s.Settings)
+		detail = fmt.Sprintf(" / %d", s.Last)
+		if s.Inside {
+			detail += " · " + d.eventPosition()
+		}
+	}
+	badge := d.badge()
+	right := a.W
+	if a.W >= len(position)+len(badge.Text)+4 {
+		right = a.PrintRight(0, badge.Role, " "+badge.Text+" ") - 2
+		right = min(right, a.W-len(" CONVERGED ")-2) // so that the iteration holds its place
+	}
+	if a.Measure(position+detail) > right {
+		detail, right = "", max(right, len(position))
+	}
+	left := right - a.Measure(position+detail)
+	a.Print(a.Print(left, 0, plot.Strong, position), 0, plot.Plain, detail)
+
+	title := a.Sub(0, 0, left-2, 1)
+	x := 0
+	if title.W >= 44 {
+		x = title.Print(0, 0, plot.Heading, " optstep") + 1
+	}
+	room := max(title.W/3, title.W-x-a.Measure(method)-3)
+	x = title.Sub(0, 0, x+1+room, 1).Print(x+1, 0, plot.Strong, text.Line(d.name))
+	title.Print(x+2, 0, plot.Muted, method)
+}
+
+// eventPosition says which event of the iteration the cursor is on.
+func (d *dashboard) eventPosition() string {
+	s := d.scene
+	return fmt.Sprintf("event %d of %d", len(s.Events), s.Total)
+}
+
+func (d *dashboard) badge() plot.Span {
+	switch {
+	case d.player.playing:
+		return plot.Span{Role: plot.Selected, Text: fmt.Sprintf("PLAYING %d/s", speeds[d.player.speed])}
+	case d.running != "" || d.scene == nil:
+		return plot.Span{Role: plot.Selected, Text: "RUNNING"}
+	case d.scene.Ending == nil:
+		return plot.Span{Role: plot.Muted, Text: "PAUSED"}
+	case d.scene.Ending.Status == engine.Converged:
+		return plot.Span{Role: plot.GoodBadge, Text: "CONVERGED"}
+	}
+	return plot.Span{Role: plot.BadBadge, Text: strings.ToUpper(string(d.scene.Ending.Status))}
+}
+
+// drawTimeline draws the run as a bar, with the cursor and a mark for repairs.
+func (d *dashboard) drawTimeline(a plot.Area) {
+	s := d.scene
+	if a.W < 2 {
+		return
+	}
+	span := max(s.Last, 1)
+	if s.Run.Ending() == nil { // leave room to show that there is more to come
+		span = max(s.Last+1, 10)
+	}
+	perColumn := float64(span) / float64(a.W-1)
+	columnOf := func(k int) int { return int(math.Round(float64(k) / perColumn)) }
+	cursor, computed := columnOf(s.Frame.K), columnOf(s.Last)
+	if s.Ending != nil {
+		cursor = a.W - 1
+	}
+	for x := range a.W {
+		from, to := int(math.Ceil((float64(x)-0.5)*perColumn)), int(math.Ceil((float64(x)+0.5)*perColumn))-1
+		switch {
+		case x == cursor:
+			a.Put(x, 0, '●', plot.Heading)
+		case s.Timeline().Count("repair", from, min(to, s.Last)) > 0:
+			a.Put(x, 0, '!', plot.Warning)
+		case x < cursor:
+			a.Put(x, 0, '━', plot.Accent)
+		case x <= computed:
+			a.Put(x, 0, '─', plot.Muted)
+		default:
+			a.Put(x, 0, '·', plot.Border)
+		}
+	}
+	d.targets = append(d.targets, target{area: a, click: func(x, _ int) string {
+		return "goto " + strconv.Itoa(min(s.Last, int(math.Round(float64(x-a.X)*perColumn))))
+	}})
+}

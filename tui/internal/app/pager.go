@@ -1,0 +1,50 @@
+package app
+
+import (
+	"optstep/tui/internal/plot"
+)
+
+// pager shows text that may be longer than the screen.
+type pager struct {
+	title string
+	// lines makes the text for an area, so that it follows resizes.
+	lines        func(a plot.Area) [][]plot.Span
+	first, shown int
+}
+
+// press scrolls, and reports whether the pager stays open.
+func (p *pager) press(key string) bool {
+	by, scrolls := map[string]int{
+		"up": -1, "k": -1, "down": 1, "j": 1, "pgup": -p.shown, "pgdown": p.shown, "space": p.shown, "home": -1 << 20, "end": 1 << 20,
+	}[key]
+	p.first += by
+	return scrolls
+}
+
+func (p *pager) draw(a, bar plot.Area) {
+	inner := a.Box(p.title, true)
+	lines := p.lines(inner)
+	p.first, p.shown = max(0, min(p.first, len(lines)-inner.H)), inner.H
+	for y, line := range lines[p.first:min(len(lines), p.first+inner.H)] {
+		x := 0
+		for _, span := range line {
+			x = inner.Print(x, y, span.Role, span.Text)
+		}
+	}
+	hints := []hint{{"esc", "close", 0}}
+	if len(lines) > inner.H {
+		hints = append(hints, hint{"↑ ↓", "scroll", 1}, hint{"space", "next page", 1})
+	}
+	if p.first+inner.H < len(lines) {
+		a.Sub(0, a.H-1, a.W-2, 1).PrintRight(0, plot.Accent, " ↓ more ")
+	}
+	drawHints(bar, hints)
+}
+
+// paragraph wraps text into pager lines, at a width that is easy to read.
+func paragraph(a plot.Area, role plot.Role, words string) (lines [][]plot.Span) {
+	for _, line := range a.Sub(0, 0, 116, 1).Wrap(words) {
+		lines = append(lines, []plot.Span{{Role: role, Text: line}})
+	}
+	return lines
+}

@@ -1,0 +1,140 @@
+package debugger
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"optstep/engine"
+)
+
+// Key is a key and the line that it stands for.
+type Key struct {
+	Names []string // as the terminal library spells them; the first is the one shown
+	Line  string
+	// Prompt opens the command line with Line typed, in place of running it.
+	Prompt bool
+}
+
+// Command is a row of the table of commands.
+type Command struct {
+	Name, Args, Summary string
+	Aliases             []string
+	Keys                []Key
+	// Moves is set if the command may move the cursor.
+	Moves bool
+	// run is nil for a command that concerns the screen alone.
+	run func(s *Session, ctx context.Context, args string) error
+}
+
+// OnScreen reports whether it is the screen that carries the command out.
+func (c *Command) OnScreen() bool { return c.run == nil }
+
+// Usage returns the command with its arguments.
+func (c *Command) Usage() string { return strings.TrimSpace(c.Name + " " + c.Args) }
+
+func key(line string, names ...string) Key { return Key{Names: names, Line: line} }
+
+// Commands is the one table of commands, behind the keys, help and the docs.
+func Commands() []Command {
+	return []Command{
+		{Name: "next", Args: "[N]", Summary: "go forward one iteration, or N", Aliases: []string{"n"}, Moves: true,
+			Keys: []Key{key("next", "n", "right")}, run: (*Session).next},
+		{Name: "back", Args: "[N]", Summary: "go back one iteration, or N", Aliases: []string{"prev"}, Moves: true,
+			Keys: []Key{key("back", "p", "left")}, run: (*Session).back},
+		{Name: "step", Summary: "go to the next event inside an iteration", Aliases: []string{"s"}, Moves: true,
+			Keys: []Key{key("step", "s")}, run: (*Session).step},
+		{Name: "rev step", Summary: "go back one event", Moves: true,
+			Keys: []Key{key("rev step", "S")}, run: (*Session).reverseStep},
+		{Name: "continue", Summary: "run to a breakpoint, else to the end", Aliases: []string{"c"}, Moves: true,
+			Keys: []Key{key("continue", "c")}, run: (*Session).resume},
+		{Name: "rev continue", Summary: "run back to a breakpoint, else to the start", Moves: true,
+			Keys: []Key{key("rev continue", "C")}, run: (*Session).reverseResume},
+		{Name: "goto", Args: "K|first|last", Summary: "go to iteration K, or to the first or the last one computed", Moves: true,
+			Keys: []Key{key("goto first", "g", "home"), key("goto last", "G", "end")}, run: (*Session).goTo},
+		{Name: "play", Summary: "play or pause", Keys: []Key{key("play", "space")}},
+		{Name: "speed", Args: "up|down", Summary: "play faster or slower", Keys: []Key{key("speed up", "+", "="), key("speed down", "-", "_")}},
+		{Name: "focus", Args: "next|back|PANEL", Summary: "move the focus, and reach the panels that do not fit",
+			Keys: []Key{key("focus next", "tab"), key("focus back", "shift+tab")}},
+		{Name: "zoom", Summary: "fill the screen with the focused panel, or go back", Keys: []Key{key("zoom", "z")}},
+		{Name: "scroll", Args: "up|down", Summary: "scroll the focused panel", Keys: []Key{key("scroll up", "up"), key("scroll down", "down")}},
+		{Name: "view", Summary: "show the whole path, or a close-up of this step", Keys: []Key{key("view", "v")}},
+		{Name: "axes", Args: "[X Y]", Summary: "past two variables, draw the path on two of them, or with none on the step's own plane",
+			Keys: []Key{key("axes next-x", "x"), key("axes next-y", "y")}},
+		{Name: "help", Args: "[TOPIC]", Summary: "explain the keys and the panels", Aliases: []string{"h"}, Keys: []Key{key("help", "?", "f1")}},
+		{Name: "quit", Summary: "leave", Aliases: []string{"q", "exit"}, Keys: []Key{key("quit", "q", "ctrl+c")}},
+	}
+}
+
+// KeyNamed returns what a key does.
+func KeyNamed(name string) (Key, bool) {
+	for _, command := range Commands() {
+		for _, key := range command.Keys {
+			if slices.Contains(key.Names, name) {
+				return key, true
+			}
+		}
+	}
+	return Key{}, false
+}
+
+// Lookup splits a line into its command and arguments.
+func Lookup(line string) (*Command, string, error) {
+	name, args := firstWord(line)
+	if name == "rev" {
+		var second string
+		second, args = firstWord(args)
+		if command, _, err := Lookup(second); err == nil {
+			second = command.Name
+		}
+		name = "rev " + second
+	}
+	var known []string
+	commands := Commands()
+	for i, command := range commands {
+		if command.Name != name && !slices.Contains(command.Aliases, name) {
+			known = append(known, command.Name)
+		} else if command.Args == "" && args != "" {
+			return nil, "", fmt.Errorf("%s takes no arguments, but got %.40q", command.Name, args)
+		} else {
+			return &commands[i], args, nil
+		}
+	}
+	return nil, "", &engine.NameError{Kind: "command", Name: name, Known: known}
+}
+
+func firstWord(line string) (word, rest string) {
+	line = strings.TrimSpace(line)
+	if end := strings.IndexAny(line, " \t"); end >= 0 {
+		return line[:end], strings.TrimSpace(line[end:])
+	}
+	return line, ""
+}
+
+// Execute runs a command, and returns what it has to say.
+func (s *Session) Execute(ctx context.Context, line string) ([]string, error) {
+	command, args, err := Lookup(line)
+	if err != nil {
+		return nil, err
+	}
+	if command.OnScreen() {
+		return nil, fmt.Errorf("%s works only on the dashboard", command.Name)
+	}
+	if err := s.Begin(ctx); err != nil {
+		return nil, err
+	}
+	s.said = nil
+	if err := command.run(s, ctx, args); err != nil {
+		return s.said, fmt.Errorf("%s: %w", command.Name, err)
+	}
+	return s.said, nil
+}
+
+// KeyNames returns the main name of each of the command's keys.
+func (c *Command) KeyNames() (names []string) {
+	for _, key := range c.Keys {
+		names = append(names, key.Names[0])
+	}
+	return names
+}

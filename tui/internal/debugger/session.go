@@ -1,0 +1,128 @@
+// Package debugger is the debugger without a screen: branches, a cursor and the
+// commands that move it.
+package debugger
+
+import (
+	"context"
+	"errors"
+
+	"optstep/engine"
+	"optstep/problems"
+)
+
+// Branch is one run, with the problem that it solves.
+type Branch struct {
+	Run    *engine.Run
+	Loaded *problems.Loaded
+	frames map[int]*engine.Frame // recently seen, with what was measured on them
+}
+
+// Last returns the last iteration computed.
+func (b *Branch) Last() int { return b.Run.Timeline().Len() - 1 }
+
+// Frame returns iteration k.
+func (b *Branch) Frame(ctx context.Context, k int) (*engine.Frame, error) {
+	if frame := b.frames[k]; frame != nil {
+		return frame, nil
+	}
+	frame, err := b.Run.Timeline().Seek(ctx, k)
+	if err != nil {
+		return nil, err
+	}
+	const floatsKept = 4 << 20
+	if b.frames == nil || len(b.frames) >= max(3, min(1000, floatsKept/(4*len(frame.X)))) {
+		b.frames = map[int]*engine.Frame{}
+	}
+	b.frames[k] = frame
+	return frame, nil
+}
+
+// reach computes up to iteration k, and reports whether the run gets that far.
+func (b *Branch) reach(ctx context.Context, k int, progress func()) (bool, error) {
+	for b.Last() < k {
+		_, err := b.Run.Step(ctx)
+		if errors.Is(err, engine.ErrEnded) {
+			return false, nil
+		}
+		if err != nil {
+			return false, err
+		}
+		progress()
+	}
+	return true, nil
+}
+
+// Leaving returns the events of the step from iteration k, as far as it has been computed.
+func (b *Branch) Leaving(ctx context.Context, k int) ([]engine.Event, error) {
+	if k < b.Last() {
+		next, err := b.Frame(ctx, k+1)
+		if err != nil {
+			return nil, err
+		}
+		return next.Events, nil
+	}
+	if ending := b.Run.Ending(); ending != nil {
+		return ending.Events, nil
+	}
+	return nil, nil
+}
+
+// Cursor is a moment in a run.
+type Cursor struct {
+	K int
+	// Event is 0 at the iterate, and i after the i-th event of the step that
+	// leaves it. One past the events of a failed last step is the run's end.
+	Event int
+}
+
+// Session is the state of one debugger. It is for one goroutine at a time.
+type Session struct {
+	Branches []*Branch
+	Current  int
+	Cursor   Cursor
+	// Progress, if set, is called often during a long command, with the session
+	// in a state that can be shown.
+	Progress func()
+
+	said []string
+}
+
+// New returns a session that has evaluated nothing yet.
+func New(loaded *problems.Loaded, settings engine.Settings) (*Session, error) {
+	run, err := loaded.Start(settings)
+	if err != nil {
+		return nil, err
+	}
+	return &Session{Branches: []*Branch{{Run: run, Loaded: loaded}}}, nil
+}
+
+// Branch returns the branch that the cursor is on.
+func (s *Session) Branch() *Branch { return s.Branches[s.Current] }
+
+// Begin computes iteration 0 of every branch.
+func (s *Session) Begin(ctx context.Context) error {
+	for _, b := range s.Branches {
+		if _, err := b.reach(ctx, 0, func() {}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Session) progress() {
+	if s.Progress != nil {
+		s.Progress()
+	}
+}
+
+// end is the last moment of the branch so far.
+func (s *Session) end() Cursor {
+	end := Cursor{K: s.Branch().Last()}
+	if ending := s.Branch().Run.Ending(); ending != nil && len(ending.Events) > 0 {
+		end.Event = len(ending.Events) + 1
+	}
+	return end
+}
+
+// AtEnd reports whether the run has ended and the cursor is there.
+func (s *Session) AtEnd() bool { return s.Branch().Run.Ending() != nil && s.Cursor == s.end() }

@@ -1,0 +1,73 @@
+package panel
+
+import (
+	"math"
+
+	"optstep/tui/internal/plot"
+	"optstep/tui/internal/scene"
+	"optstep/tui/internal/text"
+)
+
+var convergence = Panel{
+	Name: "convergence", Title: "Convergence", Draw: drawConvergence,
+	Help: "How close the run is, on a log scale: the gradient's length ‖∇f‖, which is 0 at a solution, and f above the best value seen. The dots mark the tolerance. " +
+		"A straight line is linear convergence, and the rate is the factor by which ‖∇f‖ shrinks each step. A line that dives is superlinear; order 2 doubles the correct digits each step. " +
+		"Exact steepest descent shrinks the error by no worse than (κ−1)/(κ+1).",
+}
+
+func drawConvergence(s *scene.Scene, c *Canvas) {
+	best, _ := s.Timeline().Range("f", 0, s.Last)
+	gradient, value := recorded(s, "grad_norm", plot.First, plot.Solid), recorded(s, "f", plot.Second, plot.Dashed)
+	above := value
+	above.Range = func(from, to int) (float64, float64) {
+		low, high := value.Range(from, to)
+		return low - best, high - best
+	}
+	series := []plot.Series{gradient, above}
+	if tolerance := s.Number("gtol") + s.Number("rtol")*s.Timeline().Value("grad_norm", 0); tolerance > 1e-30 {
+		series = append(series, plot.Series{Role: plot.Muted, Stroke: plot.Dotted, Range: func(int, int) (float64, float64) { return tolerance, tolerance }})
+	}
+	c.Spans(0, gradient.Legend(c.Area, "‖∇f‖ "+text.Pad(text.Short(s.Frame.GradNorm), 7)), above.Legend(c.Area, labelled("f−best", s.Frame.F-best)))
+	c.chart(s, c.Rows(1, -1), false, series...)
+
+	rate, order := observedRate(s)
+	notes := []plot.Span{{Text: "rate " + text.Pad(rateText(rate), 5)}}
+	if !math.IsNaN(order) {
+		notes = append(notes, plot.Span{Text: "order " + text.Digits(order, 2)})
+	}
+	if kappa := s.Value("cond"); s.Settings["method"] == "gd" && s.Value("lambda_min") > 0 {
+		notes = []plot.Span{notes[0], {Role: plot.Muted, Text: "(κ−1)/(κ+1) " + rateText((kappa-1)/(kappa+1))}}
+	}
+	c.Spans(c.H-1, notes...)
+}
+
+// rateText keeps the digits that tell a slow rate from 1.
+func rateText(rate float64) string {
+	switch gap := math.Abs(1 - rate); {
+	case math.IsNaN(rate):
+		return "–"
+	case gap < 0.01 && gap > 0:
+		return text.Digits(rate, min(9, 2-int(math.Log10(gap))))
+	}
+	return text.Digits(rate, 2)
+}
+
+// observedRate returns the mean factor by which ‖∇f‖ shrank over the last few
+// steps, and the order q in ‖g₊‖ ≈ C‖g‖^q if the last steps agree on one.
+func observedRate(s *scene.Scene) (rate, order float64) {
+	k := s.Frame.K
+	norm := func(back int) float64 { return s.Timeline().Value("grad_norm", k-back) }
+	steps := min(k, max(2, min(k/8*2, 40))) // even, since steepest descent zigzags
+	rate, order = math.Pow(norm(0)/norm(steps), 1/float64(steps)), math.NaN()
+	if k == 0 {
+		return math.NaN(), order
+	}
+	gain := func(back int) float64 { return math.Log(norm(back+1) / norm(back)) }
+	if gain(0) > 0 && gain(1) > 0 && gain(2) > 0 {
+		latest, before := gain(0)/gain(1), gain(1)/gain(2)
+		if latest > 0.9 && latest < 3.5 && math.Abs(latest-before) < 0.35*latest && (gain(1) > 1 || latest < 1.1) {
+			order = latest
+		}
+	}
+	return rate, order
+}

@@ -1,0 +1,107 @@
+package panel
+
+import (
+	"math"
+	"strconv"
+
+	"optstep/tui/internal/plot"
+	"optstep/tui/internal/scene"
+	"optstep/tui/internal/text"
+)
+
+var lineSearch = Panel{
+	Name: "search", Title: "Line search", Draw: drawLineSearch, Applies: uses("line-search"),
+	Help: "φ(α) is f along the direction of this step, and the digits are the step lengths tried, in order. " +
+		"Armijo's condition asks a trial to lie below the dashed line, so that f falls enough. The curvature condition asks φ to have flattened, so that the step is not too short. " +
+		"With a fixed step the dashed parabola is the model that the step minimizes: if it stays above φ, f must fall. Press s to watch the trials one by one.",
+}
+
+func drawLineSearch(s *scene.Scene, c *Canvas) {
+	profile, trials := s.Profile, s.Trials()
+	rows := min(max(1, len(trials)), max(1, c.H/3-1))
+	chart := c.Rows(0, -rows-1)
+	switch {
+	case profile == nil:
+		chart.Notice(pending(s))
+	case profile.Values == nil:
+		chart.Notice("There is no direction to search along.")
+	default:
+		drawProfile(s, chart, trials)
+	}
+	table := c.Rows(chart.H, 0)
+	switch {
+	case trials != nil:
+		drawTrials(table, trials)
+	case s.Direction() == nil && s.Ending == nil:
+		table.Paragraph(0, plot.Muted, "This is f along −∇f. Press s to watch the method choose and try a step.")
+	case profile != nil && profile.Slope0 >= 0 && !profile.Preview:
+		table.Paragraph(0, plot.Bad, "No trial: the slope φ′(0) = "+text.Short(profile.Slope0)+" is not negative.")
+	case s.Inside:
+		table.Paragraph(0, plot.Muted, "Press s for the first trial.")
+	}
+}
+
+func drawProfile(s *scene.Scene, a plot.Area, trials []scene.Trial) {
+	profile := s.Profile
+	reach := profile.Alphas[len(profile.Alphas)-1]
+	var extent plot.Extent
+	extent.Add(profile.Values...)
+	// The dip is what matters, so a steep rise beyond it is cut off.
+	if dip := profile.F0 - extent.Low; dip > 0 {
+		extent.High = min(extent.High, profile.F0+2*dip)
+	}
+	margin := (extent.High/2 - extent.Low/2) / 8
+	if margin == 0 {
+		margin = max(math.Abs(profile.F0)*1e-15, 1e-300)
+	}
+	canvas := plot.NewCanvas(a.Rows(0, -1), plot.Window{Right: reach, Bottom: extent.Low - margin, Top: extent.High + margin})
+	legend := ""
+	if len(trials) > 0 {
+		first := trials[0]
+		if slope := s.Number("c1") * profile.Slope0; !math.IsNaN(first.Bound) {
+			start := first.Bound - slope*first.Alpha
+			canvas.Dashes(0, start, reach, start+slope*reach, plot.Third)
+			legend = "··· Armijo line"
+		} else if s.Settings["line-search"] == "fixed" {
+			for _, alpha := range profile.Alphas[:len(profile.Alphas)-1] {
+				canvas.Dot(alpha, profile.F0+profile.Slope0*alpha*(1-alpha/(2*first.Alpha)), plot.Third)
+			}
+			legend = "··· model parabola"
+		}
+	}
+	canvas.Curve(profile.Alphas, profile.Values, plot.Second)
+	for i, trial := range trials { // one that is out of view is shown at the edge
+		height := trial.F
+		if math.IsNaN(height) {
+			height = math.Inf(1)
+		}
+		column, row, _ := canvas.CellAt(trial.Alpha, height)
+		canvas.Put(column, row, trialMark(i), verdictRole(trial.Accepted))
+	}
+	end := a.PrintRight(a.H-1, plot.Muted, "α "+text.Digits(reach, 2))
+	a.Sub(0, 0, end-1, a.H).Spans(a.H-1, plot.Span{Role: plot.Muted, Text: "0"}, plot.Span{Role: plot.Second, Text: "φ(α)"}, plot.Span{Role: plot.Third, Text: legend})
+}
+
+// drawTrials lists the latest trials with a tick or a cross for each condition.
+func drawTrials(a plot.Area, trials []scene.Trial) {
+	second := [2]string{"curvature", "curv."}
+	if _, ok := trials[len(trials)-1].Conditions["goldstein"]; ok {
+		second = [2]string{"goldstein", "long"}
+	}
+	a.Print(0, 0, plot.Muted, " #"+text.Pad(a.Spell("α"), -9)+text.Pad("f", -10)+" Armijo "+second[1])
+	first := max(0, len(trials)-(a.H-1))
+	for i, trial := range trials[first:] {
+		role := plot.Plain
+		if trial.Accepted {
+			role = plot.Strong
+		}
+		x := a.Print(0, i+1, role, text.Pad(strconv.Itoa(first+i+1), -2)+" "+text.Fixed(trial.Alpha, 8)+" "+text.Fixed(trial.F, 9))
+		for j, condition := range []string{"armijo", second[0]} {
+			if holds, tested := trial.Conditions[condition]; tested && holds {
+				a.Put(x+3+7*j, i+1, '✓', plot.Good)
+			} else if tested {
+				a.Put(x+3+7*j, i+1, '✗', plot.Bad)
+			}
+		}
+	}
+}

@@ -1,0 +1,144 @@
+package panel
+
+import (
+	"fmt"
+	"slices"
+
+	"optstep/engine"
+	"optstep/tui/internal/plot"
+	"optstep/tui/internal/report"
+	"optstep/tui/internal/scene"
+)
+
+var narrative = Panel{
+	Name: "story", Title: "What happened", Draw: drawNarrative, Text: true,
+	Help: "The method's own account of this step, one event to a sentence. A ! marks a repair, where it had to leave its plain course. " +
+		"Press s to go through the events one at a time and S to go back. At the end it gives the verdict, and says what kind of point was reached.",
+}
+
+// passage is a paragraph with a mark in the margin. Those of least weight are
+// dropped first when there is no room.
+type passage struct {
+	mark   rune
+	role   plot.Role
+	words  string
+	weight int
+}
+
+const (
+	routine = iota
+	telling
+	notable
+	essential
+)
+
+func drawNarrative(s *scene.Scene, c *Canvas) {
+	body := c.Sub(2, 0, c.W, c.H)
+	passages := fit(story(s), body)
+	type line struct {
+		mark rune
+		plot.Span
+	}
+	var lines []line
+	for _, p := range passages {
+		mark := p.mark
+		for _, words := range body.Wrap(p.words) {
+			lines, mark = append(lines, line{mark, plot.Span{Role: p.role, Text: words}}), ' '
+		}
+	}
+	first := c.scrolled(len(lines), c.H)
+	for y, l := range lines[first:] {
+		c.Put(0, y, l.mark, l.Role)
+		body.Print(0, y, l.Role, l.Text)
+	}
+	if first+c.H < len(lines) {
+		c.Put(0, c.H-1, '↓', plot.Accent)
+	}
+}
+
+// fit drops the lightest passages, oldest first, until the rest fit.
+func fit(passages []passage, a plot.Area) []passage {
+	height := 0
+	for _, p := range passages {
+		height += len(a.Wrap(p.words))
+	}
+	for weight := routine; weight < essential; weight++ {
+		passages = slices.DeleteFunc(passages, func(p passage) bool {
+			drop := height > a.H && p.weight == weight
+			if drop {
+				height -= len(a.Wrap(p.words))
+			}
+			return drop
+		})
+	}
+	return passages
+}
+
+func story(s *scene.Scene) (passages []passage) {
+	if s.From == nil {
+		passages = opening(s)
+	}
+	const most = 40
+	for i, event := range s.Events {
+		latest := i == len(s.Events)-1
+		if i >= 3 && i < len(s.Events)-most {
+			continue
+		}
+		p := passage{'·', plot.Plain, event.String(), weightOf(event)}
+		switch {
+		case s.Inside && latest:
+			p.mark, p.role, p.weight = '▸', plot.Strong, essential
+		case event.IsRepair():
+			p.mark, p.role = '!', plot.Warning
+		case s.Inside:
+			p.role, p.weight = plot.Muted, routine
+		}
+		passages = append(passages, p)
+	}
+	switch {
+	case s.Ending != nil:
+		return append(passages, closing(s)...)
+	case s.From != nil && !s.Inside && s.Total > 3:
+		return append(passages, passage{' ', plot.Muted, fmt.Sprintf("%d events; S steps back through them.", s.Total), telling})
+	}
+	return passages
+}
+
+func weightOf(event engine.Event) int {
+	switch kind := event.Kind(); {
+	case event.IsRepair() || event.Value("accepted") == 1 || event.Value("cos_theta") <= 0:
+		return notable
+	case kind == "inner-step" || kind == "factored" || kind == "updated" || kind == "scaled" || kind == "trial":
+		return routine
+	}
+	return telling
+}
+
+func opening(s *scene.Scene) []passage {
+	passages := []passage{{'·', plot.Plain, report.Start(s.Frame), notable}}
+	if summary := s.Loaded.Summary; summary != "" {
+		passages = slices.Insert(passages, 0, passage{' ', plot.Muted, s.Problem().Name + ": " + summary + ".", routine})
+	}
+	if s.Ending == nil {
+		passages = append(passages, passage{'▸', plot.Accent, "Press n for one iteration, s to go inside it, or space to play.", essential})
+	}
+	return passages
+}
+
+func closing(s *scene.Scene) []passage {
+	converged := s.Ending.Status == engine.Converged
+	passages := []passage{{'✓', plot.Good, report.Verdict(s.Ending), essential}}
+	if !converged {
+		passages[0].mark, passages[0].role = '✗', plot.Bad
+	}
+	switch {
+	case s.Shape == nil:
+	case s.Shape.Kind == "minimum":
+		passages = append(passages, passage{' ', plot.Plain, s.Shape.Sentence, essential})
+	case converged:
+		passages = append(passages, passage{'!', plot.Warning, s.Shape.Sentence, essential})
+	default:
+		passages = append(passages, passage{' ', plot.Muted, s.Shape.Sentence, routine})
+	}
+	return passages
+}

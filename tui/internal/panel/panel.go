@@ -1,0 +1,113 @@
+// Package panel draws the dashboard's panels, one to a file. A panel is a pure
+// function of the scene: it measures nothing and keeps nothing.
+package panel
+
+import (
+	"math"
+	"strconv"
+
+	"optstep/tui/internal/plot"
+	"optstep/tui/internal/scene"
+	"optstep/tui/internal/text"
+)
+
+// Panel is a row of the table of panels.
+type Panel struct {
+	Name string // for commands
+	// Title is the heading, and Retitle may suit it to the scene.
+	Title   string
+	Retitle func(s *scene.Scene) string
+	// Help tells a student how to read the panel.
+	Help string
+	// Applies is nil for a panel that suits every run.
+	Applies func(s *scene.Scene) bool
+	Draw    func(s *scene.Scene, c *Canvas)
+	// Text panels sit along the bottom, and the others above them.
+	Text bool
+}
+
+// Canvas is where a panel draws, and what it tells the screen in return.
+type Canvas struct {
+	plot.Area
+	// Scroll is how many rows the user has scrolled. A panel that scrolls
+	// brings it into range; others leave it alone.
+	Scroll int
+	// Click, if the panel sets it, returns the command for a click on a cell of the grid.
+	Click func(x, y int) string
+}
+
+// All is the one table of panels, in the order they are laid out.
+func All() []*Panel {
+	return []*Panel{&path, &convergence, &stepSize, &lineSearch, &hessian, &matrix, &iterations, &narrative}
+}
+
+// For returns the panels that mean something for the scene.
+func For(s *scene.Scene) (panels []*Panel) {
+	for _, p := range All() {
+		if p.Applies == nil || p.Applies(s) {
+			panels = append(panels, p)
+		}
+	}
+	return panels
+}
+
+// Heading returns the title for the scene.
+func (p *Panel) Heading(s *scene.Scene) string {
+	if p.Retitle != nil {
+		return p.Retitle(s)
+	}
+	return p.Title
+}
+
+func uses(setting string) func(*scene.Scene) bool {
+	return func(s *scene.Scene) bool { return s.Uses(setting) }
+}
+
+// recorded returns the series of a quantity that the timeline keeps.
+func recorded(s *scene.Scene, name string, role plot.Role, stroke plot.Stroke) plot.Series {
+	return plot.Series{Role: role, Stroke: stroke, Range: func(from, to int) (float64, float64) {
+		return s.Timeline().Range(name, from, min(to, s.Last))
+	}}
+}
+
+// measured returns the series of a quantity that was sampled.
+func measured(s *scene.Scene, name string, role plot.Role, stroke plot.Stroke) plot.Series {
+	return plot.Series{Role: role, Stroke: stroke, Range: s.Traces[name].Range}
+}
+
+// chart draws series by iteration; a click on it moves the cursor.
+func (c *Canvas) chart(s *scene.Scene, a plot.Area, linear bool, series ...plot.Series) {
+	if stepAt := (plot.Chart{Series: series, Last: s.Last, Cursor: s.Frame.K, Linear: linear}).Draw(a); stepAt != nil {
+		c.Click = func(x, _ int) string { return "goto " + strconv.Itoa(stepAt(x)) }
+	}
+}
+
+// labelled writes "name value" at a steady width, with a dash where there is no value.
+func labelled(name string, v float64) string {
+	if math.IsNaN(v) {
+		return name + " " + text.Pad("–", 7)
+	}
+	return name + " " + text.Pad(text.Short(v), 7)
+}
+
+// reading is labelled for a quantity at the cursor, with ≈ on an estimate.
+func reading(s *scene.Scene, label, name string) string {
+	if s.Readings[name].Estimate {
+		label += " ≈"
+	}
+	return labelled(label, s.Value(name))
+}
+
+// pending says why a measurement is not there.
+func pending(s *scene.Scene) string {
+	if s.Trouble != "" {
+		return "Not measured: " + s.Trouble
+	}
+	return "measuring…"
+}
+
+// scrolled returns the first of the rows to show.
+func (c *Canvas) scrolled(rows, room int) int {
+	c.Scroll = max(0, min(c.Scroll, rows-room))
+	return c.Scroll
+}

@@ -1,0 +1,152 @@
+package panel
+
+import (
+	"math"
+
+	"optstep/tui/internal/plot"
+	"optstep/tui/internal/scene"
+	"optstep/tui/internal/text"
+)
+
+var path = Panel{
+	Name: "path", Title: "Path", Draw: drawPath,
+	Help: "A map of f, with level curves like a hiker's contours; the brighter ones are lower. ● is the current point, ○ the start and ★ a known minimizer. " +
+		"The line is the path so far, the dashes are the search direction, and digits are the trial points in order. Shading marks where f is not finite. " +
+		"v switches to a close-up. With one variable this is the graph of f. Past two it is a slice through the current point; x and y pick variables for it.",
+}
+
+// PathDots returns the size in dots of the map inside a Path panel with that many cells.
+func PathDots(inner plot.Area) (width, height int) { return 2 * max(1, inner.W), 4 * max(1, inner.H-1) }
+
+func drawPath(s *scene.Scene, c *Canvas) {
+	m := s.Map
+	if m == nil {
+		c.Notice(pending(s))
+		return
+	}
+	axes, _ := m.Plane.Axes()
+	graph, window := axes[1] < 0, m.Window
+	if graph {
+		window.Bottom, window.Top = graphHeight(s)
+	}
+	canvas := plot.NewCanvas(c.Rows(0, -1), window)
+	switch {
+	case m.Field == nil:
+	case graph:
+		xs := make([]float64, m.Field.Columns)
+		for i := range xs {
+			xs[i], _ = m.Field.Point(float64(i), 0)
+		}
+		canvas.Curve(xs, m.Field.Values, plot.LevelLow)
+	default:
+		canvas.Contours(m.Field)
+	}
+	if !graph {
+		drawAim(s, canvas)
+	}
+	canvas.Curve(m.U, m.V, plot.First)
+	drawLandmarks(s, canvas, graph)
+
+	span := func(label string, low, high float64) string {
+		digits := 2
+		for digits < 9 && math.Abs(high-low) < math.Pow(10, float64(1-digits))*math.Abs(high) {
+			digits++
+		}
+		return label + " " + text.Digits(low, digits) + ".." + text.Digits(high, digits)
+	}
+	across, up := span("→ "+m.Plane.Labels[0], window.Left, window.Right), span("↑ "+m.Plane.Labels[1], window.Bottom, window.Top)
+	if c.Measure(across+up)+2 > c.W {
+		up = "↑ " + m.Plane.Labels[1]
+	}
+	if c.Measure(across+up)+2 > c.W {
+		across = "→ " + m.Plane.Labels[0]
+	}
+	closeUp := ""
+	if s.View.CloseUp {
+		closeUp = "close-up"
+	}
+	c.Spans(c.H-1, plot.Span{Role: plot.Muted, Text: across}, plot.Span{Role: plot.Muted, Text: up}, plot.Span{Role: plot.Accent, Text: closeUp})
+}
+
+// graphHeight fits the graph of a function of one variable, without letting a pole flatten it.
+func graphHeight(s *scene.Scene) (bottom, top float64) {
+	var extent plot.Extent
+	m := s.Map
+	for i, u := range m.U {
+		if u >= m.Window.Left && u <= m.Window.Right {
+			extent.Add(m.V[i])
+		}
+	}
+	if m.Field != nil {
+		if levels := m.Field.Levels(40); len(levels) > 0 {
+			extent.Add(levels[0], levels[len(levels)-1])
+		}
+	}
+	margin := (extent.High/2 - extent.Low/2) / 5
+	if margin == 0 {
+		margin = max(1, math.Abs(extent.High)/2)
+	}
+	return max(extent.Low-margin, -math.MaxFloat64), min(extent.High+margin, math.MaxFloat64)
+}
+
+// drawAim draws the direction as far as the longest trial.
+func drawAim(s *scene.Scene, canvas *plot.Canvas) {
+	p := s.Direction()
+	if p == nil {
+		return
+	}
+	longest, trials := 0.0, s.Trials()
+	for _, trial := range trials {
+		longest = max(longest, trial.Alpha)
+	}
+	if trials == nil {
+		longest = 1
+	}
+	u, v := s.Map.Plane.Project(s.From.X)
+	du, dv := s.Map.Plane.Components(p)
+	canvas.Dashes(u, v, u+longest*du, v+longest*dv, plot.Third)
+	if trials == nil {
+		canvas.Mark(u+du, v+dv, 'p', plot.Third)
+	}
+}
+
+func drawLandmarks(s *scene.Scene, canvas *plot.Canvas, graph bool) {
+	m := s.Map
+	last := len(m.U) - 1
+	if len(s.Frame.X) <= 2 {
+		canvas.Mark(m.U[0], m.V[0], '○', plot.First)
+	}
+	if _, byVariables := m.Plane.Axes(); byVariables && !graph {
+		for _, minimizer := range s.Problem().Minimizers {
+			u, v := m.Plane.Project(minimizer)
+			canvas.Mark(u, v, '★', plot.Good)
+		}
+	}
+	if p := s.Direction(); p != nil {
+		u, v := m.Plane.Project(s.From.X)
+		du, dv := m.Plane.Components(p)
+		for i, trial := range s.Trials() {
+			height := v + trial.Alpha*dv
+			if graph {
+				height = trial.F
+			}
+			canvas.Mark(u+trial.Alpha*du, height, trialMark(i), verdictRole(trial.Accepted))
+		}
+	}
+	canvas.Mark(m.U[last], m.V[last], '●', plot.Strong)
+}
+
+// trialMark numbers the first trials.
+func trialMark(i int) rune {
+	if i < 9 {
+		return rune('1' + i)
+	}
+	return '+'
+}
+
+func verdictRole(good bool) plot.Role {
+	if good {
+		return plot.Good
+	}
+	return plot.Bad
+}

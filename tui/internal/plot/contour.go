@@ -1,0 +1,76 @@
+package plot
+
+import (
+	"slices"
+
+	"optstep/tui/internal/text"
+)
+
+// Field is a function sampled on an even grid over a window, row by row from the bottom.
+type Field struct {
+	Window
+	Columns, Rows int
+	Values        []float64
+}
+
+// Point returns the place of a sample, or of a point between samples.
+func (f *Field) Point(column, row float64) (x, y float64) {
+	return f.Left + (f.Right-f.Left)*column/float64(f.Columns-1), f.Bottom + (f.Top-f.Bottom)*row/float64(max(1, f.Rows-1))
+}
+
+// Levels picks heights by the share of the window that lies below each. That
+// spaces the curves well whatever the function's growth, and closer near the bottom.
+func (f *Field) Levels(count int) []float64 {
+	sorted := slices.DeleteFunc(slices.Clone(f.Values), func(v float64) bool { return !text.Finite(v) })
+	slices.Sort(sorted)
+	var levels []float64
+	for i := 0; i < count && len(sorted) > 0; i++ {
+		share := (float64(i) + 0.8) / (float64(count) + 0.2)
+		levels = append(levels, sorted[int(share*share*float64(len(sorted)))])
+	}
+	return slices.Compact(levels)
+}
+
+// Trace calls segment for each piece of the curve at a level, by marching squares.
+func (f *Field) Trace(level float64, segment func(x0, y0, x1, y1 float64)) {
+	corners := [5][2]int{{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}}
+	for row := range f.Rows - 1 {
+		for column := range f.Columns - 1 {
+			var crossings [4][2]float64
+			count := 0
+			for e := range 4 {
+				from, to := corners[e], corners[e+1]
+				a, b := f.Values[(row+from[1])*f.Columns+column+from[0]], f.Values[(row+to[1])*f.Columns+column+to[0]]
+				if (a > level) == (b > level) || !text.Finite(a) || !text.Finite(b) {
+					continue
+				}
+				t := fraction(level, a, b)
+				crossings[count][0], crossings[count][1] = f.Point(
+					float64(column+from[0])+t*float64(to[0]-from[0]), float64(row+from[1])+t*float64(to[1]-from[1]))
+				count++
+			}
+			for i := 0; i+1 < count; i += 2 {
+				segment(crossings[i][0], crossings[i][1], crossings[i+1][0], crossings[i+1][1])
+			}
+		}
+	}
+}
+
+// Contours draws level curves, brighter where they are lower, and shades where
+// the function is not finite.
+func (c *Canvas) Contours(f *Field) {
+	levels := f.Levels(min(12, 2+c.H/4))
+	for i, level := range slices.Backward(levels) {
+		role := LevelLow + Role(3*i/len(levels))
+		f.Trace(level, func(x0, y0, x1, y1 float64) { c.Line(x0, y0, x1, y1, role) })
+	}
+	for row := range c.H {
+		for column := range c.W {
+			x, y := c.PointAt(column, row)
+			i, j := int(fraction(x, f.Left, f.Right)*float64(f.Columns)), int(fraction(y, f.Bottom, f.Top)*float64(f.Rows))
+			if i >= 0 && j >= 0 && i < f.Columns && j < f.Rows && !text.Finite(f.Values[j*f.Columns+i]) {
+				c.Put(column, row, '░', Border)
+			}
+		}
+	}
+}

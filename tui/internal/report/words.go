@@ -1,0 +1,39 @@
+// Package report writes runs out as sentences, tables, JSON and traces.
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"optstep/engine"
+	"optstep/tui/internal/text"
+)
+
+// Start describes the first frame.
+func Start(f *engine.Frame) string {
+	return fmt.Sprintf("At the start f = %s and ‖∇f‖ = %s.", text.Digits(f.F, 6), text.Digits(f.GradNorm, 4))
+}
+
+// Verdict says in a sentence how the run ended.
+func Verdict(e *engine.Ending) string {
+	opening := strings.ToUpper(string(e.Status[:1])) + string(e.Status[1:])
+	if e.Status == engine.Limit {
+		opening = "Stopped at the limit"
+	}
+	return fmt.Sprintf("%s after %s: %s.", opening, text.Count(e.Last.K, "iteration"), strings.TrimSuffix(e.Message, "."))
+}
+
+// Method names the method with the settings that most shape it.
+func Method(settings engine.Settings) string {
+	parts := []string{settings["method"]}
+	if modify := settings["modify"]; modify != "" {
+		parts = append(parts, "modify="+modify)
+	}
+	if search := settings["line-search"]; search != "" {
+		parts = append(parts, search)
+	}
+	if derivatives := settings["derivatives"]; derivatives == "forward" || derivatives == "central" {
+		parts = append(parts, derivatives+" differences")
+	}
+	return strings.Join(parts, " · ")
+}

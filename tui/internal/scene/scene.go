@@ -1,0 +1,158 @@
+// Package scene gathers what the panels show. It does the measuring, away from
+// the goroutine that draws; a Scene that has been handed over never changes.
+package scene
+
+import (
+	"context"
+	"math"
+	"strconv"
+	"strings"
+
+	"optstep/engine"
+	"optstep/problems"
+	"optstep/tui/internal/debugger"
+)
+
+// View is what the screen wants to see.
+type View struct {
+	// PathWidth and PathHeight are the Path panel's size in dots, or 0 if it is hidden.
+	PathWidth, PathHeight int
+	CloseUp               bool
+	// Axes are the two variables to draw, if Picked.
+	Axes   [2]int
+	Picked bool
+}
+
+// Scene is the moment under the cursor with what has been measured there so
+// far. A measurement that is nil is still to come.
+type Scene struct {
+	debugger.Moment
+	Loaded   *problems.Loaded
+	Run      *engine.Run
+	Settings engine.Settings
+	Last     int // the last iteration computed
+	View     View
+
+	Hessian, Model *engine.Spectrum
+	Readings       map[string]engine.Reading
+	Shape          *engine.Shape
+	Profile        *Profile
+	Map            *Map
+	Traces         map[string]Trace
+	// Trouble says why a measurement could not be made.
+	Trouble string
+}
+
+// Timeline returns the history of the run in view.
+func (s *Scene) Timeline() *engine.Timeline { return s.Run.Timeline() }
+
+// Problem returns the problem in view.
+func (s *Scene) Problem() *engine.Problem { return s.Run.Problem() }
+
+// Uses reports whether the method reads a setting.
+func (s *Scene) Uses(setting string) bool { return s.Settings[setting] != "" }
+
+// Value returns a quantity at the cursor, or NaN if it has none yet.
+func (s *Scene) Value(name string) float64 {
+	if reading := s.Readings[name]; reading.Applies {
+		return reading.Value
+	}
+	return s.Timeline().Value(name, s.Frame.K)
+}
+
+// Observer makes scenes, and remembers measurements that later ones can use.
+type Observer struct {
+	traces map[traceKey]map[int]float64
+	shapes map[*engine.Ending]*engine.Shape
+	field  *keptField
+}
+
+// Glance returns the scene with nothing measured but what is remembered.
+func (o *Observer) Glance(ctx context.Context, session *debugger.Session, view View) (Scene, error) {
+	moment, err := session.Moment(ctx)
+	if err != nil {
+		return Scene{}, err
+	}
+	b := session.Branch()
+	s := Scene{Moment: moment, Loaded: b.Loaded, Run: b.Run, Settings: b.Run.Settings(), Last: b.Last(), View: view}
+	s.Shape = o.shapes[s.Ending]
+	o.recallTraces(&s)
+	if len(s.Frame.X) <= 2 {
+		s.Map = o.layOutMap(&s, nil)
+	}
+	return s, nil
+}
+
+// Study measures the rest, most telling first, and calls show after each gain.
+func (o *Observer) Study(ctx context.Context, session *debugger.Session, s Scene, show func(Scene)) Scene {
+	b := session.Branch()
+	for _, measure := range []func(*Scene) error{
+		func(s *Scene) error { return measureProfile(ctx, s) },
+		func(s *Scene) (err error) { s.Hessian, err = s.Frame.Hessian(ctx); return err },
+		func(s *Scene) error { return o.measureShape(ctx, s) },
+		func(s *Scene) (err error) { s.Model, err = s.Frame.Model(ctx); return err },
+		func(s *Scene) error { return measureReadings(ctx, s) },
+		func(s *Scene) error { return o.measureMap(ctx, b, s) },
+		func(s *Scene) error { return o.measureTraces(ctx, b, s, show) },
+	} {
+		err := measure(&s)
+		if ctx.Err() != nil {
+			break
+		}
+		if err != nil && s.Trouble == "" {
+			s.Trouble = err.Error()
+		}
+		show(s)
+	}
+	return s
+}
+
+func (o *Observer) measureShape(ctx context.Context, s *Scene) error {
+	if s.Ending == nil || s.Shape != nil {
+		return nil
+	}
+	shape, err := s.Ending.Shape(ctx)
+	if err == nil {
+		if o.shapes == nil {
+			o.shapes = map[*engine.Ending]*engine.Shape{}
+		}
+		s.Shape, o.shapes[s.Ending] = &shape, &shape
+	}
+	return err
+}
+
+func measureReadings(ctx context.Context, s *Scene) error {
+	readings := map[string]engine.Reading{}
+	for _, quantity := range engine.Quantities() {
+		if quantity.Group != "measured" {
+			continue
+		}
+		reading, err := s.Frame.Quantity(ctx, quantity.Name)
+		if err != nil {
+			return err
+		}
+		readings[quantity.Name] = reading
+	}
+	s.Readings = readings
+	return nil
+}
+
+func along(x []float64, t float64, p []float64) []float64 {
+	out := make([]float64, len(x))
+	for i := range x {
+		out[i] = x[i] + t*p[i]
+	}
+	return out
+}
+
+var nan = math.NaN()
+
+// Number returns a numeric setting, or 0 if it is not set.
+func (s *Scene) Number(setting string) float64 {
+	top, bottom, fraction := strings.Cut(s.Settings[setting], "/")
+	value, _ := strconv.ParseFloat(strings.TrimSpace(top), 64)
+	if divisor, err := strconv.ParseFloat(strings.TrimSpace(bottom), 64); fraction && err == nil {
+		value /= divisor
+	}
+	return value
+}

@@ -1,0 +1,53 @@
+package text
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+var exponentTidier = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")
+
+// Digits writes v to that many significant digits, as briefly as it can.
+func Digits(v float64, digits int) string {
+	if v == 0 {
+		return "0"
+	}
+	if size := math.Abs(v); size >= 1 && size < 1e5 { // 1234 rather than 1.23e3
+		digits = max(digits, int(math.Log10(size))+1)
+	}
+	return exponentTidier.Replace(strconv.FormatFloat(v, 'g', digits, 64))
+}
+
+// Short writes v to three significant digits.
+func Short(v float64) string { return Digits(v, 3) }
+
+// Full writes v so that it reads back to the same bits.
+func Full(v float64) string {
+	if v == math.Trunc(v) && math.Abs(v) < 1e15 {
+		return strconv.FormatFloat(v, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(v, 'g', -1, 64)
+}
+
+// Fixed writes v in exactly width cells with as many digits as fit, so that
+// numbers which change do not move their neighbours.
+func Fixed(v float64, width int) string {
+	for digits := min(width-2, 17); digits > 1; digits-- {
+		if s := Digits(v, digits); len(s) <= width {
+			return Pad(s, -width)
+		}
+	}
+	return Pad(Digits(v, 1), -width)
+}
+
+// Count writes "1 trial" or "2 trials".
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return strconv.Itoa(n) + " " + noun + "s"
+}
+
+// Finite reports whether v is neither NaN nor infinite.
+func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

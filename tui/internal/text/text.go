@@ -1,0 +1,159 @@
+// Package text prepares words and numbers for a terminal.
+package text
+
+import (
+	"strings"
+	"unicode"
+
+	"github.com/charmbracelet/x/ansi"
+)
+
+// Clean makes any text safe to show. Control characters, and with them escape
+// sequences, become visible stand-ins; line breaks stay.
+func Clean(s string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '\n':
+			return r
+		case r == '\t':
+			return ' '
+		case r == '\r' || unicode.Is(unicode.Cf, r):
+			return -1
+		case unicode.IsControl(r) || r == '\u2028' || r == '\u2029':
+			return '?'
+		}
+		return r
+	}, s)
+}
+
+// Line is Clean for text that must stay on one line.
+func Line(s string) string { return strings.ReplaceAll(Clean(s), "\n", " ") }
+
+var spelledOut = strings.NewReplacer(
+	"∇²f", "Hess", "∇f", "g", "‖", "|", "ᵀ", "'", "⁻¹", "^-1", "²", "^2", "³", "^3", "⁴", "^4", "ᵏ", "^k",
+	"₀", "0", "₁", "1", "₂", "2", "∞", "inf", "≤", "<=", "≥", ">=", "≠", "!=", "≈", "~", "±", "+/-", "√", "sqrt ",
+	"α", "alpha", "β", "beta", "γ", "gamma", "δ", "delta", "Δ", "Delta", "ε", "eps", "θ", "theta", "κ", "kappa",
+	"λ", "lambda", "μ", "mu", "ν", "nu", "π", "pi", "ρ", "rho", "σ", "sigma", "Σ", "sum ", "φ", "phi", "ω", "omega",
+	"′", "'", "°", " deg", "…", "...", "½", "1/2", "é", "e", "ö", "o", "è", "e", "ℓ", "l",
+)
+
+var lookalikes = map[rune]rune{
+	'−': '-', '–': '-', '—': '-', '·': '.', '×': 'x', '✓': 'y', '✗': 'n', '→': '>', '←': '<', '↑': '^', '↓': 'v',
+	'─': '-', '━': '=', '╴': '-', '╶': '-', '│': '|', '┃': '|', '┆': ':', '┤': '|', '┼': '+', '┬': '+', '└': '+',
+	'╭': '+', '╮': '+', '╰': '+', '╯': '+', '┏': '#', '┓': '#', '┗': '#', '┛': '#',
+	'●': '@', '○': 'o', '◆': '#', '◇': 'o', '★': 'X', '▲': '^', '▸': '>', '█': '#', '░': '/', '•': '*',
+}
+
+// ASCII rewrites s with nothing past ASCII.
+func ASCII(s string) string { return strings.Map(ASCIIRune, spelledOut.Replace(s)) }
+
+// ASCIIRune returns one ASCII character that looks like r.
+func ASCIIRune(r rune) rune {
+	if r <= unicode.MaxASCII {
+		return r
+	}
+	if plain, ok := lookalikes[r]; ok {
+		return plain
+	}
+	return '?'
+}
+
+// RuneWidth returns the cells that r takes.
+func RuneWidth(r rune) int {
+	if r < 0x300 || r >= 0x2500 && r < 0x25fd || r >= 0x2800 && r < 0x2900 {
+		return 1
+	}
+	return ansi.StringWidth(string(r))
+}
+
+// Width returns the cells that s takes.
+func Width(s string) (width int) {
+	for _, r := range s {
+		width += RuneWidth(r)
+	}
+	return width
+}
+
+// Cut shortens s to the width, ending it with the mark if anything was lost.
+func Cut(s string, width int, mark string) string {
+	if Width(s) <= width {
+		return s
+	}
+	head, _ := splitAt(s, width-Width(mark))
+	if width < Width(mark) {
+		return ""
+	}
+	return head + mark
+}
+
+func splitAt(s string, width int) (head, rest string) {
+	for i, r := range s {
+		if width -= RuneWidth(r); width < 0 {
+			return s[:i], s[i:]
+		}
+	}
+	return s, ""
+}
+
+// Pad fills s with spaces to the width, on the left if the width is negative.
+func Pad(s string, width int) string {
+	if width < 0 {
+		return strings.Repeat(" ", max(0, -width-Width(s))) + s
+	}
+	return s + strings.Repeat(" ", max(0, width-Width(s)))
+}
+
+// Wrap breaks s into lines of at most the width, at spaces where it can.
+func Wrap(s string, width int) (lines []string) {
+	width = max(width, 2)
+	for paragraph := range strings.SplitSeq(s, "\n") {
+		for {
+			head, rest := splitAt(paragraph, width)
+			if cut := strings.LastIndex(head, " "); rest != "" && rest[0] != ' ' && cut > 0 {
+				head, rest = head[:cut], paragraph[cut:]
+			}
+			lines = append(lines, head)
+			if paragraph = strings.TrimLeft(rest, " "); paragraph == "" {
+				break
+			}
+		}
+	}
+	return lines
+}
+
+// Table lines up rows in columns two spaces apart. Columns listed in right are aligned right.
+func Table(rows [][]string, right ...int) []string {
+	var widths []int
+	for _, row := range rows {
+		for i, cell := range row {
+			if i == len(widths) {
+				widths = append(widths, 0)
+			}
+			widths[i] = max(widths[i], Width(cell))
+		}
+	}
+	for _, i := range right {
+		if i < len(widths) {
+			widths[i] = -widths[i]
+		}
+	}
+	lines := make([]string, len(rows))
+	for r, row := range rows {
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			cells[i] = Pad(cell, widths[i])
+		}
+		lines[r] = strings.TrimRight(strings.Join(cells, "  "), " ")
+	}
+	return lines
+}
+
+// Cell makes a user's text safe for a CSV file. A spreadsheet would run one that
+// starts like a formula, so an apostrophe is put before it.
+func Cell(s string) string {
+	s = Line(s)
+	if start := strings.TrimSpace(s); start != "" && strings.ContainsRune("=+-@＝＋－＠", []rune(start)[0]) {
+		return "'" + s
+	}
+	return s
+}
