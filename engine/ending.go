@@ -173,10 +173,26 @@ func (r *Run) newEnding(at *position, last *attempt) *Ending {
 	if stop.Status == core.Stalled || stop.Status == core.Limit {
 		message += "; " + r.gradientTest(at)
 	}
+	if stop.Status == core.Converged {
+		message += r.exactGradientNote(at)
+	}
 	if exact := r.problem.Exact; stop.NotFiniteAt != nil && exact != nil && exact.Explain != nil {
 		if _, sentence := exact.Explain(stop.NotFiniteAt); sentence != "" {
 			message += core.Say("; at x = %v, %v", stop.NotFiniteAt, sentence)
 		}
 	}
 	return &Ending{Status(stop.Status), message, at.frame, last.events, last.counts, stop.NotFiniteAt}
+}
+
+// exactGradientNote warns when the gradient that passed the test is not the true one.
+func (r *Run) exactGradientNote(at *position) string {
+	if r.problem.Exact == nil || r.settings.Derivatives == "exact" || at.frame.Gradient == nil {
+		return ""
+	}
+	exact := make([]float64, len(at.frame.X))
+	r.problem.Exact.Evaluate(exact, at.frame.X)
+	if miss := linalg.Distance(exact, at.frame.Gradient); miss > 100*r.tolerance(at) {
+		return core.Say(", but the exact gradient differs from that one by %v", miss)
+	}
+	return ""
 }

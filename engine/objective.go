@@ -120,6 +120,9 @@ func (o *objective) exact(x []float64) (float64, []float64) {
 	o.prepare(x, Need{Gradient: true})
 	g := make([]float64, len(x))
 	f := o.problem.Exact.Evaluate(g, x)
+	if math.IsNaN(f) { // the formula for the slope may go on past the domain, as 1/x does for log(x)
+		return f, linalg.Filled(len(x), f)
+	}
 	o.addNoise(g, x)
 	return f, g
 }

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -101,7 +102,17 @@ func denseShape(o *objective, here core.Point, spectrum *Spectrum) Shape {
 			}
 		}
 	}
+	if shape, far := farFromStationary(o, here, step); far && rising+falling == len(here.X) {
+		return shape
+	}
 	return nameShape(rising, falling, len(here.X), down, spectrum)
+}
+
+// farFromStationary catches a point that passed the test only because f is small
+// or the method's gradient is wrong.
+func farFromStationary(o *objective, here core.Point, step []float64) (Shape, bool) {
+	size := cmp.Or(max(linalg.Norm(here.X), linalg.Norm(o.problem.Start)), 1e-6)
+	return undecided(core.Say("a Newton step would still move x by %v", linalg.Norm(step))), linalg.Norm(step) > 0.01*size
 }
 
 // differenceBlur returns how much the curvature along v depends on the step of
@@ -149,6 +160,9 @@ func estimateShape(o *objective, here core.Point, spectrum *Spectrum) Shape {
 	lowest, highest := spectrum.Values[0], spectrum.Values[len(spectrum.Values)-1]
 	doubt := o.hessianAccuracy() * linalg.MaxAbs(spectrum.Values)
 	if step, ok := iterativeNewtonStep(&core.Env{Objective: o, Config: o.config}, here); ok {
+		if shape, far := farFromStationary(o, here, step); far {
+			return shape
+		}
 		there := o.Evaluate(linalg.Along(here.X, 1, step))
 		doubt += 4 * math.Abs(linalg.Dot(spectrum.Lowest, o.HessVec(there, spectrum.Lowest))-lowest)
 	}

@@ -75,6 +75,7 @@ func (m *Model) debug(session *debugger.Session) tea.Cmd {
 		old.from.close()
 	}
 	d := newDashboard(m, session)
+	m.workers.Go(func() { d.worker.work(d.ctx) })
 	m.screen = d
 	return d.listen
 }

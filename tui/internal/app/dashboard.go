@@ -51,7 +51,6 @@ func newDashboard(app *Model, session *debugger.Session) *dashboard {
 		focus: panel.All()[0], page: panel.All()[0], scrolls: map[*panel.Panel]int{}, player: player{speed: defaultSpeed},
 	}
 	d.ctx, d.close = context.WithCancel(app.ctx)
-	app.workers.Go(func() { d.worker.work(d.ctx) })
 	return d
 }
 

@@ -19,7 +19,8 @@ func (d *dashboard) arrange(screen plot.Area) (slots []slot, page, pages int) {
 	if !slices.Contains(panels, d.focus) {
 		d.focus = panels[0]
 	}
-	return arrange(screen.Rows(1, -2), panels, d.page, d.focus, d.zoomed)
+	troubled := d.scene.Ending != nil && d.scene.Ending.Status != engine.Converged
+	return arrange(screen.Rows(1, -2), panels, d.page, d.focus, d.zoomed, troubled)
 }
 
 func (d *dashboard) draw(a plot.Area) {
@@ -92,7 +93,7 @@ func (d *dashboard) drawHeader(a plot.Area) {
 		position, method = fmt.Sprintf("iter %d", s.Frame.K), report.Method(s.Settings)
 		detail = fmt.Sprintf(" / %d", s.Last)
 		if s.Inside {
-			detail += " · " + d.eventPosition()
+			detail += " · " + s.Position()
 		}
 	}
 	badge := d.badge()
@@ -115,12 +116,6 @@ func (d *dashboard) drawHeader(a plot.Area) {
 	room := max(title.W/3, title.W-x-a.Measure(method)-3)
 	x = title.Sub(0, 0, x+1+room, 1).Print(x+1, 0, plot.Strong, text.Line(d.name))
 	title.Print(x+2, 0, plot.Muted, method)
-}
-
-// eventPosition says which event of the iteration the cursor is on.
-func (d *dashboard) eventPosition() string {
-	s := d.scene
-	return fmt.Sprintf("event %d of %d", len(s.Events), s.Total)
 }
 
 func (d *dashboard) badge() plot.Span {

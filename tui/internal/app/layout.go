@@ -18,7 +18,7 @@ const minPlotWidth, minPlotHeight = 38, 11
 
 // arrange lays out as many panels as fit: plots above, text below. page is the
 // plot that must be among them, and pages says how many sets the plots make.
-func arrange(a plot.Area, panels []*panel.Panel, page, focus *panel.Panel, zoomed bool) (slots []slot, at, pages int) {
+func arrange(a plot.Area, panels []*panel.Panel, page, focus *panel.Panel, zoomed, longStory bool) (slots []slot, at, pages int) {
 	if zoomed || a.H < minPlotHeight+4 || a.W < minPlotWidth {
 		return []slot{{focus, a}}, slices.Index(panels, focus), len(panels)
 	}
@@ -47,7 +47,7 @@ func arrange(a plot.Area, panels []*panel.Panel, page, focus *panel.Panel, zoome
 	} else {
 		slots = spread(upper, plots)
 	}
-	return append(slots, arrangeTexts(a.Rows(upper.H, 0), texts, focus)...), at, pages
+	return append(slots, arrangeTexts(a.Rows(upper.H, 0), texts, focus, longStory)...), at, pages
 }
 
 // spread gives panels equal shares of a row.
@@ -59,13 +59,14 @@ func spread(a plot.Area, panels []*panel.Panel) (slots []slot) {
 	return slots
 }
 
-// arrangeTexts always shows the last text, which tells the story, and one other beside it.
-func arrangeTexts(a plot.Area, texts []*panel.Panel, focus *panel.Panel) []slot {
+// arrangeTexts always shows the last text, which tells the story, and one
+// other beside it. On a small screen a long story takes the whole row.
+func arrangeTexts(a plot.Area, texts []*panel.Panel, focus *panel.Panel, longStory bool) []slot {
 	story, other := texts[len(texts)-1], texts[0]
 	if focus.Text && focus != story {
 		other = focus
 	}
-	if a.W < 72 {
+	if a.W < 72 || longStory && a.W < 110 && focus != other {
 		if focus == other {
 			story = other
 		}

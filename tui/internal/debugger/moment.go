@@ -2,6 +2,8 @@ package debugger
 
 import (
 	"context"
+	"fmt"
+	"strings"
 
 	"optstep/engine"
 )
@@ -14,7 +16,7 @@ type Moment struct {
 	// it began, and is nil before the first step.
 	From   *engine.Frame
 	Events []engine.Event // of that step, as far as the cursor
-	Total  int            // of that step's events
+	Whole  []engine.Event // of that step
 	Inside bool
 	Ending *engine.Ending // if the cursor is at the end of the run
 }
@@ -37,8 +39,8 @@ func (s *Session) Moment(ctx context.Context) (m Moment, err error) {
 			return m, err
 		}
 	}
-	m.Total = len(m.Events)
-	if m.Inside = cursor.Event > 0 && cursor.Event <= m.Total; m.Inside {
+	m.Whole = m.Events
+	if m.Inside = cursor.Event > 0 && cursor.Event <= len(m.Whole); m.Inside {
 		m.Events = m.Events[:cursor.Event]
 	}
 	if s.AtEnd() {
@@ -67,4 +69,13 @@ func (m Moment) All(kind string) (events []engine.Event) {
 		}
 	}
 	return events
+}
+
+// Position says which event the cursor is on, such as "trial 2 of 3".
+func (m Moment) Position() string {
+	kind := m.Events[len(m.Events)-1].Kind()
+	if kind != "trial" && kind != "inner-step" {
+		return fmt.Sprintf("event %d of %d", len(m.Events), len(m.Whole))
+	}
+	return fmt.Sprintf("%s %d of %d", strings.ReplaceAll(kind, "-", " "), len(m.All(kind)), len(Moment{Events: m.Whole}.All(kind)))
 }

@@ -24,7 +24,9 @@ func drawConvergence(s *scene.Scene, c *Canvas) {
 		return low - best, high - best
 	}
 	series := []plot.Series{gradient, above}
-	if tolerance := s.Number("gtol") + s.Number("rtol")*s.Timeline().Value("grad_norm", 0); tolerance > 1e-30 {
+	// Until the run nears the tolerance, room for it would only flatten the lines.
+	least, _ := s.Timeline().Range("grad_norm", 0, s.Last)
+	if tolerance := s.Number("gtol") + s.Number("rtol")*s.Timeline().Value("grad_norm", 0); tolerance > 0 && least < 1e4*tolerance {
 		series = append(series, plot.Series{Role: plot.Muted, Stroke: plot.Dotted, Range: func(int, int) (float64, float64) { return tolerance, tolerance }})
 	}
 	c.Spans(0, gradient.Legend(c.Area, "‖∇f‖ "+text.Pad(text.Short(s.Frame.GradNorm), 7)), above.Legend(c.Area, labelled("f−best", s.Frame.F-best)))

@@ -24,7 +24,7 @@ func drawIterations(s *scene.Scene, c *Canvas) {
 	}
 	rows := min(len(s.Frame.X)+1, max(3, c.H/2))
 	drawHistory(s, c, c.Rows(0, -rows))
-	listVariables(s, c, c.Sub(0, c.H-rows, min(c.W, 46), rows))
+	listVariables(s, c, c.Sub(0, c.H-rows, min(c.W, 42), rows))
 }
 
 func drawHistory(s *scene.Scene, c *Canvas, a plot.Area) {
@@ -112,7 +112,7 @@ func listVariables(s *scene.Scene, c *Canvas, a plot.Area) {
 	for i := first; i < n && i < first+room; i++ {
 		y := i - first + 1
 		a.Sub(1, y, nameWidth, 1).Print(0, 0, plot.Accent, s.Problem().Variable(i))
-		a.Print(nameWidth+1, y, plot.Plain, text.Pad(strings.TrimSpace(text.Fixed(s.Frame.X[i], min(13, valueWidth))), -valueWidth))
+		a.Print(nameWidth+1, y, plot.Plain, text.Pad(text.Fixed(s.Frame.X[i], min(14, valueWidth)), -valueWidth))
 		if s.Frame.Gradient != nil {
 			a.PrintRight(y, plot.Plain, text.Short(s.Frame.Gradient[i]))
 		}

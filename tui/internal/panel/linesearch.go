@@ -88,19 +88,19 @@ func drawTrials(a plot.Area, trials []scene.Trial) {
 	if _, ok := trials[len(trials)-1].Conditions["goldstein"]; ok {
 		second = [2]string{"goldstein", "long"}
 	}
-	a.Print(0, 0, plot.Muted, " #"+text.Pad(a.Spell("α"), -9)+text.Pad("f", -10)+" Armijo "+second[1])
+	a.Print(0, 0, plot.Muted, " #"+text.Pad(a.Spell("α"), -9)+text.Pad("f", -10)+"  Armijo "+second[1])
 	first := max(0, len(trials)-(a.H-1))
 	for i, trial := range trials[first:] {
 		role := plot.Plain
 		if trial.Accepted {
 			role = plot.Strong
 		}
-		x := a.Print(0, i+1, role, text.Pad(strconv.Itoa(first+i+1), -2)+" "+text.Fixed(trial.Alpha, 8)+" "+text.Fixed(trial.F, 9))
+		x := a.Print(0, i+1, role, text.Pad(strconv.Itoa(first+i+1), -2)+" "+text.Pad(text.Short(trial.Alpha), -8)+text.Fixed(trial.F, 10))
 		for j, condition := range []string{"armijo", second[0]} {
 			if holds, tested := trial.Conditions[condition]; tested && holds {
-				a.Put(x+3+7*j, i+1, '✓', plot.Good)
+				a.Put(x+4+7*j, i+1, '✓', plot.Good)
 			} else if tested {
-				a.Put(x+3+7*j, i+1, '✗', plot.Bad)
+				a.Put(x+4+7*j, i+1, '✗', plot.Bad)
 			}
 		}
 	}

@@ -98,8 +98,8 @@ func story(s *scene.Scene) (passages []passage) {
 	switch {
 	case s.Ending != nil:
 		return append(passages, closing(s)...)
-	case s.From != nil && !s.Inside && s.Total > 3:
-		return append(passages, passage{' ', plot.Muted, fmt.Sprintf("%d events; S steps back through them.", s.Total), telling})
+	case s.From != nil && !s.Inside && len(s.Whole) > 3:
+		return append(passages, passage{' ', plot.Muted, fmt.Sprintf("%d events; S steps back through them.", len(s.Whole)), telling})
 	}
 	return passages
 }

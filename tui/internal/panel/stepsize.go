@@ -14,6 +14,10 @@ var stepSize = Panel{
 }
 
 func drawStepSize(s *scene.Scene, c *Canvas) {
+	if s.Last == 0 {
+		c.Notice("No step has been taken.")
+		return
+	}
 	alpha, length := recorded(s, "alpha", plot.First, plot.Solid), recorded(s, "step_norm", plot.Second, plot.Dashed)
 	distance := length.Legend(c.Area, reading(s, "‖s‖", "step_norm"))
 	if !s.Uses("line-search") {

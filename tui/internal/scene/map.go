@@ -159,7 +159,7 @@ func frameWindow(s *Scene, m *Map) plot.Window {
 func fitWindow(centre, half [2]float64, aspect float64, trueAngles, graph bool) plot.Window {
 	comparable := slices.Min(half[:])*30 >= slices.Max(half[:]) || slices.Min(half[:]) == 0
 	if !graph && (trueAngles || comparable) {
-		half[1] = max(half[1], half[0]/aspect)
+		half[1] = max(half[1], half[0]/aspect, 0.8*half[0])
 		half[0] = 0
 	}
 	for _, i := range []int{1, 0} {

@@ -33,8 +33,18 @@ func Full(v float64) string {
 // Fixed writes v in exactly width cells with as many digits as fit, so that
 // numbers which change do not move their neighbours.
 func Fixed(v float64, width int) string {
-	for digits := min(width-2, 17); digits > 1; digits-- {
-		if s := Digits(v, digits); len(s) <= width {
+	format := byte('e')
+	if size := math.Abs(v); size == 0 || !Finite(v) {
+		return Pad(Short(v), -width)
+	} else if size >= 0.01 && size < 1e5 {
+		format = 'f'
+	}
+	room := width
+	if v > 0 { // the place of the sign
+		room--
+	}
+	for decimals := min(width, 15); decimals > 0; decimals-- {
+		if s := strconv.FormatFloat(v, format, decimals, 64); len(s) <= room {
 			return Pad(s, -width)
 		}
 	}

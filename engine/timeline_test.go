@@ -1,0 +1,116 @@
+package engine_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"runtime"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"optstep/engine"
+)
+
+// suited returns a small problem that the method can take.
+func suited(method string) *engine.Problem {
+	return typed("100*(y - x^2)^2 + (1 - x)^2 + (z - x*y)^2", "-1.2,1,0.5")
+}
+
+func TestAnyWalkGivesTheBitsOfAStraightRun(t *testing.T) {
+	for _, method := range engine.Methods() {
+		t.Run(method.Name, rapid.MakeCheck(func(t *rapid.T) {
+			p := suited(method.Name)
+			words := method.Name + " max-iter=25 " + rapid.SampledFrom([]string{"", "history=0", "noise=1e-7"}).Draw(t, "extra")
+			straight, ending := solve(p, words)
+			run, k := must(engine.Start(p, settings(words))), 0
+			for range 12 {
+				k = min(len(straight)-1, max(0, rapid.SampledFrom([]int{k + 1, k - 1, rapid.IntRange(0, 25).Draw(t, "goto")}).Draw(t, "k")))
+				for run.Timeline().Len() <= k {
+					must(run.Step(background))
+				}
+				frame := must(run.Timeline().Seek(background, k))
+				if got, want := fingerprint(frame), fingerprint(straight[k]); got != want {
+					t.Fatalf("iteration %d is\n%s\nwant\n%s", k, got, want)
+				}
+				// Looking changes nothing.
+				quantity(frame, rapid.SampledFrom(engine.Quantities()).Draw(t, "quantity").Name)
+				must(frame.Model(background))
+			}
+			if end := must(run.Finish(background)); end.Message != ending.Message || end.Evaluations != ending.Evaluations {
+				t.Fatalf("ended with %+v, want %+v", end, ending)
+			}
+		}))
+	}
+}
+
+func TestCancellingInsideAStepLosesNothing(t *testing.T) {
+	for _, method := range engine.Methods() {
+		p := *suited(method.Name)
+		words := method.Name + " max-iter=12"
+		straight, _ := solve(&p, words)
+
+		calls, cancel := 0, func() {}
+		p.Prepare = func(context.Context, []float64, engine.Need) error {
+			if calls--; calls == 0 {
+				cancel()
+			}
+			return nil
+		}
+		run := must(engine.Start(&p, settings(words)))
+		for k, want := range straight {
+			var ctx context.Context
+			ctx, cancel = context.WithCancel(background)
+			calls = 1 + k%3
+			frame, err := run.Step(ctx)
+			if calls = 0; errors.Is(err, context.Canceled) {
+				frame, err = run.Step(background)
+			}
+			cancel()
+			if fingerprint(must(frame, err)) != fingerprint(want) {
+				t.Fatalf("%s differs at iteration %d", method.Name, k)
+			}
+		}
+	}
+}
+
+func TestRangeAgreesWithTheFrames(t *testing.T) {
+	run := must(engine.Start(typed(rosenbrock, "-1.2,1"), settings("gd line-search=armijo max-iter=9000")))
+	var norms []float64
+	for frame := range run.All(background) {
+		norms = append(norms, frame.GradNorm)
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		from := rapid.IntRange(0, len(norms)-1).Draw(t, "from")
+		to := len(norms) - 1 - rapid.IntRange(0, len(norms)-1-from).Draw(t, "short of the end")
+		low, high := math.Inf(1), math.Inf(-1)
+		for _, v := range norms[from : to+1] {
+			low, high = min(low, v), max(high, v)
+		}
+		gotLow, gotHigh := run.Timeline().Range("grad_norm", from, to)
+		near(t, "range", []float64{gotLow, gotHigh, float64(run.Timeline().Count("trial", from, to))}, 0, low, high, float64(to-max(from, 1)+1))
+	})
+}
+
+func TestCheckpointsStayWithinTheBudget(t *testing.T) {
+	heap := func() float64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc) / (1 << 20)
+	}
+	before := heap()
+	run := must(engine.Start(catalog("chained-rosenbrock", 2000), settings("gd max-iter=6000 history=1")))
+	var middle string
+	for frame := range run.All(background) {
+		if frame.K == 3333 {
+			middle = fingerprint(frame)
+		}
+	}
+	if grown := heap() - before; grown > 3 { // all the iterates would take 190 MB
+		t.Errorf("the run holds %.1f MB", grown)
+	}
+	if fingerprint(must(run.Timeline().Seek(background, 3333))) != middle {
+		t.Error("a thinned history replays differently")
+	}
+}

@@ -1,0 +1,164 @@
+//go:build unix
+
+package cli
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/creack/pty"
+
+	"optstep/tui/internal/termtest"
+)
+
+// program is optstep running on a real pseudo-terminal.
+type program struct {
+	*termtest.Terminal
+	cmd *exec.Cmd
+	pty *os.File
+}
+
+func launch(t *testing.T, width, height int, args ...string) *program {
+	t.Helper()
+	cmd := exec.Command("optstep", args...)
+	cmd.Env = append(os.Environ(), "TERM=xterm-256color")
+	file, err := pty.StartWithSize(cmd, &pty.Winsize{Cols: uint16(width), Rows: uint16(height)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		_ = cmd.Process.Kill()
+		_ = cmd.Wait()
+		_ = file.Close()
+	})
+	return &program{termtest.Attach(t, file, file, width, height), cmd, file}
+}
+
+func (p *program) resize(width, height int) {
+	p.Resize(width, height)
+	_ = pty.Setsize(p.pty, &pty.Winsize{Cols: uint16(width), Rows: uint16(height)}) // a failure shows on the screen
+}
+
+func (p *program) quit() { p.Type("q").Ends() }
+
+func click(x, y int) string { return fmt.Sprintf("\x1b[<0;%d;%dM\x1b[<0;%[1]d;%[2]dm", x+1, y+1) }
+
+var panelTitles = []string{"Path", "Convergence", "Step size", "Line search", "Hessian", "BFGS matrix", "Iterations", "What happened"}
+
+func TestFirstScreenShowsEveryPanel(t *testing.T) {
+	p := launch(t, 120, 40, "rosenbrock")
+	p.Shows(append(panelTitles, "iter 0", "PAUSED", "f = 24.2", "λmin 23.6", "λmax 1506", "n next")...)
+	p.Until("level curves", regexp.MustCompile(`[\x{2801}-\x{28ff}]{2}`).MatchString)
+	p.quit()
+}
+
+func TestTheNewtonStallInAFewKeys(t *testing.T) {
+	p := launch(t, 120, 40, "-f", "x^4 + x*y + (1+y)^2", "--x0=0,0", "-m", "newton", "--modify=none", "--line-search=armijo")
+	p.Shows("λmin -0.414", "indefinite").Hides("BFGS")
+	p.Type("s").Shows("event 1 of 2", "negative eigenvalue, -0.4142").Hides("perpendicular")
+	p.Type("s").Shows("perpendicular").Hides("STALLED")
+	p.Type("s").Shows("STALLED", "iter 0")
+	p.Type("S").Shows("event 2 of 2")
+	p.quit()
+}
+
+func TestSteppingAndRewinding(t *testing.T) {
+	p := launch(t, 120, 40, "rosenbrock", "-m", "newton", "--modify=none", "--line-search=fixed")
+	p.Shows("iter 0").Type("n\x1b[C").Shows("iter 2 ", "1411.845", "-3.17503")
+	p.Type("p").Shows("iter 1 ", "-1.17528", "1.38067")
+	p.Type("c").Shows("iter 6 ", "CONVERGED", "local minimum")
+	p.Type("g").Shows("iter 0 / 6", "λmin 23.6").Type("G").Shows("iter 6 ").Type("C").Shows("iter 0 ")
+	p.Type("\x1b[<65;10;10M").Shows("iter 1 ") // the wheel
+	p.Type(click(60, 38)).Shows("iter 3 ")     // the middle of the timeline
+	p.Type("g++++ ").Shows("CONVERGED")
+	p.quit()
+}
+
+func TestPlayPauses(t *testing.T) {
+	p := launch(t, 120, 40, "rosenbrock", "-m", "gd")
+	p.Shows("iter 0").Type(" ").Shows("PLAYING", "iter 2").Type(" ").Shows("PAUSED")
+	p.quit()
+}
+
+func TestSmallScreenReachesEveryPanel(t *testing.T) {
+	p := launch(t, 80, 24, "rosenbrock")
+	p.Shows("Path", "What happened", "Tab 1/3", "q quit")
+	for _, title := range panelTitles[1:] {
+		p.Type("\t").Shows("┏ " + title)
+	}
+	p.Type("z").Hides("Iterations").Type("z").Shows("Iterations")
+	p.Type("?").Shows("Help", "next, previous iteration", "one event to a sentence").Type("q").Hides("Help")
+	p.resize(200, 60)
+	p.Shows(panelTitles...)
+	p.resize(30, 8)
+	p.Shows("iter 0")
+	p.quit()
+}
+
+func TestPickerTakesAProblemOrAFormula(t *testing.T) {
+	p := launch(t, 100, 30)
+	p.Shows("Choose a problem", "rosenbrock").Type("/himm\r").Shows("Choose a method for himmelblau").Type("/newton\r")
+	p.Shows("iter 0", "himmelblau", "f = 170")
+	p.quit()
+
+	p = launch(t, 100, 30)
+	p.Shows("Choose a problem").Type("f(q - 3)^2 +\r").Shows("ends too soon").Type(" 1\r1,2\r").Shows("there is 1 variable: q")
+	p.Type("\x7f\x7f\r").Shows("Choose a method").Type("\r").Shows("iter 0", "f = 5").Type("c").Shows("CONVERGED")
+	p.quit()
+}
+
+func TestAwkwardRunsAreShownPlainly(t *testing.T) {
+	for _, c := range [][]string{
+		{"log(x) + y", "-1,1", "FAILED", "because x = -1", "‖∇f‖ = NaN"},
+		{"1/x^2", "0", "FAILED", "+Inf"},
+		{"-1/x^2", "0", "FAILED", "-Inf"},
+		{"7", "1,2,3", "CONVERGED", "undecided"},
+		{"x^2 + y^2", "0,0", "CONVERGED", "after 0 iterations"},
+		{"-exp(x + y)", "0,0", "DIVERGED", "past the limit"},
+	} {
+		p := launch(t, 160, 40, "-f", c[0], "--x0="+c[1])
+		p.Shows("iter 0").Type("nspSc").Shows(c[2:]...).Hides("measuring").Hides("internal error")
+		p.quit()
+	}
+}
+
+func TestASCIIAndNoColour(t *testing.T) {
+	t.Setenv("NO_COLOR", "yes")
+	p := launch(t, 120, 40, "rosenbrock", "--ascii")
+	p.Shows("iter 0").Type("nnnss").Shows("iter 3", "alpha").Type("c").Shows("CONVERGED").Type("?").Shows("Help").Type("?").Hides("Help")
+	p.quit()
+	if found := regexp.MustCompile(`[^\x00-\x7f]|\x1b\[[0-9;]*[349]8;[25];`).FindString(p.Raw()); found != "" {
+		t.Errorf("the output holds %q", found)
+	}
+}
+
+func TestKeysAnswerWhileTheEngineWorks(t *testing.T) {
+	p := launch(t, 120, 40, "chained-rosenbrock", "--n=20000", "-m", "gd", "--max-iter=1e7")
+	p.Shows("iter 0").Type("c").Shows("RUNNING").Hides("iter 0 ").Type("?").Shows("Help").Type("?").Hides("Help")
+	p.Type(" ").Shows("PAUSED").Type("c").Shows("RUNNING").Type("g").Shows("iter 0 ", "PAUSED").Type("c").Shows("RUNNING")
+	p.quit()
+}
+
+func TestSignalsRestoreTheTerminal(t *testing.T) {
+	p := launch(t, 80, 24, "rosenbrock")
+	p.Shows("iter 0").Type("\x03").Ends()
+	p = launch(t, 80, 24, "rosenbrock")
+	p.Shows("iter 0")
+	if err := p.cmd.Process.Signal(syscall.SIGTERM); err != nil {
+		t.Fatal(err)
+	}
+	p.Ends()
+}
+
+func TestALongRunShowsProgress(t *testing.T) {
+	p := launch(t, 100, 24, "run", "chained-rosenbrock", "--n=20000", "-m", "gd", "--max-iter=1e7", "--json")
+	p.Shows("grad_norm", "Ctrl-C stops").Type("\x03").Ends()
+	if strings.Contains(p.Screen(), "panic") {
+		t.Error(p.Screen())
+	}
+}
