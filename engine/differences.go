@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -34,10 +35,7 @@ func (o *objective) sizes(x []float64, i int) []float64 {
 }
 
 func (o *objective) relativeStep(fallback float64) float64 {
-	if o.config.DifferenceStep > 0 {
-		return o.config.DifferenceStep
-	}
-	return fallback
+	return cmp.Or(o.config.DifferenceStep, fallback) * cmp.Or(o.stretch, 1)
 }
 
 // moved returns x with h added to entry i, and h as it was rounded.

@@ -100,6 +100,9 @@ func (r *Run) gradientTest(at *position) string {
 	if d := r.settings.Derivatives; d == "forward" || d == "central" {
 		name += " by " + d + " differences"
 	}
+	if r.tolerance(at) == 0 {
+		return name + " = " + norm
+	}
 	return strings.Join([]string{name, "=", norm, relation, "tolerance", tolerance}, " ")
 }
 
@@ -115,9 +118,11 @@ func (r *Run) verdict(at *position) *core.Stop {
 		return core.Stopf(core.Diverged, "f = %v is past the limit ±%v", f.F, farF*max(1, math.Abs(w.firstF)))
 	case linalg.Norm(f.X) > farX*max(1, w.firstSize):
 		return core.Stopf(core.Diverged, "‖x‖ = %v is past the limit %v, with f = %v", linalg.Norm(f.X), farX*max(1, w.firstSize), f.F)
-	case f.GradNorm <= r.tolerance(at):
+	case r.settings.Method == "iterates" && f.K >= len(r.problem.Iterates)-1 && f.GradNorm > r.tolerance(at):
+		return core.Stopf(core.Limit, "the recorded points end here")
+	case f.GradNorm <= r.tolerance(at) && (!r.settings.method.endsItself || f.K == len(r.problem.Iterates)-1):
 		return &core.Stop{Status: core.Converged, Reason: r.gradientTest(at)}
-	case w.idle >= maxIdle:
+	case w.idle >= maxIdle && !r.settings.method.endsItself:
 		return core.Stopf(core.Stalled, "%v iterations in a row barely moved x and improved neither f nor ‖∇f‖", w.idle)
 	case f.K >= r.settings.MaxIter:
 		return core.Stopf(core.Limit, "reached max-iter = %v", r.settings.MaxIter)

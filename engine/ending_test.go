@@ -60,6 +60,9 @@ func TestDifferencesSolveWithoutDerivatives(t *testing.T) {
 	for words, tolerance := range map[string]float64{"bfgs": 1e-6, "newton": 1e-6, "newton-cg": 1e-6, "bfgs derivatives=forward": 1e-4} {
 		frames, end := solve(p, words)
 		near(t, words, end.Last.X, tolerance, 1, 1)
+		if tolerance <= 1e-6 {
+			endsAs(t, end, engine.Converged)
+		}
 		near(t, "gradient", frames[0].Gradient, 1e3*tolerance, -215.6, -88)
 		if end.Evaluations.Gradient != 0 {
 			t.Errorf("%s counted gradients that it does not have", words)

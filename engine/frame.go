@@ -24,6 +24,7 @@ type Frame struct {
 	values         core.Values
 	run            *Run
 	hessian, model *Spectrum // once measured
+	fit            *Fit
 }
 
 // Reading is the value of a quantity.

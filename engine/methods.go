@@ -3,6 +3,9 @@ package engine
 import (
 	"slices"
 
+	"optstep/engine/internal/follow"
+	"optstep/engine/internal/lsq"
+
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/descent"
 	"optstep/engine/internal/quasi"
@@ -14,14 +17,40 @@ type method struct {
 	start                 core.Starter
 	uses                  []string // the settings it reads, besides the common ones
 	defaults              Settings // where they differ from the settings table
-	// dense methods hold an n×n matrix; instead names what to use when n is too large.
+	// instead is set for a method that holds an n×n matrix, and names what to use when n is too large.
 	instead string
+	needs   func(p *Problem) string // says what the problem lacks, if anything
+	// endsItself is set if the method, not the gradient test, says when it has converged.
+	endsItself bool
 }
 
 // maxDense is the largest n for a method that holds an n×n matrix (200 MB).
 const maxDense = 5000
 
-const lineSearchFamily = "line search"
+// maxJacobian is the most entries that a Jacobian may have (1.6 GB).
+const maxJacobian = 200_000_000
+
+const (
+	lineSearchFamily   = "line search"
+	leastSquaresFamily = "least squares"
+)
+
+func needsResiduals(p *Problem) string {
+	if p.Residuals == nil {
+		return "it needs residuals or a fit, not a single value"
+	}
+	if entries := p.NumResiduals * len(p.Start); entries > maxJacobian {
+		return core.Say("the Jacobian would have %v entries, past the limit of %v", float64(entries), float64(maxJacobian))
+	}
+	return ""
+}
+
+func needsIterates(p *Problem) string {
+	if len(p.Iterates) == 0 {
+		return "it needs the points of another solver, from --iterates FILE"
+	}
+	return ""
+}
 
 func searching(own ...string) []string {
 	return append([]string{"line-search", "step", "c1", "c2", "shrink", "window", "min-cos"}, own...)
@@ -59,6 +88,15 @@ var methods = []method{
 		start: descent.With(descent.QuasiNewton(quasi.SR1)), uses: searching("form", "h0"), defaults: Settings{"h0": "identity"}, instead: "lbfgs"},
 	{name: "lbfgs", family: lineSearchFamily, summary: "BFGS from the last few steps only, for large n",
 		start: descent.With(descent.LBFGS), uses: searching("memory", "h0", "safeguard")},
+
+	{name: "gauss-newton", family: leastSquaresFamily, summary: "solve the linearized residuals; line-search=fixed takes plain steps",
+		start: lsq.StartGaussNewton, uses: []string{"line-search", "step", "c1", "c2", "shrink"},
+		defaults: Settings{"line-search": "armijo", "gtol": "0"}, needs: needsResiduals, instead: "lbfgs"},
+	{name: "lm", family: leastSquaresFamily, summary: "Levenberg–Marquardt: Gauss–Newton held in a trust region; the first choice for fits",
+		start: lsq.StartLM, uses: []string{"radius"}, defaults: Settings{"gtol": "0"}, needs: needsResiduals, instead: "lbfgs"},
+
+	{name: "iterates", family: "another solver", summary: "step through the points that another solver visited",
+		start: follow.Start, needs: needsIterates, endsItself: true},
 }
 
 func methodNamed(name string) (*method, error) {
@@ -80,14 +118,22 @@ func methodNames(keep func(*method) bool) []string {
 
 // defaultMethod picks the method that suits the problem.
 func defaultMethod(p *Problem) string {
-	if len(p.Start) > 1000 {
+	switch large := len(p.Start) > 1000; {
+	case len(p.Iterates) > 0:
+		return "iterates"
+	case large:
 		return "lbfgs"
+	case needsResiduals(p) == "":
+		return "lm"
 	}
 	return "bfgs"
 }
 
-// refusal says why the method cannot solve the problem, or is empty.
+// refusal says why the method cannot solve the problem and what can, or is empty.
 func (m *method) refusal(p *Problem) string {
+	if m.needs != nil && m.needs(p) != "" {
+		return m.needs(p) + "; use " + defaultMethod(p)
+	}
 	if n := len(p.Start); m.instead != "" && n > maxDense {
 		return core.Say("it holds an n×n matrix, and n = %v is past the limit of %v; use %v", n, maxDense, m.instead)
 	}

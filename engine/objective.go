@@ -27,6 +27,7 @@ type objective struct {
 	counts      Evaluations
 	limit       int // of evaluations of f; 0 is none
 	probing     bool
+	stretch     float64 // lengthens the steps of differences, if set
 }
 
 // abort unwinds a method from inside an evaluation, which spares every method

@@ -10,7 +10,7 @@ import (
 )
 
 // atWorkingPrecision says why a stalled iterate is as stationary as the
-// arithmetic allows, or returns "". Neither test depends on units.
+// arithmetic allows, or returns "". No test depends on units.
 func (r *Run) atWorkingPrecision(ctx context.Context, at *position) (reason string, err error) {
 	if r.settings.Noise > 0 {
 		return "", nil
@@ -23,16 +23,27 @@ func (r *Run) atWorkingPrecision(ctx context.Context, at *position) (reason stri
 		if step == nil {
 			return
 		}
-		if at.frame.GradNorm <= 1e-6*at.watch.peakNorm && withinEach(here.G, rounding) {
-			reason = core.Say("a change in the last digits of x changes it by up to %v", linalg.Norm(rounding))
-			return
-		}
+		fallen, settled := at.frame.GradNorm <= 1e-6*at.watch.peakNorm, withinEach(step, r.sixthDigits(here.X))
 		gain, noise := math.Abs(linalg.Dot(here.G, step))/2, linesearch.Rounding*math.Abs(here.F)
-		if gain <= noise && withinEach(step, r.sixthDigits(here.X)) {
+		switch {
+		case fallen && withinEach(here.G, rounding):
+			reason = core.Say("a change in the last digits of x changes it by up to %v", linalg.Norm(rounding))
+		case settled && gain <= noise:
 			reason = core.Say("a Newton step would move x by %v and lower f by %v, below its rounding level %v", linalg.Norm(step), gain, noise)
+		case settled && fallen && at.frame.Gradient != nil && (r.settings.Derivatives == "central" || r.settings.Derivatives == "forward"):
+			if doubt := r.differenceError(ctx, at.frame); at.frame.GradNorm <= 100*doubt {
+				reason = core.Say("the differences themselves are uncertain by %v, and a Newton step would move x by only %v", doubt, linalg.Norm(step))
+			}
 		}
 	})
 	return reason, err
+}
+
+// differenceError compares a frame's difference gradient with the exact one, or one from a longer step.
+func (r *Run) differenceError(ctx context.Context, f *Frame) float64 {
+	o := r.looker(ctx)
+	o.stretch = 2
+	return linalg.Distance(o.Evaluate(f.X).G, f.Gradient)
 }
 
 // sixthDigits returns a millionth of each variable's size, now or at the start.

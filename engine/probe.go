@@ -75,6 +75,14 @@ func (p *Probe) Gradient(x []float64) (g []float64) {
 	return g
 }
 
+// Residuals returns r(x), for a problem that has them.
+func (p *Probe) Residuals(x []float64) (r []float64) {
+	if !p.do(func() { r = p.noisy.Residuals(x) }) {
+		return linalg.Filled(p.noisy.problem.NumResiduals, math.NaN())
+	}
+	return r
+}
+
 // Hessian returns ∇²f(x), which takes n² numbers.
 func (p *Probe) Hessian(x []float64) (h *mat.SymDense) {
 	if !p.do(func() { h = p.clean.Hessian(p.clean.Evaluate(x)) }) {

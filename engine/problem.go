@@ -13,6 +13,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -42,6 +43,10 @@ type Problem struct {
 	Exact *Exact
 	// Minimizers are known answers, from which the quantity "error" is measured.
 	Minimizers [][]float64
+
+	// Iterates are the points that another solver visited. The method "iterates"
+	// steps through them, and is the default if there are any.
+	Iterates [][]float64
 
 	// Prepare, if set, is called before the functions above are called at x. It
 	// is the place for work that can block or fail, such as asking another
@@ -94,9 +99,9 @@ func (p *Problem) check() error {
 			return fmt.Errorf("the start of %s is %v: give a finite number", p.Variable(i), v)
 		}
 	}
-	for _, m := range p.Minimizers {
+	for _, m := range slices.Concat(p.Minimizers, p.Iterates) {
 		if len(m) != len(p.Start) {
-			return fmt.Errorf("a minimizer has %d values but the start has %d", len(m), len(p.Start))
+			return fmt.Errorf("a minimizer or iterate has %d values but the start has %d", len(m), len(p.Start))
 		}
 	}
 	return nil

@@ -7,6 +7,8 @@ import (
 	"maps"
 	"slices"
 	"time"
+
+	"optstep/engine/internal/core"
 )
 
 // ErrEnded is returned by [Run.Step] once the run has an [Ending].
@@ -14,10 +16,11 @@ var ErrEnded = errors.New("the run has ended")
 
 // Run is one method at work on one problem.
 type Run struct {
-	problem  *Problem
-	settings *resolved
-	timeline Timeline
-	head     *position // the latest iteration; nil if it must be replayed first
+	problem   *Problem
+	settings  *resolved
+	structure *core.Structure
+	timeline  Timeline
+	head      *position // the latest iteration; nil if it must be replayed first
 }
 
 // Start checks the problem and the settings and returns a run that has
@@ -32,6 +35,9 @@ func Start(p *Problem, s Settings) (*Run, error) {
 	}
 	problem := *p
 	problem.Start = slices.Clone(p.Start)
+	if resolved.Method == "iterates" {
+		problem.Start = p.Iterates[0]
+	}
 	r := &Run{problem: &problem, settings: resolved}
 	r.timeline.run = r
 	return r, nil

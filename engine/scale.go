@@ -76,3 +76,18 @@ func automaticScale(o *objective, x []float64) []float64 {
 	}
 	return size
 }
+
+// newStructure puts what is known of the problem into the method's units.
+func newStructure(p *Problem, size []float64) *core.Structure {
+	s := &core.Structure{}
+	toMethod := func(x []float64) []float64 {
+		if size == nil || x == nil {
+			return x
+		}
+		return linalg.Over(x, size)
+	}
+	for _, x := range p.Iterates {
+		s.Iterates = append(s.Iterates, toMethod(x))
+	}
+	return s
+}

@@ -73,7 +73,10 @@ func (e equilibrated) solve(b []float64, change func(float64) float64) []float64
 }
 
 func denseShape(o *objective, here core.Point, spectrum *Spectrum) Shape {
-	h := o.Hessian(here)
+	h := spectrum.matrix
+	if h == nil {
+		h = o.Hessian(here)
+	}
 	curvature, ok := equilibrate(h)
 	if !ok {
 		return undecided("the Hessian is not finite there")

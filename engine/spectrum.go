@@ -23,8 +23,9 @@ type Spectrum struct {
 	// to decompose and Values are Lanczos estimates, which lie inside the spectrum.
 	Estimate bool
 
-	decrement float64 // NaN unless the Hessian is positive definite
-	residual  float64 // of the Lanczos estimate of the lowest value
+	matrix    *mat.SymDense // if it is small enough to keep
+	decrement float64       // NaN unless the Hessian is positive definite
+	residual  float64       // of the Lanczos estimate of the lowest value
 }
 
 // Condition returns max|λ| / min|λ|.
@@ -64,7 +65,9 @@ func (s *Spectrum) decompose(h *mat.SymDense, g []float64, accuracy float64) {
 	if !ok {
 		return
 	}
-	s.Values, s.Lowest = eigen.Values, eigen.Vectors[0]
+	if s.Values, s.Lowest = eigen.Values, eigen.Vectors[0]; len(g) <= 20 {
+		s.matrix = h
+	}
 	resolution := accuracy * linalg.MaxAbs(s.Values)
 	if linalg.Condition(s.Values) > 1e-6/accuracy {
 		s.refineSmall(h, resolution, accuracy)

@@ -31,7 +31,7 @@ func (p *position) bytes() int {
 // environment returns what the method sees, and the objective that counts for it.
 func (r *Run) environment(ctx context.Context, k int, counts Evaluations) (*core.Env, *objective) {
 	o := &objective{ctx: ctx, problem: r.problem, config: &r.settings.config, derivatives: r.settings.Derivatives, counts: counts}
-	env := &core.Env{Objective: o, Config: o.config, K: k}
+	env := &core.Env{Objective: o, Config: o.config, Structure: r.structure, K: k}
 	if r.settings.Scale != nil {
 		env.Objective = scaled{o, r.settings.Scale}
 	}
@@ -46,8 +46,9 @@ func (r *Run) begin(ctx context.Context, k int, x []float64, counts Evaluations)
 	stop, err := guarded(func() {
 		if r.settings.AutoScale && r.settings.Scale == nil {
 			r.settings.Scale = automaticScale(o, x)
-			env, o = r.environment(ctx, k, o.counts)
 		}
+		r.structure = newStructure(r.problem, r.settings.Scale)
+		env, o = r.environment(ctx, k, o.counts)
 		if r.settings.Scale != nil {
 			at.point.X = linalg.Over(x, r.settings.Scale)
 		}

@@ -14,6 +14,14 @@ import (
 
 // suited returns a small problem that the method can take.
 func suited(method string) *engine.Problem {
+	if method == "lm" || method == "gauss-newton" {
+		return catalog("rosenbrock", 0)
+	}
+	if method == "iterates" {
+		p := typed(rosenbrock, "0,0")
+		p.Iterates = [][]float64{{0, 0}, {0.5, 0}, {0.5, 0}, {0.7, 0.5}, {1, 1}}
+		return p
+	}
 	return typed("100*(y - x^2)^2 + (1 - x)^2 + (z - x*y)^2", "-1.2,1,0.5")
 }
 
@@ -77,8 +85,8 @@ func TestCancellingInsideAStepLosesNothing(t *testing.T) {
 func TestRangeAgreesWithTheFrames(t *testing.T) {
 	run := must(engine.Start(typed(rosenbrock, "-1.2,1"), settings("gd line-search=armijo max-iter=9000")))
 	var norms []float64
-	for frame := range run.All(background) {
-		norms = append(norms, frame.GradNorm)
+	for frame, err := range run.All(background) {
+		norms = append(norms, must(frame, err).GradNorm)
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		from := rapid.IntRange(0, len(norms)-1).Draw(t, "from")
@@ -102,8 +110,8 @@ func TestCheckpointsStayWithinTheBudget(t *testing.T) {
 	before := heap()
 	run := must(engine.Start(catalog("chained-rosenbrock", 2000), settings("gd max-iter=6000 history=1")))
 	var middle string
-	for frame := range run.All(background) {
-		if frame.K == 3333 {
+	for frame, err := range run.All(background) {
+		if must(frame, err).K == 3333 {
 			middle = fingerprint(frame)
 		}
 	}

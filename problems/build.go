@@ -66,6 +66,11 @@ func (d *definition) buildFormulas(loaded *Loaded) error {
 	if err != nil {
 		return err
 	}
+	if d.fit != "" {
+		if err := d.checkFit(objective[0].expr); err != nil {
+			return err
+		}
+	}
 	given, err := parseStart(d.x0, d.params)
 	if err != nil {
 		return fmt.Errorf("--x0: %w", err)
@@ -85,7 +90,9 @@ func (d *definition) buildFormulas(loaded *Loaded) error {
 	if len(d.overridden) == 0 { // other constants have other answers
 		p.Minimizers = d.knownMinimizers(l.size)
 	}
-	loaded.Problem = p
+	if loaded.Problem, d.layout = p, l; d.fit != "" {
+		loaded.Curve = newCurve(objective[0].expr, scope)
+	}
 	return d.compileGradient(p, l, scope)
 }
 
@@ -222,7 +229,11 @@ func (d *definition) inferLength(variables []formula.Name, given givenStart) int
 			return count
 		}
 	}
-	if places := len(given.list) - (len(variables) - vectors); !given.repeats && places > 1 && places%vectors == 0 {
+	count := len(given.list)
+	if given.repeats {
+		count = d.lengthHint
+	}
+	if places := count - (len(variables) - vectors); places > 1 && places%vectors == 0 {
 		return places / vectors
 	}
 	return 0

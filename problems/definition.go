@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"optstep/problems/internal/external"
+
 	"optstep/engine"
 	"optstep/problems/formula"
 	"optstep/problems/internal/native"
@@ -24,7 +26,15 @@ type definition struct {
 	minimize  string
 	residuals []string
 	fit       string
-	native    native.Builder // in place of the formulas
+	// Either of these may stand in place of the formulas.
+	native  native.Builder
+	command *external.Command
+	client  *external.Client // once the command has been started
+
+	data     string // the path of the file that columns comes from
+	header   []string
+	notes    []string
+	iterates [][]float64
 
 	n          int
 	resized    bool // n came from the command line
@@ -36,6 +46,9 @@ type definition struct {
 	gradient   map[string]string
 	minimizers [][]float64
 	settings   engine.Settings
+
+	layout     layout // once built
+	lengthHint int    // the number of variables, if nothing else gives n
 }
 
 // values is what a variable is given: one number, one for each element, or a formula in i and n.
@@ -53,7 +66,7 @@ func (d *definition) clone() *definition {
 }
 
 // flagOf names the flag that stands for a key when there is no file.
-var flagOf = map[string]string{"minimize": "formula", "start": "--x0", "params": "--param", "n": "--n", "fit": "--fit"}
+var flagOf = map[string]string{"minimize": "formula", "start": "--x0", "params": "--param", "n": "--n", "fit": "--fit", "data": "--data"}
 
 // fail returns an error that names the file, line and key, or the flag.
 func (d *definition) fail(key string, err error) error {

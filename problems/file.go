@@ -4,8 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
+
+	"optstep/problems/internal/textfile"
 
 	"optstep/engine"
 	"optstep/problems/internal/document"
@@ -43,6 +47,7 @@ var fileKeys = []fileKey{
 		d.residuals, ok = v.Texts()
 		return ok && len(d.residuals) > 0
 	}},
+	{name: "data", wanted: "a file's name in quotes", read: text(func(d *definition) *string { return &d.data })},
 	{name: "n", wanted: "a whole number above 0", read: func(d *definition, v document.Value) bool {
 		n, _ := v.Number()
 		d.n = int(min(n, 1<<31-1))
@@ -106,9 +111,43 @@ func readValues(v document.Value) (values, bool) {
 	return values{numbers: numbers}, ok && len(numbers) > 0
 }
 
+// maxFileBytes is the limit on a problem file.
+const maxFileBytes = 64 << 20
+
+// namesFile reports whether a problem's name is meant as a file's.
+func namesFile(name string) bool {
+	if _, err := catalogEntry(name); name == "" || err == nil {
+		return false
+	}
+	_, err := os.Stat(name)
+	return err == nil || !strings.ContainsAny(name, "^*+(") && strings.ContainsAny(name, `./\`)
+}
+
+func readFile(path string) (*definition, error) {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".csv", ".tsv", ".dat", ".xlsx":
+		return nil, fmt.Errorf("%s looks like data: give it with a model, as in --fit 'y ~ a*exp(-b*t)' --data %[1]s", path)
+	case ".py":
+		return nil, fmt.Errorf("%s is Python: name its function, as in --python %[1]s:loss --x0 1,2", path)
+	}
+	content, err := textfile.Read(path, maxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	decoded, err := textfile.Decode(content)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	d, err := parseFile(path, decoded)
+	if err == nil && d.data != "" && !filepath.IsAbs(d.data) {
+		d.data = filepath.Join(filepath.Dir(path), filepath.FromSlash(d.data))
+	}
+	return d, err
+}
+
 // parseFile reads the text of a problem file.
 func parseFile(file, content string) (*definition, error) {
-	top, lines, err := document.Parse(content)
+	top, lines, err := document.Parse(strings.ReplaceAll(content, "\u00a0", " "))
 	if syntax, ok := errors.AsType[*document.SyntaxError](err); ok {
 		return nil, fmt.Errorf("%s:%d: %s%s", file, syntax.Line, syntax.Message, syntaxHint(content, syntax.Line))
 	}
@@ -155,7 +194,7 @@ func (d *definition) readKey(name string, v document.Value) error {
 	key := fileKeys[i]
 	if key.read != nil {
 		if !key.read(d, v) {
-			return d.failf(name, "got %.60s, but it needs %s", v, key.wanted)
+			return d.failf(name, "got %.60q, but it needs %s", v, key.wanted)
 		}
 		return nil
 	}
@@ -170,7 +209,7 @@ func (d *definition) readKey(name string, v document.Value) error {
 		if slices.ContainsFunc(fileKeys, func(key fileKey) bool { return key.name == entry && entry != "n" }) {
 			return d.failf(name+"."+entry, "move this line above the first [table]")
 		}
-		return d.failf(name+"."+entry, "got %.60s, but it needs %s", v.Get(entry), key.wanted)
+		return d.failf(name+"."+entry, "got %.60q, but it needs %s", v.Get(entry), key.wanted)
 	}
 	return nil
 }

@@ -3,11 +3,14 @@
 package problems
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
+	"strconv"
 	"strings"
+	"time"
 
 	"optstep/engine"
 )
@@ -15,8 +18,17 @@ import (
 // Source says where a problem comes from. The fields are spelled like the
 // command line's flags, which docs/commands.md describes.
 type Source struct {
-	Name    string // a catalog name or a file
-	Formula string
+	Name                   string // a catalog name or a file
+	Formula                string
+	Fit                    string
+	Data                   string // the file for Fit, or for a formula's sums over rows
+	Python, PythonGradient string // each FILE:FUNCTION
+	Exec                   string // a shell command
+	// Timeout bounds a program's answer. By default it adapts to the program.
+	Timeout time.Duration
+	// OnLog, if set, is called from another goroutine with each line that a program prints.
+	OnLog    func(line string)
+	Iterates string // a file of another solver's points
 
 	X0     string   // "1,2" or "a=1,b=2"
 	N      int      // the length of vector variables; 0 leaves it as it is
@@ -31,38 +43,105 @@ type Loaded struct {
 	// Summary says in a line what the problem is or teaches.
 	Summary string
 
+	// Notes are what the user should know of how it was read, such as rows skipped.
+	Notes []string
+	// Curve is set for a fit that can be drawn.
+	Curve *Curve
+
 	definition *definition
 }
 
-// Load reads a problem from any source.
-func Load(_ context.Context, source Source) (*Loaded, error) {
-	return LoadBuiltin(source)
+// Load reads a problem from any source. Close it when done, since it may have started a program.
+func Load(ctx context.Context, source Source) (*Loaded, error) {
+	d, err := anyDefinition(source)
+	if err == nil {
+		d, err = d.with(source)
+	}
+	if err == nil {
+		err = d.readData()
+	}
+	if err == nil && source.Iterates != "" {
+		err = d.follow(source.Iterates)
+	}
+	if err == nil && d.command != nil {
+		err = d.connect(ctx, source.OnLog)
+	}
+	if err != nil {
+		return nil, err
+	}
+	loaded, err := d.load()
+	if err != nil && d.client != nil {
+		d.client.Close()
+	}
+	return loaded, err
 }
 
 // LoadBuiltin is Load for catalog names and formulas alone. It has no way to
 // touch a file or start a program, so its source may come from anyone.
 func LoadBuiltin(source Source) (*Loaded, error) {
+	if source.Fit+source.Data+source.Python+source.PythonGradient+source.Exec+source.Iterates != "" {
+		return nil, errors.New("only catalog problems and formulas can be opened here")
+	}
+	if err := source.check(); err != nil {
+		return nil, err
+	}
 	d, err := builtinDefinition(source)
+	if err == nil {
+		d, err = d.with(source)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return d.loadWith(source)
+	return d.load()
+}
+
+// check sees that the source names one problem.
+func (s Source) check() error {
+	var given []string
+	for _, kind := range [][2]string{{s.Name, strconv.Quote(s.Name)}, {s.Formula, "a formula"}, {s.Fit, "--fit"}, {s.Python, "--python"}, {s.Exec, "--exec"}} {
+		if kind[0] != "" {
+			given = append(given, kind[1])
+		}
+	}
+	switch {
+	case len(given) > 1:
+		return fmt.Errorf("both %s and %s were given: name one problem, and quote a formula that has spaces", given[0], given[1])
+	case len(given) == 0:
+		return errors.New("no problem was given: name one from 'optstep list problems', or type one, as in -f '(x - 1)^2 + y^2' --x0 0,1")
+	case s.PythonGradient != "" && s.Python == "":
+		return errors.New("--python-gradient goes with --python")
+	case s.Data != "" && s.Python+s.Exec != "":
+		return errors.New("--data goes with a fit or a formula; a program reads its own data")
+	}
+	return nil
+}
+
+func anyDefinition(source Source) (*definition, error) {
+	if err := source.check(); err != nil {
+		return nil, err
+	}
+	switch {
+	case source.Python != "" || source.Exec != "":
+		return programDefinition(source)
+	case source.Fit != "":
+		return &definition{name: oneLine(source.Fit), fit: source.Fit}, nil
+	case namesFile(source.Name):
+		return readFile(source.Name)
+	}
+	return builtinDefinition(source)
 }
 
 func builtinDefinition(source Source) (*definition, error) {
-	switch {
-	case source.Name != "" && source.Formula != "":
-		return nil, fmt.Errorf("both %q and a formula were given: name one problem (quote a formula that has spaces)", source.Name)
-	case source.Formula != "":
-		return &definition{name: strings.Join(strings.Fields(source.Formula), " "), minimize: source.Formula}, nil
-	case source.Name == "":
-		return nil, errors.New("no problem was given: name one from 'optstep list problems', or type one, as in -f '(x - 1)^2 + y^2' --x0 0,1")
+	if source.Formula != "" {
+		return &definition{name: oneLine(source.Formula), minimize: source.Formula}, nil
 	}
 	return catalogEntry(source.Name)
 }
 
-// loadWith lays the command line's values over the definition and builds it.
-func (d *definition) loadWith(source Source) (*Loaded, error) {
+func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+// with returns the definition with the command line's values laid over it.
+func (d *definition) with(source Source) (*definition, error) {
 	d = d.clone()
 	if source.N != 0 {
 		d.n, d.resized = source.N, true
@@ -72,25 +151,35 @@ func (d *definition) loadWith(source Source) (*Loaded, error) {
 			return nil, err
 		}
 	}
-	d.x0 = source.X0
-	return d.load()
+	if source.Data != "" && d.native != nil {
+		return nil, fmt.Errorf("--data: %s takes no data", d.name)
+	}
+	d.x0, d.data = source.X0, cmp.Or(source.Data, d.data)
+	return d, nil
 }
 
 func (d *definition) load() (*Loaded, error) {
 	build := d.buildFormulas
 	if d.native != nil {
 		build = d.buildNative
+	} else if d.command != nil {
+		build = d.buildProgram
 	}
-	loaded := &Loaded{Settings: maps.Clone(d.settings), Summary: d.summary, definition: d}
+	loaded := &Loaded{Settings: maps.Clone(d.settings), Summary: d.summary, Notes: d.notes, definition: d}
 	if err := build(loaded); err != nil {
 		return nil, err
 	}
-	loaded.Problem.Name = d.name
+	loaded.Problem.Name, loaded.Problem.Iterates = d.name, d.iterates
 	return loaded, nil
 }
 
 // Params returns the problem's named constants.
-func (l *Loaded) Params() map[string]float64 { return maps.Clone(l.definition.params) }
+func (l *Loaded) Params() map[string]float64 {
+	if l.definition == nil {
+		return nil
+	}
+	return maps.Clone(l.definition.params)
+}
 
 // Start starts a run with the settings laid over the problem's own. An error in
 // one of the problem's own names its file and line.

@@ -80,7 +80,11 @@ func constants(texts []string, params map[string]float64) (numbers []float64, er
 // fillStart returns the start: the fallback, then the file's values, then --x0.
 func (d *definition) fillStart(l layout, fallback []float64, given givenStart) ([]float64, error) {
 	if given.list != nil {
-		return spread(l, given)
+		x, err := spread(l, given)
+		if err != nil {
+			err = fmt.Errorf("%w%s", err, d.headerHint(l.bareNames()))
+		}
+		return x, err
 	}
 	x := slices.Clone(fallback)
 	if x == nil {
@@ -117,14 +121,9 @@ func (d *definition) missingStart(missing []string) error {
 	if d.file != "" {
 		cure = "add " + shown[0] + " = 1 under [start], or " + cure
 	}
-	hint := "a constant is set with --param NAME=VALUE"
-	if d.columns != nil {
-		hint += ", and a column must match the data's header" + d.headerHint(missing)
-	}
+	hint := "a constant is set with --param NAME=VALUE" + d.headerHint(missing)
 	return d.failf("start", "no start is given for %s: %s (%s)", strings.Join(shown, ", "), cure, hint)
 }
-
-func (d *definition) headerHint([]string) string { return "" }
 
 // spread lays a plain list of values over x.
 func spread(l layout, given givenStart) ([]float64, error) {

@@ -17,7 +17,7 @@ func TestImportsRunOneWay(t *testing.T) {
 			return strings.HasPrefix(path, "optstep/engine") || strings.HasPrefix(path, "gonum.org/v1/gonum/") || first != "optstep" && !strings.Contains(first, ".")
 		},
 		"problems": func(path string) bool {
-			return !strings.HasPrefix(path, "optstep/tui") && !strings.Contains(path, "charm")
+			return !strings.HasPrefix(path, "optstep/tui") && !strings.HasPrefix(path, "charm.land/")
 		},
 	}
 	for layer, allows := range allowed {

@@ -19,11 +19,15 @@ func scale(tangent, slope float64) float64 {
 	return tangent * slope
 }
 
-func (t *tape) carefulForward(p *pass) {
+func (t *tape) needCareful() {
 	if t.careful == nil {
 		size := len(t.value)
 		t.careful = &careful{make([]float64, size), make([]float64, size), make([]bool, size), make([]bool, size)}
 	}
+}
+
+func (t *tape) carefulForward(p *pass) {
+	t.needCareful()
 	for i := range t.nodes {
 		n := &t.nodes[i]
 		if n.active && (n.op == opSum || n.op == opProduct) {
@@ -118,9 +122,9 @@ func (t *tape) operandsThatCount(n *node, a, b int, v float64) (useA, useB bool)
 }
 
 func (t *tape) clearCareful() {
-	t.clearAdjoints()
+	t.clearRows(t.adjoint)
+	t.clearRows(t.adjointTangent)
 	for i := range t.nodes {
-		clear(row(t, t.adjointTangent, i))
 		clear(row(t, t.live, i))
 	}
 }

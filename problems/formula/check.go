@@ -17,7 +17,7 @@ func (c *compiler) finish(result ref, source *syntax) *Function {
 		t.fillConstants()
 	}
 	c.root.weighSums()
-	f := &Function{root: c.root, size: c.scope.Size}
+	f := &Function{root: c.root, hasProduct: c.hasProduct}
 	if c.walked {
 		work := 0.0
 		c.root.check(&pass{}, &work)

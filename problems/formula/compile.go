@@ -40,13 +40,14 @@ func (r ref) info() node {
 }
 
 type compiler struct {
-	scope  Scope
-	root   *tape
-	open   []*tape // the loops around the sub-expression in hand, outermost first
-	all    []*tape
-	arrays map[string]*array
-	guards int  // the ifs around it
-	walked bool // ranges or indexes need a pass to be checked
+	scope      Scope
+	root       *tape
+	open       []*tape // the loops around the sub-expression in hand, outermost first
+	all        []*tape
+	arrays     map[string]*array
+	guards     int // the ifs around it
+	hasProduct bool
+	walked     bool // ranges or indexes need a pass to be checked
 }
 
 func newCompiler(scope Scope) *compiler {
@@ -308,7 +309,7 @@ func (c *compiler) loop(s *syntax) ref {
 	}
 	n := node{operation: operation{op: opSum, tape: body}, source: s, active: result.info().active, varies: result.info().varies}
 	if s.name == "prod" {
-		n.op = opProduct
+		n.op, c.hasProduct = opProduct, true
 	}
 	placed := c.place(n, home, first, last)
 	for _, outer := range body.outer {

@@ -44,17 +44,11 @@ func (t *tape) evaluate(p *pass, i int) {
 	case opImport:
 		fill(out, n.tape.value[n.tape.at(n.a)])
 	case opSlice, opElement:
-		t.gather(p, n, out)
+		t.gather(p.x, n, out)
 	case opCall:
 		apply(n.fn, out, row(t, t.value, n.a), row(t, t.value, n.second()))
 	case opIf:
-		for lane := range out {
-			if picked := t.picked(n, lane); picked != none {
-				out[lane] = t.value[picked*t.width+lane]
-			} else {
-				out[lane] = math.NaN()
-			}
-		}
+		t.pick(n, t.value, out)
 	case opSum, opProduct:
 		for t.lane = range out {
 			out[t.lane] = t.accumulate(p, n)
@@ -81,10 +75,21 @@ func (t *tape) picked(n *node, lane int) int {
 	return n.a
 }
 
-func (t *tape) gather(p *pass, n *node, out []float64) {
+// pick fills out from the branches that an if takes, in a buffer.
+func (t *tape) pick(n *node, buffer, out []float64) {
+	for lane := range out {
+		if picked := t.picked(n, lane); picked != none {
+			out[lane] = buffer[picked*t.width+lane]
+		} else {
+			out[lane] = math.NaN()
+		}
+	}
+}
+
+func (t *tape) gather(x []float64, n *node, out []float64) {
 	elements := n.array.data
 	if elements == nil {
-		elements = p.x[n.array.first:]
+		elements = x[n.array.first:]
 	}
 	if from, ok := t.inRange(n); ok {
 		copy(out, elements[from:])
@@ -122,6 +127,14 @@ func apply(fn *function, out, a, b []float64) {
 		for i := range out {
 			out[i] = a[i] * a[i]
 		}
+	case negate:
+		for i := range out {
+			out[i] = -a[i]
+		}
+	case exp:
+		for i := range out {
+			out[i] = math.Exp(a[i])
+		}
 	default:
 		for i := range out {
 			out[i] = fn.value(a[i], b[i])
@@ -146,8 +159,8 @@ func (t *tape) accumulate(p *pass, loop *node) float64 {
 
 // fold takes a block of terms into the total. Summing by blocks also keeps the
 // rounding error of a long sum small.
-func (loop *node) fold(total float64, terms []float64) float64 {
-	if loop.op == opProduct {
+func (n *node) fold(total float64, terms []float64) float64 {
+	if n.op == opProduct {
 		for _, term := range terms {
 			total *= term
 		}

@@ -9,8 +9,8 @@ import (
 // Function is a compiled formula. It holds scratch space, so it is for one
 // goroutine at a time.
 type Function struct {
-	root *tape
-	size int
+	root       *tape
+	hasProduct bool
 }
 
 // Compile binds the formula's names. A failure is an [*Error].
@@ -52,18 +52,28 @@ func (f *Function) carefully(p *pass) {
 
 // HessVec fills product with ∇²f(x)·v, by forward over reverse mode.
 func (f *Function) HessVec(product, x, v []float64) {
-	f.carefully(&pass{x: x, gradient: make([]float64, len(x)), direction: v, product: product})
+	p := &pass{x: x, direction: v, product: product}
+	if !f.hasProduct {
+		clear(product)
+		f.root.seedTangent(dual{value: 1})
+		f.root.tangentForward(p)
+		if f.root.tangentSweep(p); allFinite(product) {
+			return
+		}
+	}
+	p.gradient = make([]float64, len(x))
+	f.carefully(p)
 }
 
 // Hessian fills hess with ∇²f(x), at the cost of one HessVec for each variable.
 func (f *Function) Hessian(hess *mat.SymDense, x []float64) {
-	p := &pass{x: x, gradient: make([]float64, len(x)), direction: make([]float64, len(x)), product: make([]float64, len(x))}
+	unit, column := make([]float64, len(x)), make([]float64, len(x))
 	for i := range x {
-		p.direction[i] = 1
-		f.carefully(p)
-		p.direction[i] = 0
+		unit[i] = 1
+		f.HessVec(column, x, unit)
+		unit[i] = 0
 		for j := i; j < len(x); j++ {
-			hess.SetSym(i, j, p.product[j])
+			hess.SetSym(i, j, column[j])
 		}
 	}
 }

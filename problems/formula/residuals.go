@@ -3,7 +3,6 @@ package formula
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -113,7 +112,8 @@ func (r *Residuals) Values(values, x []float64) {
 	}
 }
 
-// Jacobian fills the derivatives of the residuals at x, one row for each.
+// Jacobian fills the derivatives of the residuals at x, one row for each. The
+// matrix must not be a view of a wider one.
 func (r *Residuals) Jacobian(jac *mat.Dense, x []float64) {
 	for _, p := range r.parts {
 		if p.loop == nil {
@@ -142,14 +142,17 @@ func (p part) rowsByBlock(jac *mat.Dense, x []float64) (redo []int) {
 		body.forward(pass)
 		body.seed(1)
 		body.reverse(pass)
-		for lane := range body.lanes {
-			target := jac.RawRowView(p.first + done + lane)
-			clear(target)
-			for _, leaf := range imported {
-				leaf.addTo(target, body, lane)
-			}
-			if !allFinite(target) {
-				redo = append(redo, done+lane)
+		first, n := p.first+done, len(x)
+		block := jac.RawMatrix().Data[first*n : (first+body.lanes)*n]
+		clear(block)
+		for _, leaf := range imported {
+			leaf.addTo(block, n, body)
+		}
+		if !allFinite(block) {
+			for lane := range body.lanes {
+				if !allFinite(block[lane*n : (lane+1)*n]) {
+					redo = append(redo, done+lane)
+				}
 			}
 		}
 		return true
@@ -164,14 +167,27 @@ type source struct {
 	gradient []float64 // of the node, if it is an imported expression
 }
 
-func (s source) addTo(target []float64, body *tape, lane int) {
-	w := body.adjoint[s.node*body.width+lane]
-	if s.gradient != nil {
-		floats.AddScaled(target, w, s.gradient)
-	} else if s.variable != none {
-		target[s.variable] += w
-	} else if j := body.variableAt(&body.nodes[s.node], lane); j != none {
-		target[j] += w
+// addTo adds the source's share to a block of rows of length n.
+func (s source) addTo(block []float64, n int, body *tape) {
+	adjoints := row(body, body.adjoint, s.node)
+	switch {
+	case s.gradient != nil:
+		everywhere := !allFinite(adjoints) // so that 0·∞ is seen, and the row done carefully
+		for j, slope := range s.gradient {
+			for lane := 0; (slope != 0 || everywhere) && lane < len(adjoints); lane++ {
+				block[lane*n+j] += adjoints[lane] * slope
+			}
+		}
+	case s.variable != none:
+		for lane, w := range adjoints {
+			block[lane*n+s.variable] += w
+		}
+	default:
+		for lane, w := range adjoints {
+			if j := body.variableAt(&body.nodes[s.node], lane); j != none {
+				block[lane*n+j] += w
+			}
+		}
 	}
 }
 

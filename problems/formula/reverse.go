@@ -4,17 +4,17 @@ import "gonum.org/v1/gonum/floats"
 
 // seed starts a reverse sweep of one block with the same adjoint in every lane.
 func (t *tape) seed(adjoint float64) {
-	t.clearAdjoints()
+	t.clearRows(t.adjoint)
 	fill(row(t, t.adjoint, t.out), adjoint)
 }
 
-func (t *tape) clearAdjoints() {
+func (t *tape) clearRows(buffer []float64) {
 	if 2*t.lanes > t.width {
-		clear(t.adjoint)
+		clear(buffer)
 		return
 	}
 	for i := range t.nodes {
-		clear(row(t, t.adjoint, i))
+		clear(row(t, buffer, i))
 	}
 }
 
@@ -35,19 +35,24 @@ func (t *tape) reverse(p *pass) {
 		case opSlice, opElement:
 			t.scatter(n, adjoint, p.gradient)
 		case opCall:
-			t.reverseCall(n, adjoint, row(t, t.value, i))
+			t.reverseCall(n, adjoint, row(t, t.value, i), t.adjoint)
 		case opIf:
-			for lane, w := range adjoint {
-				if picked := t.picked(n, lane); picked != none {
-					t.adjoint[picked*t.width+lane] += w
-				}
-			}
+			t.unpick(n, adjoint, t.adjoint)
 		default:
 			if !p.fuse || n.weight == 0 {
 				for t.lane = range adjoint {
 					t.reverseLoop(p, n, adjoint[t.lane])
 				}
 			}
+		}
+	}
+}
+
+// unpick adds the lanes of an if to the branches that it took.
+func (t *tape) unpick(n *node, lanes, buffer []float64) {
+	for lane, w := range lanes {
+		if picked := t.picked(n, lane); picked != none {
+			buffer[picked*t.width+lane] += w
 		}
 	}
 }
@@ -65,9 +70,11 @@ func (t *tape) scatter(n *node, lanes, target []float64) {
 	}
 }
 
-func (t *tape) reverseCall(n *node, w, v []float64) {
-	a, b := row(t, t.value, n.a)[:len(w)], row(t, t.value, n.second())[:len(w)]
-	da, db := row(t, t.adjoint, n.a)[:len(w)], row(t, t.adjoint, n.second())[:len(w)]
+// reverseCall adds w times a call's slopes to its operands in a buffer. v is its value.
+func (t *tape) reverseCall(n *node, w, v, buffer []float64) {
+	a, b := t.operandRows(n, t.value)
+	da, db := t.operandRows(n, buffer)
+	a, da = a[:len(w)], da[:len(w)]
 	activeA, activeB := t.nodes[n.a].active, n.b != none && t.nodes[n.b].active
 	switch n.fn {
 	case add, subtract:
@@ -88,6 +95,8 @@ func (t *tape) reverseCall(n *node, w, v []float64) {
 		for i := range w {
 			da[i] += w[i] * (2 * a[i])
 		}
+	case negate:
+		floats.AddScaled(da, -1, w)
 	case exp:
 		addProducts(da, w, v)
 	default:

@@ -5,15 +5,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
+	buildinfo "runtime/debug"
 	"strings"
 	"syscall"
-
-	"optstep/tui/internal/text"
 )
 
 // The exit statuses.
@@ -47,42 +43,11 @@ func Main() int {
 	return exitBadInput
 }
 
-// console is where a command reads and writes.
-type console struct {
-	in        io.Reader
-	out, errs *os.File
-	ascii     bool
-	failure   error // of the first write to fail
-}
-
-func (c *console) spell(s string) string {
-	if s = text.Clean(s); c.ascii {
-		return text.ASCII(s)
-	}
-	return s
-}
-
-// say prints a line of output.
-func (c *console) say(line string) {
-	if _, err := fmt.Fprintln(c.out, c.spell(line)); err != nil && c.failure == nil {
-		c.failure = err
-	}
-}
-
-func (c *console) sayAll(lines []string) {
-	for _, line := range lines {
-		c.say(line)
-	}
-}
-
-// warn prints to standard error, where a failure has nowhere to be reported.
-func (c *console) warn(message string) { _, _ = fmt.Fprintln(c.errs, "optstep: "+c.spell(message)) }
-
 // release is the version of a build that the module system has not stamped.
 const release = "0.1.0"
 
 func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") && !strings.HasPrefix(info.Main.Version, "v0.0.0") {
+	if info, ok := buildinfo.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") && !strings.HasPrefix(info.Main.Version, "v0.0.0") {
 		return info.Main.Version[1:]
 	}
 	return release

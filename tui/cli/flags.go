@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -23,6 +25,13 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.SortFlags = false
 	flags.StringVarP(&f.source.Formula, "formula", "f", "", "minimize this `FORMULA`")
+	flags.StringVar(&f.source.Fit, "fit", "", "fit a `MODEL` such as 'y ~ a*exp(-b*t)' to the data, by least squares")
+	flags.StringVar(&f.source.Data, "data", "", "the `FILE` of data for --fit, or for sum(…) in a formula")
+	flags.StringVar(&f.source.Python, "python", "", "minimize a Python function, given as `FILE:FUNC`")
+	flags.StringVar(&f.source.PythonGradient, "python-gradient", "", "its gradient or Jacobian, as `FILE:FUNC`")
+	flags.StringVar(&f.source.Exec, "exec", "", "minimize what a shell `COMMAND` answers, one JSON line each way")
+	flags.Func("timeout", "the `TIME` that a program may take over one answer, such as 90s; by default a minute at first, then 20 times its slowest and at least 20s", f.setTimeout)
+	flags.StringVar(&f.source.Iterates, "iterates", "", "step through the points in this `FILE`, one a row, in place of running a method")
 	flags.StringVar(&f.source.X0, "x0", "", "the `START`: 1,2 in the order of the variables' names, or a=1,b=2")
 	flags.IntVar(&f.source.N, "n", 0, "the length `N` of vector variables such as x[i]")
 	flags.StringArrayVar(&f.source.Params, "param", nil, "set a constant, as `NAME=VALUE`; may be repeated")
@@ -85,14 +94,45 @@ func (f *problemFlags) namesProblem(cmd *cobra.Command, args []string) bool {
 	return named
 }
 
-func (f *problemFlags) load(cmd *cobra.Command, args []string) (*problems.Loaded, error) {
+func (f *problemFlags) setTimeout(value string) (err error) {
+	if _, bare := strconv.ParseFloat(value, 64); bare == nil {
+		value += "s"
+	}
+	if f.source.Timeout, err = time.ParseDuration(value); err != nil || f.source.Timeout <= 0 {
+		return errors.New("it needs a time above 0, such as 90s or 5m")
+	}
+	return nil
+}
+
+// sourceOf completes the source with the command's argument.
+func (f *problemFlags) sourceOf(cmd *cobra.Command, args []string) (problems.Source, error) {
+	source := f.source
 	if len(args) > 0 {
-		f.source.Name = args[0]
+		source.Name = args[0]
 	}
-	if cmd.Flags().Changed("n") && f.source.N < 1 {
-		return nil, fmt.Errorf("--n: got %d, but it needs a whole number above 0", f.source.N)
+	if cmd.Flags().Changed("n") && source.N < 1 {
+		return source, fmt.Errorf("--n: got %d, but it needs a whole number above 0", source.N)
 	}
-	return problems.Load(cmd.Context(), f.source)
+	return source, nil
+}
+
+// load reads the problem for a command with no screen. Its notes and its
+// program's output go to standard error.
+func (f *problemFlags) load(c *console, cmd *cobra.Command, args []string) (*problems.Loaded, error) {
+	source, err := f.sourceOf(cmd, args)
+	if err != nil {
+		return nil, err
+	}
+	source.OnLog = c.log
+	defer c.startMeter(func() string { return "reading the problem and evaluating its start" }).stop()
+	loaded, err := problems.Load(cmd.Context(), source)
+	if err != nil {
+		return nil, err
+	}
+	for _, note := range loaded.Notes {
+		c.warn(note)
+	}
+	return loaded, nil
 }
 
 // asFlagError names a bad setting as the flag that gave it.

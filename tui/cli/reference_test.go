@@ -20,14 +20,14 @@ var update = flag.Bool("update", false, "rewrite the pages that are made from ta
 type page struct{ strings.Builder }
 
 func (p *page) table(title string, columns ...string) {
-	fmt.Fprintf(p, "\n## %s\n\n| %s |\n|%s\n", title, strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
+	fmt.Fprintf(&p.Builder, "\n## %s\n\n| %s |\n|%s\n", title, strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
 }
 
 func (p *page) row(cells ...string) {
 	for i := range cells {
 		cells[i] = strings.ReplaceAll(cells[i], "|", `\|`)
 	}
-	fmt.Fprintf(p, "| %s |\n", strings.Join(cells, " | "))
+	fmt.Fprintf(&p.Builder, "| %s |\n", strings.Join(cells, " | "))
 }
 
 func code(words ...string) string {

@@ -11,9 +11,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"optstep/engine"
-	"optstep/problems"
-	"optstep/tui/internal/app"
-	"optstep/tui/internal/debugger"
 )
 
 func newRoot(c *console) *cobra.Command {
@@ -30,23 +27,7 @@ func newRoot(c *console) *cobra.Command {
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			options := app.Options{Settings: flags.settings(), ASCII: c.ascii, Load: problems.LoadBuiltin}
-			if flags.namesProblem(cmd, args) {
-				loaded, err := flags.load(cmd, args)
-				if err != nil {
-					return err
-				}
-				if options.Session, err = debugger.New(loaded, flags.settings()); err != nil {
-					return asFlagError(err)
-				}
-			}
-			err := app.Run(cmd.Context(), options)
-			if errors.Is(err, app.ErrNoTerminal) {
-				return fmt.Errorf("%w; in a pipe or a script use 'optstep run PROBLEM'", err)
-			}
-			return err
-		},
+		RunE:          func(cmd *cobra.Command, args []string) error { return debug(c, &flags, cmd, args) },
 	}
 	flags.register(root)
 	root.Args = func(cmd *cobra.Command, args []string) error {
@@ -55,7 +36,7 @@ func newRoot(c *console) *cobra.Command {
 	root.PersistentFlags().BoolVar(&c.ascii, "ascii", false, "print nothing past ASCII")
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetUsageFunc(func(cmd *cobra.Command) error { return usage(c, cmd) })
-	root.AddCommand(newRun(c), newList(c))
+	root.AddCommand(newRun(c), newShow(c), newList(c))
 	return root
 }
 

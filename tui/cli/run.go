@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"optstep/engine"
+	"optstep/problems"
 	"optstep/tui/internal/report"
 	"optstep/tui/internal/safefile"
 	"optstep/tui/internal/text"
@@ -43,15 +44,16 @@ func (r *runCommand) run(cmd *cobra.Command, args []string) error {
 	if err := r.checkOutputs(); err != nil {
 		return err
 	}
-	loaded, err := r.load(cmd, args)
+	loaded, err := r.load(r.console, cmd, args)
 	if err != nil {
 		return err
 	}
+	defer loaded.Close()
 	run, err := loaded.Start(r.settings())
 	if err != nil {
 		return asFlagError(err)
 	}
-	result, err := r.solve(ctx, run)
+	result, err := r.solve(ctx, loaded, run)
 	if err != nil {
 		return err
 	}
@@ -69,12 +71,12 @@ func statusOf(status engine.Status) error {
 }
 
 // solve runs to the end and prints the result.
-func (r *runCommand) solve(ctx context.Context, run *engine.Run) (*report.Result, error) {
+func (r *runCommand) solve(ctx context.Context, loaded *problems.Loaded, run *engine.Run) (*report.Result, error) {
 	meter := r.startMeter(func() string { return progressOf(run) })
 	defer meter.stop()
 	var table *report.Table
 	if !r.json {
-		table = report.NewTable(run, meter.around(r.say))
+		table = report.NewTable(run, r.say)
 	}
 	for frame, err := range run.All(ctx) {
 		if err = cmp.Or(err, r.failure); err != nil {
@@ -84,11 +86,14 @@ func (r *runCommand) solve(ctx context.Context, run *engine.Run) (*report.Result
 			table.Add(frame)
 		}
 	}
-	result, err := report.NewResult(ctx, run)
+	result, err := report.NewResult(ctx, loaded, run)
 	if meter.stop(); err != nil {
 		return nil, err
 	}
 	if table == nil {
+		if detail := report.Detail(run.Ending()); detail != "" {
+			r.log(detail)
+		}
 		return result, report.WriteJSON(r.out, result)
 	}
 	table.Close(result)

@@ -30,6 +30,8 @@ type Config struct {
 	Safeguard string
 	Memory    int
 
+	Radius float64
+
 	Derivatives    string
 	DifferenceStep float64
 	Noise          float64

@@ -49,6 +49,10 @@ const (
 	Factored
 	Updated
 	Scaled
+	ModelStep
+	StepAccepted
+	StepRejected
+	RankDeficient
 	Indefinite
 	HessianModified
 	NegativeCurvature
@@ -75,6 +79,10 @@ var Kinds = [NumKinds]KindInfo{
 	Factored:          {"factored", "a matrix was factored, or an old factor reused", false},
 	Updated:           {"updated", "the quasi-Newton matrix learned from the step", false},
 	Scaled:            {"scaled", "the first quasi-Newton matrix was sized", false},
+	ModelStep:         {"model-step", "the model was minimized within the trust region", false},
+	StepAccepted:      {"step-accepted", "a step was taken", false},
+	StepRejected:      {"step-rejected", "the trust region shrank and x stayed", true},
+	RankDeficient:     {"rank-deficient", "the residuals do not determine every variable", true},
 	Indefinite:        {"indefinite", "the Hessian is not positive definite and was used as it is", true},
 	HessianModified:   {"hessian-modified", "the Hessian was made positive definite", true},
 	NegativeCurvature: {"negative-curvature", "the inner solver met a direction of negative curvature", true},

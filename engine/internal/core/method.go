@@ -98,10 +98,16 @@ type Objective interface {
 	Jacobian(x, r []float64) *mat.Dense
 }
 
+// Structure is what a method may know of the problem besides its values, in the method's units.
+type Structure struct {
+	Iterates [][]float64 // another solver's points
+}
+
 // Env is what a method sees of the world during one step.
 type Env struct {
 	Objective
 	*Config
+	*Structure
 	K      int // the index of the iterate that the step leaves
 	Events []Event
 	Values Values

@@ -12,6 +12,7 @@ const (
 	LambdaMax
 	Cond
 	QNCond
+	Radius
 	Decrement
 	Error
 	Alpha
@@ -20,6 +21,7 @@ const (
 	Trials
 	Shift
 	SY
+	Rho
 	Evals
 	Zoutendijk
 	CGBeta
@@ -28,6 +30,9 @@ const (
 	SecantResidual
 	DennisMore
 	Pairs
+	Predicted
+	Actual
+	Multiplier
 	NumQuantities
 )
 
@@ -48,6 +53,11 @@ var Quantities = [NumQuantities]QuantityInfo{
 	LambdaMax:      {"lambda_max", "the Hessian's highest eigenvalue", true},
 	Cond:           {"cond", "the Hessian's condition number, max|λ| / min|λ|", true},
 	QNCond:         {"qn_cond", "the condition number of the quasi-Newton matrix", true},
+	Radius:         {"radius", "the trust region's radius for the next step", false},
+	Rho:            {"rho", "the actual decrease over the predicted one", false},
+	Predicted:      {"predicted", "the decrease that the model promised", false},
+	Actual:         {"actual", "the decrease that the step gave", false},
+	Multiplier:     {"multiplier", "the trust region's Lagrange multiplier, which is the damping of lm", false},
 	Decrement:      {"decrement", "the Newton decrement √(gᵀH⁻¹g), where the Hessian is positive definite", true},
 	Error:          {"error", "the distance to the nearest known minimizer", false},
 	Alpha:          {"alpha", "the step length that the line search chose", false},

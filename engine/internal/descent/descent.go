@@ -99,7 +99,7 @@ func (m *Method) attempt(env *core.Env, at core.Point) (Move, *core.Stop) {
 		return Move{}, core.Stopf(core.Stalled, "the direction does not descend: gᵀp = %v, where a line search needs gᵀp < 0", aim.Slope)
 	}
 
-	to, alpha, stop := Search(env, at, proposal.P, aim.Slope, m.firstTrial(env, at, proposal, aim), m.reference(env, at))
+	to, alpha, stop := Search(env, at, proposal.P, aim.Slope, m.firstTrial(env, proposal, aim), m.reference(env, at))
 	if stop != nil {
 		return Move{}, stop
 	}
@@ -121,7 +121,7 @@ func (m *Method) reference(env *core.Env, at core.Point) float64 {
 // firstTrial picks the step that the search starts from. Searches that only
 // backtrack start from the textbook's 1; those that can lengthen a step guess
 // its size when the direction has no natural length.
-func (m *Method) firstTrial(env *core.Env, at core.Point, proposal Proposal, aim direction) float64 {
+func (m *Method) firstTrial(env *core.Env, proposal Proposal, aim direction) float64 {
 	switch {
 	case proposal.Step > 0:
 		return proposal.Step

@@ -26,6 +26,7 @@ type Trial struct {
 
 	how      string // how Next was found
 	weak     bool   // the curvature condition is one-sided
+	reviewed bool   // another solver took the step
 	badSlope bool   // f is finite here and its gradient is not
 }
 
@@ -40,6 +41,10 @@ func (t *Trial) then(alpha float64, how string) float64 {
 
 // Sentence implements core.Event.
 func (t *Trial) Sentence() string {
+	if t.reviewed {
+		from, to := core.Apart(t.F0, t.F)
+		return core.Say("The solver's step took f from %v to %v, and the slope along it from %v to %v.", from, to, t.Slope0, t.Slope)
+	}
 	if t.Accepted {
 		return core.Say("α = %v accepted: %v.", t.Alpha, t.merit())
 	}

@@ -1,7 +1,6 @@
 package quasi
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -103,7 +102,7 @@ func (l *Limited) Update(env *core.Env, s, y, bs []float64) {
 func (l Limited) Eigenvalues() ([]float64, bool) {
 	var basis [][]float64
 	for _, p := range l.pairs {
-		basis = extendBasis(extendBasis(basis, p.s), p.y)
+		basis = linalg.ExtendBasis(linalg.ExtendBasis(basis, p.s), p.y)
 	}
 	if len(basis) == 0 {
 		return []float64{1 / l.gamma}, false
@@ -120,18 +119,4 @@ func (l Limited) Eigenvalues() ([]float64, bool) {
 		values = append(values, l.gamma)
 	}
 	return core.Reciprocals(values), false
-}
-
-// extendBasis adds what is new in v, by Gram–Schmidt done twice.
-func extendBasis(basis [][]float64, v []float64) [][]float64 {
-	q := linalg.Scaled(1/linalg.Norm(v), v)
-	for range 2 {
-		for _, b := range basis {
-			linalg.AddTo(q, -linalg.Dot(b, q), b)
-		}
-	}
-	if rest := linalg.Norm(q); rest > 1e-13 && !math.IsInf(rest, 0) && len(basis) < len(v) {
-		return append(basis, linalg.Scaled(1/rest, q))
-	}
-	return basis
 }

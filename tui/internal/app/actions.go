@@ -26,6 +26,8 @@ func (d *dashboard) act(name, args string) (tea.Cmd, error) {
 		d.zoomed = !d.zoomed
 	case "view":
 		d.view.CloseUp = !d.view.CloseUp
+	case "measure":
+		d.view.Requests++
 	case "speed":
 		by, err := upOrDown(args)
 		d.player.speed = max(0, min(len(speeds)-1, d.player.speed+by))
@@ -51,9 +53,9 @@ func upOrDown(args string) (int, error) {
 	return by, nil
 }
 
-// scrollable returns the focused panel if it is text, else the story.
+// scrollable returns the focused panel if it scrolls, else the story.
 func (d *dashboard) scrollable() *panel.Panel {
-	if all := panel.All(); !d.focus.Text {
+	if all := panel.All(); d.focus == nil || !d.focus.Scrolls {
 		return all[len(all)-1]
 	}
 	return d.focus

@@ -17,6 +17,8 @@ import (
 type Options struct {
 	// Session opens the dashboard at once. Without one the picker comes first.
 	Session *debugger.Session
+	// Await, in its place, blocks until a session that is slow to load is ready.
+	Await func() (*debugger.Session, error)
 	// Load makes the problems that the picker offers.
 	Load func(problems.Source) (*problems.Loaded, error)
 	// Settings are those given on the command line, for a picked problem.
@@ -39,6 +41,7 @@ type Model struct {
 	width, height int
 	theme         *plot.Theme
 	screen        screen
+	err           error // why the program had to end
 }
 
 // New returns the program's model. Its work ends with ctx, or at Close.
@@ -62,6 +65,13 @@ func (m *Model) Close() <-chan struct{} {
 
 // Init implements tea.Model.
 func (m *Model) Init() tea.Cmd {
+	if m.options.Await != nil {
+		m.screen = waiting{m}
+		return tea.Batch(tea.RequestBackgroundColor, func() tea.Msg {
+			session, err := m.options.Await()
+			return openedMsg{session, err}
+		})
+	}
 	if m.options.Session == nil {
 		m.screen = newPicker(m, nil)
 		return tea.RequestBackgroundColor

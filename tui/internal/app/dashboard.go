@@ -48,7 +48,7 @@ type newsMsg struct {
 func newDashboard(app *Model, session *debugger.Session) *dashboard {
 	d := &dashboard{
 		app: app, worker: newWorker(session), name: session.Branch().Run.Problem().Name,
-		focus: panel.All()[0], page: panel.All()[0], scrolls: map[*panel.Panel]int{}, player: player{speed: defaultSpeed},
+		scrolls: map[*panel.Panel]int{}, player: player{speed: defaultSpeed},
 	}
 	d.ctx, d.close = context.WithCancel(app.ctx)
 	return d

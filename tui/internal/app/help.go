@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -16,6 +17,7 @@ func (d *dashboard) help(string) error {
 	if d.scene != nil {
 		panels = panel.For(d.scene)
 	}
+	first := cmp.Or(d.focus, panels[0])
 	explain := func(a plot.Area, p *panel.Panel) [][]plot.Span {
 		title := p.Title
 		if d.scene != nil {
@@ -24,9 +26,9 @@ func (d *dashboard) help(string) error {
 		return slices.Concat(paragraph(a, plot.Heading, title), paragraph(a, plot.Plain, p.Help), [][]plot.Span{nil})
 	}
 	d.overlay = &pager{title: "Help", lines: func(a plot.Area) [][]plot.Span {
-		lines := append(mainKeys(a), explain(a, d.focus)...)
+		lines := append(mainKeys(a), explain(a, first)...)
 		for _, p := range panels {
-			if p != d.focus {
+			if p != first {
 				lines = append(lines, explain(a, p)...)
 			}
 		}

@@ -72,6 +72,10 @@ func arrangeTexts(a plot.Area, texts []*panel.Panel, focus *panel.Panel, longSto
 		}
 		return []slot{{story, a}}
 	}
+	if len(texts) == 3 && a.W >= 110 {
+		third := a.W * 3 / 10
+		return append(spread(a.Sub(0, 0, 2*third, a.H), texts[:2]), slot{story, a.Sub(2*third, 0, a.W, a.H)})
+	}
 	split := a.W / 2
 	if a.W < 110 {
 		split = a.W * 2 / 5

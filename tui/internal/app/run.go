@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
@@ -38,5 +39,5 @@ func Run(ctx context.Context, options Options) error {
 	if errors.Is(err, tea.ErrInterrupted) {
 		return nil
 	}
-	return err
+	return cmp.Or(model.err, err)
 }

@@ -62,6 +62,7 @@ func Commands() []Command {
 		{Name: "view", Summary: "show the whole path, or a close-up of this step", Keys: []Key{key("view", "v")}},
 		{Name: "axes", Args: "[X Y]", Summary: "past two variables, draw the path on two of them, or with none on the step's own plane",
 			Keys: []Key{key("axes next-x", "x"), key("axes next-y", "y")}},
+		{Name: "measure", Summary: "spend a slow program's time on the panels that wait for it", Keys: []Key{key("measure", "m")}},
 		{Name: "help", Args: "[TOPIC]", Summary: "explain the keys and the panels", Aliases: []string{"h"}, Keys: []Key{key("help", "?", "f1")}},
 		{Name: "quit", Summary: "leave", Aliases: []string{"q", "exit"}, Keys: []Key{key("quit", "q", "ctrl+c")}},
 	}
@@ -93,11 +94,12 @@ func Lookup(line string) (*Command, string, error) {
 	var known []string
 	commands := Commands()
 	for i, command := range commands {
-		if command.Name != name && !slices.Contains(command.Aliases, name) {
+		switch {
+		case command.Name != name && !slices.Contains(command.Aliases, name):
 			known = append(known, command.Name)
-		} else if command.Args == "" && args != "" {
+		case command.Args == "" && args != "":
 			return nil, "", fmt.Errorf("%s takes no arguments, but got %.40q", command.Name, args)
-		} else {
+		default:
 			return &commands[i], args, nil
 		}
 	}

@@ -84,7 +84,8 @@ type Session struct {
 	// in a state that can be shown.
 	Progress func()
 
-	said []string
+	loaded *problems.Loaded // as first given
+	said   []string
 }
 
 // New returns a session that has evaluated nothing yet.
@@ -93,7 +94,7 @@ func New(loaded *problems.Loaded, settings engine.Settings) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Session{Branches: []*Branch{{Run: run, Loaded: loaded}}}, nil
+	return &Session{Branches: []*Branch{{Run: run, Loaded: loaded}}, loaded: loaded}, nil
 }
 
 // Branch returns the branch that the cursor is on.
@@ -126,3 +127,6 @@ func (s *Session) end() Cursor {
 
 // AtEnd reports whether the run has ended and the cursor is there.
 func (s *Session) AtEnd() bool { return s.Branch().Run.Ending() != nil && s.Cursor == s.end() }
+
+// Close ends the problem's program, if it has one. It is safe from any goroutine.
+func (s *Session) Close() { s.loaded.Close() }

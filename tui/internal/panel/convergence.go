@@ -59,7 +59,7 @@ func rateText(rate float64) string {
 func observedRate(s *scene.Scene) (rate, order float64) {
 	k := s.Frame.K
 	norm := func(back int) float64 { return s.Timeline().Value("grad_norm", k-back) }
-	steps := min(k, max(2, min(k/8*2, 40))) // even, since steepest descent zigzags
+	steps := min(k, max(6, min(k/8*2, 40))) // even, since steepest descent zigzags
 	rate, order = math.Pow(norm(0)/norm(steps), 1/float64(steps)), math.NaN()
 	if k == 0 {
 		return math.NaN(), order

@@ -18,7 +18,7 @@ var hessian = Panel{
 func drawHessian(s *scene.Scene, c *Canvas) {
 	h := s.Hessian
 	if h == nil {
-		c.Notice(pending(s))
+		c.Notice(pending(s, scene.HessianPart))
 		return
 	}
 	if h.Values == nil {

@@ -11,7 +11,7 @@ import (
 )
 
 var iterations = Panel{
-	Name: "iterations", Title: "Iterations", Draw: drawIterations, Text: true,
+	Name: "iterations", Title: "Iterations", Draw: drawIterations, Text: true, Scrolls: true,
 	Help: "One row for each iteration: the value, the gradient's length, the step that led there and any repair that the method made. " +
 		"Beside or below it are the current variables and the gradient's entries, by name; ↑ and ↓ scroll through them.",
 }

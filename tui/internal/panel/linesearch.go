@@ -1,6 +1,7 @@
 package panel
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 
@@ -10,7 +11,7 @@ import (
 )
 
 var lineSearch = Panel{
-	Name: "search", Title: "Line search", Draw: drawLineSearch, Applies: uses("line-search"),
+	Name: "search", Title: "Line search", Draw: drawLineSearch, Applies: (*scene.Scene).Searches,
 	Help: "φ(α) is f along the direction of this step, and the digits are the step lengths tried, in order. " +
 		"Armijo's condition asks a trial to lie below the dashed line, so that f falls enough. The curvature condition asks φ to have flattened, so that the step is not too short. " +
 		"With a fixed step the dashed parabola is the model that the step minimizes: if it stays above φ, f must fall. Press s to watch the trials one by one.",
@@ -22,7 +23,7 @@ func drawLineSearch(s *scene.Scene, c *Canvas) {
 	chart := c.Rows(0, -rows-1)
 	switch {
 	case profile == nil:
-		chart.Notice(pending(s))
+		chart.Notice(pending(s, scene.ProfilePart))
 	case profile.Values == nil:
 		chart.Notice("There is no direction to search along.")
 	default:
@@ -58,7 +59,7 @@ func drawProfile(s *scene.Scene, a plot.Area, trials []scene.Trial) {
 	legend := ""
 	if len(trials) > 0 {
 		first := trials[0]
-		if slope := s.Number("c1") * profile.Slope0; !math.IsNaN(first.Bound) {
+		if slope := cmp.Or(s.Number("c1"), 1e-4) * profile.Slope0; !math.IsNaN(first.Bound) {
 			start := first.Bound - slope*first.Alpha
 			canvas.Dashes(0, start, reach, start+slope*reach, plot.Third)
 			legend = "··· Armijo line"

@@ -11,7 +11,7 @@ import (
 )
 
 var narrative = Panel{
-	Name: "story", Title: "What happened", Draw: drawNarrative, Text: true,
+	Name: "story", Title: "What happened", Draw: drawNarrative, Text: true, Scrolls: true,
 	Help: "The method's own account of this step, one event to a sentence. A ! marks a repair, where it had to leave its plain course. " +
 		"Press s to go through the events one at a time and S to go back. At the end it gives the verdict, and says what kind of point was reached.",
 }
@@ -34,7 +34,7 @@ const (
 
 func drawNarrative(s *scene.Scene, c *Canvas) {
 	body := c.Sub(2, 0, c.W, c.H)
-	passages := fit(story(s), body)
+	passages := trim(story(s), body)
 	type line struct {
 		mark rune
 		plot.Span
@@ -56,8 +56,8 @@ func drawNarrative(s *scene.Scene, c *Canvas) {
 	}
 }
 
-// fit drops the lightest passages, oldest first, until the rest fit.
-func fit(passages []passage, a plot.Area) []passage {
+// trim drops the lightest passages, oldest first, until the rest fit.
+func trim(passages []passage, a plot.Area) []passage {
 	height := 0
 	for _, p := range passages {
 		height += len(a.Wrap(p.words))
@@ -119,6 +119,9 @@ func opening(s *scene.Scene) []passage {
 	if summary := s.Loaded.Summary; summary != "" {
 		passages = slices.Insert(passages, 0, passage{' ', plot.Muted, s.Problem().Name + ": " + summary + ".", routine})
 	}
+	for _, note := range s.Loaded.Notes {
+		passages = append(passages, passage{'!', plot.Warning, note + ".", essential})
+	}
 	if s.Ending == nil {
 		passages = append(passages, passage{'▸', plot.Accent, "Press n for one iteration, s to go inside it, or space to play.", essential})
 	}
@@ -130,6 +133,9 @@ func closing(s *scene.Scene) []passage {
 	passages := []passage{{'✓', plot.Good, report.Verdict(s.Ending), essential}}
 	if !converged {
 		passages[0].mark, passages[0].role = '✗', plot.Bad
+	}
+	if traceback := report.Detail(s.Ending); traceback != "" {
+		passages = append(passages, passage{' ', plot.Plain, traceback, essential})
 	}
 	switch {
 	case s.Shape == nil:

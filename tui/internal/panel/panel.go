@@ -4,9 +4,11 @@ package panel
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"optstep/tui/internal/plot"
+	"optstep/tui/internal/report"
 	"optstep/tui/internal/scene"
 	"optstep/tui/internal/text"
 )
@@ -23,7 +25,8 @@ type Panel struct {
 	Applies func(s *scene.Scene) bool
 	Draw    func(s *scene.Scene, c *Canvas)
 	// Text panels sit along the bottom, and the others above them.
-	Text bool
+	Text    bool
+	Scrolls bool
 }
 
 // Canvas is where a panel draws, and what it tells the screen in return.
@@ -38,7 +41,10 @@ type Canvas struct {
 
 // All is the one table of panels, in the order they are laid out.
 func All() []*Panel {
-	return []*Panel{&path, &convergence, &stepSize, &lineSearch, &hessian, &matrix, &iterations, &narrative}
+	return []*Panel{
+		&path, &convergence, &fit, &residuals, &singular, &region, &stepSize, &lineSearch, &hessian, &matrix,
+		&iterations, &programLog, &narrative,
+	}
 }
 
 // For returns the panels that mean something for the scene.
@@ -47,6 +53,9 @@ func For(s *scene.Scene) (panels []*Panel) {
 		if p.Applies == nil || p.Applies(s) {
 			panels = append(panels, p)
 		}
+	}
+	if i := slices.Index(panels, &fit); i > 0 { // for a fit, the curve says more than the map
+		panels[0], panels[i] = panels[i], panels[0]
 	}
 	return panels
 }
@@ -99,7 +108,10 @@ func reading(s *scene.Scene, label, name string) string {
 }
 
 // pending says why a measurement is not there.
-func pending(s *scene.Scene) string {
+func pending(s *scene.Scene, part scene.Part) string {
+	if calls := s.Withheld[part]; calls > 0 {
+		return "Press m to measure: " + report.Cost(calls, s.CallTime) + "."
+	}
 	if s.Trouble != "" {
 		return "Not measured: " + s.Trouble
 	}

@@ -21,7 +21,7 @@ func PathDots(inner plot.Area) (width, height int) { return 2 * max(1, inner.W),
 func drawPath(s *scene.Scene, c *Canvas) {
 	m := s.Map
 	if m == nil {
-		c.Notice(pending(s))
+		c.Notice(pending(s, scene.MapPart))
 		return
 	}
 	axes, _ := m.Plane.Axes()
@@ -42,10 +42,15 @@ func drawPath(s *scene.Scene, c *Canvas) {
 		canvas.Contours(m.Field)
 	}
 	if !graph {
+		drawGeometry(s, canvas)
 		drawAim(s, canvas)
 	}
 	canvas.Curve(m.U, m.V, plot.First)
 	drawLandmarks(s, canvas, graph)
+
+	if m.Field == nil && s.Withheld[scene.MapPart] > 0 {
+		c.Paragraph(0, plot.Muted, pending(s, scene.MapPart))
+	}
 
 	span := func(label string, low, high float64) string {
 		digits := 2
@@ -87,6 +92,27 @@ func graphHeight(s *scene.Scene) (bottom, top float64) {
 		margin = max(1, math.Abs(extent.High)/2)
 	}
 	return max(extent.Low-margin, -math.MaxFloat64), min(extent.High+margin, math.MaxFloat64)
+}
+
+// drawGeometry draws the method's region and the step that it proposes.
+func drawGeometry(s *scene.Scene, canvas *plot.Canvas) {
+	for _, outline := range s.Map.Outlines {
+		role := plot.Third
+		if outline.Constraint {
+			role = plot.Fifth
+		}
+		canvas.Curve(outline.X, outline.Y, role)
+	}
+	if _, ok := s.Latest("model-step"); ok {
+		fromU, fromV := s.Map.Plane.Project(s.From.X)
+		u, v := s.Map.Plane.Project(s.Touched()[0])
+		canvas.Dashes(fromU, fromV, u, v, plot.Third)
+		if _, rejected := s.Latest("step-rejected"); rejected {
+			canvas.Mark(u, v, '✗', plot.Bad)
+		} else {
+			canvas.Mark(u, v, 'p', plot.Third)
+		}
+	}
 }
 
 // drawAim draws the direction as far as the longest trial.

@@ -21,7 +21,11 @@ func drawStepSize(s *scene.Scene, c *Canvas) {
 	alpha, length := recorded(s, "alpha", plot.First, plot.Solid), recorded(s, "step_norm", plot.Second, plot.Dashed)
 	distance := length.Legend(c.Area, reading(s, "‖s‖", "step_norm"))
 	if !s.Uses("line-search") {
-		c.Spans(0, distance)
+		cos := plot.Span{}
+		if s.Searches() {
+			cos.Text = reading(s, "cos θ", "cos_theta")
+		}
+		c.Spans(0, distance, cos)
 		c.chart(s, c.Rows(1, 0), false, length)
 		return
 	}

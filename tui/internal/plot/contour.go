@@ -59,7 +59,7 @@ func (f *Field) Trace(level float64, segment func(x0, y0, x1, y1 float64)) {
 // Contours draws level curves, brighter where they are lower, and shades where
 // the function is not finite.
 func (c *Canvas) Contours(f *Field) {
-	levels := f.Levels(min(12, 2+c.H/4))
+	levels := f.Levels(min(12, 3+c.H/7))
 	for i, level := range slices.Backward(levels) {
 		role := LevelLow + Role(3*i/len(levels))
 		f.Trace(level, func(x0, y0, x1, y1 float64) { c.Line(x0, y0, x1, y1, role) })

@@ -6,8 +6,11 @@ import (
 	"io"
 	"math"
 	"strconv"
+	"strings"
+	"time"
 
 	"optstep/engine"
+	"optstep/problems"
 )
 
 // Number is a float64 that JSON can hold even when it is not finite.
@@ -60,14 +63,14 @@ type Result struct {
 	X           Numbers            `json:"x"`
 	F           Number             `json:"f"`
 	GradNorm    Number             `json:"grad_norm"`
-
-	verdict, shape string
+	StdErrors   Numbers            `json:"std_errors,omitempty"`
+	Notes       []string           `json:"notes,omitempty"`
 }
 
 // NewResult sums up a run that has ended.
-func NewResult(ctx context.Context, run *engine.Run) (*Result, error) {
+func NewResult(ctx context.Context, loaded *problems.Loaded, run *engine.Run) (*Result, error) {
 	ending, problem := run.Ending(), run.Problem()
-	shape, err := ending.Shape(ctx)
+	shape, err := affordableShape(ctx, loaded, ending)
 	if err != nil {
 		return nil, err
 	}
@@ -75,13 +78,32 @@ func NewResult(ctx context.Context, run *engine.Run) (*Result, error) {
 	result := &Result{
 		Problem: problem.Name, Method: run.Settings()["method"], Status: ending.Status, Point: shape.Kind,
 		Iterations: last.K, Evaluations: ending.Evaluations, X: last.X, F: Number(last.F), GradNorm: Number(last.GradNorm),
-		verdict: Verdict(ending), shape: shape.Sentence,
+		Message: strings.TrimSpace(Verdict(ending) + " " + shape.Sentence + "\n" + Detail(ending)), Notes: loaded.Notes,
 	}
-	result.Message = result.verdict + " " + result.shape
+	if ending.Status != engine.Failed && (loaded.Curve != nil || problem.NumResiduals > len(last.X)) {
+		if fit, _ := last.Fit(ctx); fit != nil { // if the program fails now, the result stands without them
+			result.StdErrors = fit.StdErrors
+		}
+	}
 	for i := range last.X {
 		result.Variables = append(result.Variables, problem.Variable(i))
 	}
-	return result, nil
+	return result, ctx.Err()
+}
+
+// affordableShape classifies the end point, unless that would take a slow
+// program longer than the run itself did.
+func affordableShape(ctx context.Context, loaded *problems.Loaded, ending *engine.Ending) (engine.Shape, error) {
+	calls, each := 3*HessianCalls(loaded.Problem), loaded.CallTime()
+	reason := "telling would take " + Cost(calls, each) + ", which 'optstep why' spends"
+	if ending.Status != engine.Converged || calls <= ending.Evaluations.F || time.Duration(calls)*each < 3*time.Second {
+		shape, err := ending.Shape(ctx)
+		if err == nil || ctx.Err() != nil {
+			return shape, ctx.Err()
+		}
+		reason = err.Error()
+	}
+	return engine.Shape{Kind: "undecided", Sentence: "The end point is undecided: " + reason + "."}, nil
 }
 
 // WriteJSON prints one value on a line.

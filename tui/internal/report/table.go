@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -83,6 +84,9 @@ func (r *Result) Answer() []string {
 	var rows [][]string
 	for i, name := range r.Variables[:min(shown, len(r.X))] {
 		rows = append(rows, []string{text.Line(name), "= " + text.Digits(r.X[i], 12)})
+		if r.StdErrors != nil && r.Status == engine.Converged {
+			rows[i] = append(rows[i], standardError(r.StdErrors[i]))
+		}
 	}
 	lines := text.Table(rows)
 	if len(r.X) > shown {
@@ -90,4 +94,14 @@ func (r *Result) Answer() []string {
 	}
 	return append(lines, fmt.Sprintf("f = %s, after evaluating f %d, the gradient %d and the Hessian %s",
 		text.Digits(float64(r.F), 12), r.Evaluations.F, r.Evaluations.Gradient, text.Count(r.Evaluations.Hessian, "time")))
+}
+
+func standardError(v float64) string {
+	switch {
+	case math.IsInf(v, 0):
+		return "(not determined by the data)"
+	case math.IsNaN(v):
+		return "(too few rows for a standard error)"
+	}
+	return "± " + text.Digits(v, 5) + " (standard error)"
 }

@@ -61,8 +61,7 @@ const traceSpectrumLimit = 200
 // program is not called for them.
 func measures(run *engine.Run, quantity engine.Term) bool {
 	problem := run.Problem()
-	fromMethod := quantity.Name == "qn_cond" || quantity.Name == "secant_residual"
-	return quantity.Group != "measured" || len(problem.Start) <= traceSpectrumLimit && (problem.Prepare == nil || fromMethod)
+	return quantity.Group != "measured" || len(problem.Start) <= traceSpectrumLimit && (problem.Prepare == nil || !CallsObjective(quantity.Name))
 }
 
 func readRow(ctx context.Context, run *engine.Run, k int, quantities []engine.Term) (row traceRow, err error) {

@@ -20,7 +20,14 @@ func Verdict(e *engine.Ending) string {
 	if e.Status == engine.Limit {
 		opening = "Stopped at the limit"
 	}
-	return fmt.Sprintf("%s after %s: %s.", opening, text.Count(e.Last.K, "iteration"), strings.TrimSuffix(e.Message, "."))
+	reason, _, _ := strings.Cut(e.Message, "\n")
+	return fmt.Sprintf("%s after %s: %s.", opening, text.Count(e.Last.K, "iteration"), strings.TrimSuffix(reason, "."))
+}
+
+// Detail returns what follows the first line of the ending's message, such as a traceback.
+func Detail(e *engine.Ending) string {
+	_, detail, _ := strings.Cut(e.Message, "\n")
+	return detail
 }
 
 // Method names the method with the settings that most shape it.

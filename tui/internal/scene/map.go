@@ -18,7 +18,8 @@ type Map struct {
 	// U and V are the path up to the cursor, on the plane. With one variable V is f.
 	U, V []float64
 	// Field is f over the window, or nil until it is measured. With one variable it has one row.
-	Field *plot.Field
+	Field    *plot.Field
+	Outlines []Outline
 }
 
 // keptField is the last field measured. With up to two variables it does not
@@ -43,6 +44,7 @@ func (o *Observer) layOutMap(s *Scene, trail []*engine.Frame) *Map {
 		m.U, m.V = RecordedPath(s.Timeline(), s.Frame.K, len(s.Frame.X))
 	}
 	m.Window = frameWindow(s, m)
+	m.Outlines = outlines(s, m)
 	if kept := o.field; trail == nil && kept != nil && kept.run == s.Run && kept.field.Window == m.Window && kept.size == s.View.pathSize() {
 		m.Field = kept.field
 	}
@@ -85,7 +87,7 @@ func (o *Observer) measureMap(ctx context.Context, b *debugger.Branch, s *Scene)
 		}
 		m = o.layOutMap(s, trail)
 	}
-	if m == nil || m.Field != nil {
+	if s.Map = m; m == nil || m.Field != nil || s.Withheld[MapPart] > 0 {
 		return nil
 	}
 	probe, measured := s.Run.Probe(ctx), *m
@@ -93,9 +95,9 @@ func (o *Observer) measureMap(ctx context.Context, b *debugger.Branch, s *Scene)
 	field := &plot.Field{Window: m.Window, Rows: 1}
 	cost := func() { probe.Value(m.Plane.Point(m.Window.Left, m.Window.Top)) }
 	if n == 1 {
-		field.Columns = affordable(s, cost, 40, max(40, width))
+		field.Columns = affordable(s, cost, graphPoints, width)
 	} else {
-		share := math.Sqrt(float64(affordable(s, cost, 300, min(width*height, 20000))) / float64(width*height))
+		share := math.Sqrt(float64(affordable(s, cost, mapPoints, min(width*height, 20000))) / float64(width*height))
 		field.Columns, field.Rows = max(2, int(share*float64(width))), max(2, int(share*float64(height)))
 	}
 	for i := 0; i < field.Columns*field.Rows && probe.Err() == nil; i++ {
@@ -178,6 +180,9 @@ func fitWindow(centre, half [2]float64, aspect float64, trueAngles, graph bool) 
 
 // Touched returns the points that the step in view has tried or aimed at so far.
 func (s *Scene) Touched() (points [][]float64) {
+	if event, ok := s.Latest("model-step"); ok {
+		return [][]float64{along(s.From.X, 1, event.List("step"))}
+	}
 	p := s.Direction()
 	if p == nil {
 		return nil

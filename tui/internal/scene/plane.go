@@ -78,6 +78,9 @@ func (p *Plane) followStep(s *Scene) bool {
 		direction []float64
 	}
 	candidates := []candidate{{"step", s.Direction()}}
+	if event, ok := s.Latest("model-step"); ok {
+		candidates = append(candidates, candidate{"step", event.List("step")})
+	}
 	if s.From != nil {
 		candidates = append(candidates, candidate{"step", along(s.Frame.X, -1, s.From.X)})
 	}

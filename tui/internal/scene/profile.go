@@ -64,7 +64,7 @@ func (s *Scene) Trials() (trials []Trial) {
 }
 
 func measureProfile(ctx context.Context, s *Scene) error {
-	if !s.Uses("line-search") {
+	if !s.Searches() {
 		return nil
 	}
 	from, p, reach := s.From, s.Direction(), 1.0
@@ -92,7 +92,7 @@ func measureProfile(ctx context.Context, s *Scene) error {
 	}
 	profile.F0, profile.Slope0 = from.F, floats.Dot(from.Gradient, p)
 	probe := s.Run.Probe(ctx)
-	count := affordable(s, func() { probe.Value(from.X) }, 12, 120)
+	count := affordable(s, func() { probe.Value(from.X) }, profilePoints, 120)
 	for i := 0; i <= count && probe.Err() == nil; i++ {
 		alpha := reach * float64(i) / float64(count)
 		profile.Alphas, profile.Values = append(profile.Alphas, alpha), append(profile.Values, probe.Value(along(from.X, alpha, p)))

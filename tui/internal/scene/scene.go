@@ -7,10 +7,12 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"optstep/engine"
 	"optstep/problems"
 	"optstep/tui/internal/debugger"
+	"optstep/tui/internal/report"
 )
 
 // View is what the screen wants to see.
@@ -21,6 +23,8 @@ type View struct {
 	// Axes are the two variables to draw, if Picked.
 	Axes   [2]int
 	Picked bool
+	// Requests counts the times that the user has asked for what is withheld.
+	Requests int
 }
 
 // Scene is the moment under the cursor with what has been measured there so
@@ -38,9 +42,13 @@ type Scene struct {
 	Shape          *engine.Shape
 	Profile        *Profile
 	Map            *Map
+	Fit            *Fit
 	Traces         map[string]Trace
 	// Trouble says why a measurement could not be made.
 	Trouble string
+	// Withheld is the cost, in evaluations of CallTime each, of the parts that wait to be asked for.
+	Withheld [numParts]int
+	CallTime time.Duration
 }
 
 // Timeline returns the history of the run in view.
@@ -62,9 +70,11 @@ func (s *Scene) Value(name string) float64 {
 
 // Observer makes scenes, and remembers measurements that later ones can use.
 type Observer struct {
-	traces map[traceKey]map[int]float64
-	shapes map[*engine.Ending]*engine.Shape
-	field  *keptField
+	traces   map[traceKey]map[int]float64
+	shapes   map[*engine.Ending]*engine.Shape
+	field    *keptField
+	requests int
+	paid     []moment
 }
 
 // Glance returns the scene with nothing measured but what is remembered.
@@ -76,6 +86,7 @@ func (o *Observer) Glance(ctx context.Context, session *debugger.Session, view V
 	b := session.Branch()
 	s := Scene{Moment: moment, Loaded: b.Loaded, Run: b.Run, Settings: b.Run.Settings(), Last: b.Last(), View: view}
 	s.Shape = o.shapes[s.Ending]
+	o.withhold(&s)
 	o.recallTraces(&s)
 	if len(s.Frame.X) <= 2 {
 		s.Map = o.layOutMap(&s, nil)
@@ -86,16 +97,23 @@ func (o *Observer) Glance(ctx context.Context, session *debugger.Session, view V
 // Study measures the rest, most telling first, and calls show after each gain.
 func (o *Observer) Study(ctx context.Context, session *debugger.Session, s Scene, show func(Scene)) Scene {
 	b := session.Branch()
-	for _, measure := range []func(*Scene) error{
-		func(s *Scene) error { return measureProfile(ctx, s) },
-		func(s *Scene) (err error) { s.Hessian, err = s.Frame.Hessian(ctx); return err },
-		func(s *Scene) error { return o.measureShape(ctx, s) },
-		func(s *Scene) (err error) { s.Model, err = s.Frame.Model(ctx); return err },
-		func(s *Scene) error { return measureReadings(ctx, s) },
-		func(s *Scene) error { return o.measureMap(ctx, b, s) },
-		func(s *Scene) error { return o.measureTraces(ctx, b, s, show) },
+	for _, stage := range []struct {
+		part    Part
+		measure func(*Scene) error
+	}{
+		{ProfilePart, func(s *Scene) error { return measureProfile(ctx, s) }},
+		{ResidualsPart, func(s *Scene) error { return measureResiduals(ctx, s) }},
+		{JacobianPart, func(s *Scene) error { return measureJacobian(ctx, s) }},
+		{HessianPart, func(s *Scene) (err error) { s.Hessian, err = s.Frame.Hessian(ctx); return err }},
+		{HessianPart, func(s *Scene) error { return o.measureShape(ctx, s) }},
+		{free, func(s *Scene) error { return measureReadings(ctx, s) }},
+		{free, func(s *Scene) error { return o.measureMap(ctx, b, s) }},
+		{free, func(s *Scene) error { return o.measureTraces(ctx, b, s, show) }},
 	} {
-		err := measure(&s)
+		if s.Withheld[stage.part] > 0 {
+			continue
+		}
+		err := stage.measure(&s)
 		if ctx.Err() != nil {
 			break
 		}
@@ -121,10 +139,16 @@ func (o *Observer) measureShape(ctx context.Context, s *Scene) error {
 	return err
 }
 
-func measureReadings(ctx context.Context, s *Scene) error {
+func measureReadings(ctx context.Context, s *Scene) (err error) {
+	thrifty := s.Withheld[HessianPart] > 0
+	if !thrifty || s.Uses("h0") {
+		if s.Model, err = s.Frame.Model(ctx); err != nil {
+			return err
+		}
+	}
 	readings := map[string]engine.Reading{}
 	for _, quantity := range engine.Quantities() {
-		if quantity.Group != "measured" {
+		if quantity.Group != "measured" || thrifty && report.CallsObjective(quantity.Name) {
 			continue
 		}
 		reading, err := s.Frame.Quantity(ctx, quantity.Name)
@@ -156,3 +180,6 @@ func (s *Scene) Number(setting string) float64 {
 	}
 	return value
 }
+
+// Searches reports whether each step is along a line that can be drawn.
+func (s *Scene) Searches() bool { return s.Uses("line-search") || s.Settings["method"] == "iterates" }

@@ -7,6 +7,7 @@ import (
 
 	"optstep/engine"
 	"optstep/tui/internal/debugger"
+	"optstep/tui/internal/report"
 )
 
 // Trace is a measured quantity at some of the iterations.
@@ -99,7 +100,7 @@ func (o *Observer) measureAt(ctx context.Context, b *debugger.Branch, s *Scene, 
 	}
 	for _, name := range traced(s) {
 		key := traceKey{s.Run, name}
-		if _, known := o.traces[key][k]; known {
+		if _, known := o.traces[key][k]; known || s.Withheld[TracesPart] > 0 && report.CallsObjective(name) && (k != s.Frame.K || s.Hessian == nil) {
 			continue
 		}
 		frame, err := b.Frame(ctx, k)

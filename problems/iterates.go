@@ -1,0 +1,129 @@
+package problems
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"optstep/engine"
+	"optstep/problems/internal/table"
+)
+
+// iterates is a file of another solver's points.
+type iterates struct {
+	path  string
+	table *table.Table
+}
+
+var (
+	numberedColumn = regexp.MustCompile(`^[xX][_\[]?\d+\]?$`)
+	bookkeeping    = []string{"k", "i", "it", "iter", "iteration", "nit", "step", "index", "f", "fun", "fval", "loss", "cost", "objective", "value", "grad_norm"}
+)
+
+// pointColumns guesses the columns that hold x, when their names are no help.
+func (it *iterates) pointColumns() []int {
+	var numbered, others []int
+	header := it.table.Header
+	for i, name := range header {
+		if numberedColumn.MatchString(name) {
+			numbered = append(numbered, i)
+		} else if unnamed := strings.Join(header, "") == ""; unnamed || name != "" && !slices.Contains(bookkeeping, strings.ToLower(name)) {
+			others = append(others, i)
+		}
+	}
+	if numbered != nil {
+		return numbered
+	}
+	return others
+}
+
+// columnsFor returns the column of each variable: by name if all have one, else in order.
+func (it *iterates) columnsFor(p *engine.Problem) ([]int, error) {
+	names, header := make([]string, min(len(p.Start), len(it.table.Header)+1)), it.table.Header
+	for i := range names {
+		names[i] = p.Variable(i)
+	}
+	matches, err := it.table.Match(names)
+	if err != nil {
+		return nil, err
+	}
+	columns := it.pointColumns()
+	if len(matches) == len(p.Start) {
+		columns = nil
+		for _, name := range names {
+			columns = append(columns, matches[name])
+		}
+	}
+	if len(columns) != len(p.Start) {
+		return nil, fmt.Errorf("it has %s for %s: give one for each, or a header that names them (%s)",
+			plural(len(columns), "column"), plural(len(p.Start), "variable"), strings.Join(names[:min(len(names), 8)], ","))
+	}
+	for i, name := range names {
+		if at, ok := matches[name]; ok && at != columns[i] && !numberedColumn.MatchString(header[at]) {
+			return nil, fmt.Errorf("it has a column for %s but not for every variable: name them all, or none", name)
+		}
+	}
+	return columns, nil
+}
+
+// read returns the points in those columns.
+func (it *iterates) read(d *definition, columns []int) ([][]float64, error) {
+	if len(columns) == 0 {
+		return nil, errors.New("no column holds a variable: name them x1, x2, …")
+	}
+	data, err := it.table.Read(columns)
+	if err != nil {
+		return nil, err
+	}
+	d.noteSkipped(it.path, data)
+	points := make([][]float64, len(data.Columns[0]))
+	for k := range points {
+		for _, column := range data.Columns {
+			points[k] = append(points[k], column[k])
+		}
+	}
+	return points, nil
+}
+
+// follow makes the problem step through the file's points. The problem is built
+// once from any start to learn its variables, and then from the first point.
+func (d *definition) follow(path string) error {
+	t, err := openTable(path, nil)
+	if err != nil {
+		return fmt.Errorf("--iterates: %w", err)
+	}
+	it, sketch := &iterates{path, t}, d.clone()
+	sketch.command = nil
+	guessed := len(it.pointColumns())
+	if d.command != nil {
+		sketch.minimize = "0"
+		if d.x0 == "" {
+			sketch.x0 = strings.Repeat("0,", guessed)
+		}
+	} else {
+		sketch.x0, sketch.lengthHint = "0,...", guessed
+	}
+	loaded, err := sketch.load()
+	if err != nil {
+		return err
+	}
+	columns, err := it.columnsFor(loaded.Problem)
+	if err == nil {
+		d.iterates, err = it.read(d, columns)
+	}
+	if err != nil {
+		return fmt.Errorf("--iterates: %s: %w", it.path, err)
+	}
+	var start []string
+	for i, v := range d.iterates[0] {
+		if start = append(start, fullNumber(v)); d.command != nil && loaded.Problem.Variables != nil {
+			start[i] = loaded.Problem.Variable(i) + "=" + start[i]
+		}
+	}
+	d.n, d.x0 = sketch.n, strings.Join(start, ",")
+	d.settings = set(maps.Clone(d.settings), "method", "iterates")
+	return nil
+}

@@ -1,0 +1,73 @@
+package cli
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"optstep/problems"
+	"optstep/tui/internal/report"
+	"optstep/tui/internal/text"
+)
+
+func newShow(c *console) *cobra.Command {
+	var flags problemFlags
+	cmd := &cobra.Command{
+		Use:   "show PROBLEM",
+		Short: "Describe a problem, and print it as a problem file where it has one",
+		Example: `  optstep show rosenbrock
+  optstep show --fit 'y ~ a*exp(-b*t)' --data decay.csv --x0 a=1,b=0.1 > decay.toml`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			loaded, err := flags.load(c, cmd, args)
+			if err != nil {
+				return err
+			}
+			defer loaded.Close()
+			run, err := loaded.Start(flags.settings())
+			if err != nil {
+				return asFlagError(err)
+			}
+			first, err := run.Step(cmd.Context())
+			if err != nil {
+				return err
+			}
+			for _, line := range append(describe(loaded), report.Start(first), "Method: "+report.Method(run.Settings())) {
+				c.say("# " + text.Line(line))
+			}
+			loaded.Settings = flags.settings().Over(loaded.Settings, loaded.Problem)
+			// The file is written as it is: its strings are escaped already, and must read back the same.
+			_, err = fmt.Fprint(c.out, loaded.File())
+			return err
+		},
+	}
+	flags.register(cmd)
+	return cmd
+}
+
+func describe(loaded *problems.Loaded) []string {
+	const listed = 8
+	p := loaded.Problem
+	lines := []string{text.Cut(p.Name, 100, "…")}
+	if loaded.Summary != "" {
+		lines[0] += ": " + loaded.Summary
+	}
+	var starts []string
+	for i, v := range p.Start[:min(len(p.Start), listed)] {
+		starts = append(starts, p.Variable(i)+" = "+text.Digits(v, 6))
+	}
+	if len(p.Start) > listed {
+		starts = append(starts, "…")
+	}
+	lines = append(lines, text.Count(len(p.Start), "variable")+", starting at "+strings.Join(starts, ", "))
+	if p.Residuals != nil {
+		lines = append(lines, "f is the sum of the squares of "+text.Count(p.NumResiduals, "residual"))
+	}
+	params := loaded.Params()
+	for _, name := range slices.Sorted(maps.Keys(params)) {
+		lines = append(lines, fmt.Sprintf("--param %s=%s", name, text.Full(params[name])))
+	}
+	return lines
+}

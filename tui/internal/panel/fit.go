@@ -1,0 +1,70 @@
+package panel
+
+import (
+	"fmt"
+
+	"optstep/tui/internal/plot"
+	"optstep/tui/internal/scene"
+	"optstep/tui/internal/text"
+)
+
+var fit = Panel{
+	Name: "fit", Title: "Fit", Draw: drawFit, Applies: func(s *scene.Scene) bool { return s.Loaded.Curve != nil },
+	Help: "The data as points, and the model at the current parameters as a line. A model that uses several columns is drawn against the row number.",
+}
+
+var residuals = Panel{
+	Name: "residuals", Title: "Residuals", Draw: drawResiduals, Applies: func(s *scene.Scene) bool {
+		return s.Problem().Residuals != nil && (s.Loaded.Curve != nil || usesJacobian(s))
+	},
+	Help: "What is left over in each row: data minus model. f is the sum of their squares. In a good fit they scatter evenly about 0; a wave or a trend means that the model misses something.",
+}
+
+func usesJacobian(s *scene.Scene) bool {
+	return s.Settings["method"] == "lm" || s.Settings["method"] == "gauss-newton"
+}
+
+func drawFit(s *scene.Scene, c *Canvas) {
+	if s.Fit == nil {
+		c.Notice(pending(s, scene.ResidualsPart))
+		return
+	}
+	var heights, model plot.Extent
+	heights.Add(s.Fit.Data.Y...)
+	model.Add(s.Fit.Model.Y...)
+	// A model far from the data is let off the picture, rather than squash the data.
+	room, legend := heights.High-heights.Low, "─ model"
+	if !model.Empty() {
+		heights.Add(max(model.Low, heights.Low-room), min(model.High, heights.High+room))
+	}
+	if model.Empty() || model.Low > heights.High || model.High < heights.Low {
+		heights, legend = plot.Extent{}, "model out of view"
+		heights.Add(s.Fit.Data.Y...)
+	}
+	c.Spans(0, plot.Span{Role: plot.Second, Text: "• " + s.Loaded.Curve.YName}, plot.Span{Role: plot.First, Text: legend})
+	canvas := plot.Framed(c.Rows(1, 0), s.Fit.Data.X, heights, s.Loaded.Curve.XName)
+	if len(s.Fit.Data.X) > 2*canvas.W { // whichever is sparser goes on top
+		canvas.Scatter(s.Fit.Data.X, s.Fit.Data.Y, plot.Second)
+	}
+	canvas.Curve(s.Fit.Model.X, s.Fit.Model.Y, plot.First)
+	if len(s.Fit.Data.X) <= 2*canvas.W {
+		canvas.Scatter(s.Fit.Data.X, s.Fit.Data.Y, plot.Second)
+	}
+}
+
+func drawResiduals(s *scene.Scene, c *Canvas) {
+	if s.Fit == nil {
+		c.Notice(pending(s, scene.ResidualsPart))
+		return
+	}
+	c.Spans(0, plot.Span{Text: labelled("rms", s.Fit.RMS)}, plot.Span{Role: plot.Muted, Text: fmt.Sprintf("worst %s (#%d)", text.Short(s.Fit.WorstValue), s.Fit.Worst+1)})
+	var heights plot.Extent
+	heights.Add(s.Fit.WorstValue, -s.Fit.WorstValue)
+	name := "#"
+	if s.Fit.Data.X != nil {
+		name = s.Loaded.Curve.XName
+	}
+	canvas := plot.Framed(c.Rows(1, 0), s.Fit.Residuals.X, heights, name)
+	canvas.Dashes(canvas.Left, 0, canvas.Right, 0, plot.Muted)
+	canvas.Scatter(s.Fit.Residuals.X, s.Fit.Residuals.Y, plot.Third)
+}

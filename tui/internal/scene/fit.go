@@ -1,0 +1,76 @@
+package scene
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"optstep/engine"
+)
+
+// Points are pairs to plot.
+type Points struct{ X, Y []float64 }
+
+// Fit is a least-squares problem at the cursor.
+type Fit struct {
+	// Data and Model are empty unless the problem is a fit with a curve.
+	Data, Model Points
+	Residuals   Points
+	RMS         float64
+	Worst       int // the index of the largest residual
+	WorstValue  float64
+	Local       *engine.Fit
+}
+
+func measureResiduals(ctx context.Context, s *Scene) error {
+	if s.Problem().Residuals == nil {
+		return nil
+	}
+	probe := s.Run.Probe(ctx)
+	r := probe.Residuals(s.Frame.X)
+	if probe.Err() != nil {
+		return probe.Err()
+	}
+	fit := &Fit{RMS: floats.Norm(r, 2) / math.Sqrt(float64(len(r)))}
+	for i, v := range r {
+		if math.Abs(v) > math.Abs(fit.WorstValue) {
+			fit.Worst, fit.WorstValue = i, v
+		}
+	}
+	var places []float64
+	if curve := s.Loaded.Curve; curve != nil && len(curve.X) == len(r) {
+		places, fit.Data, fit.Model = curve.X, thinned(curve.X, curve.Y), thinned(curve.Model(s.Frame.X))
+	}
+	fit.Residuals, s.Fit = thinned(places, r), fit
+	return nil
+}
+
+func measureJacobian(ctx context.Context, s *Scene) (err error) {
+	if s.Fit != nil {
+		fit := *s.Fit
+		fit.Local, err = s.Frame.Fit(ctx)
+		s.Fit = &fit
+	}
+	return err
+}
+
+// thinned cuts many points down to a picture's worth: of each run of them the
+// first, the lowest and the highest, so that outliers stay. Without xs they are numbered from 1.
+func thinned(xs, ys []float64) (kept Points) {
+	run := 1 + len(ys)/1500
+	for first := 0; first < len(ys); first += run {
+		part := ys[first:min(first+run, len(ys))]
+		picks := []int{0, floats.MinIdx(part), floats.MaxIdx(part)}
+		slices.Sort(picks)
+		for _, i := range slices.Compact(picks) {
+			x := float64(first + i + 1)
+			if xs != nil {
+				x = xs[first+i]
+			}
+			kept.X, kept.Y = append(kept.X, x), append(kept.Y, part[i])
+		}
+	}
+	return kept
+}
