@@ -48,10 +48,25 @@ func moved(x []float64, i int, h float64) ([]float64, float64) {
 // sample evaluates fn at x + h·eᵢ. It returns nil where fn is not defined.
 func (o *objective) sample(fn vectorFunc, x []float64, i int, h float64) ([]float64, float64) {
 	y, h := moved(x, i, h)
+	if low, high := o.limits(i); (y[i] < low || y[i] > high) && low <= x[i] && x[i] <= high {
+		return nil, h
+	}
 	if v := fn(y); linalg.AllFinite(v) {
 		return v, h
 	}
 	return nil, h
+}
+
+// limits returns the bounds of variable i, past which f may not exist.
+func (o *objective) limits(i int) (low, high float64) {
+	low, high = math.Inf(-1), math.Inf(1)
+	if o.problem.Lower != nil {
+		low = o.problem.Lower[i]
+	}
+	if o.problem.Upper != nil {
+		high = o.problem.Upper[i]
+	}
+	return low, high
 }
 
 // partial differentiates fn, whose value at x is here, along variable i. At
@@ -61,8 +76,13 @@ func (o *objective) partial(fn vectorFunc, x, here []float64, i int, central boo
 	if central {
 		relative = o.relativeStep(centralStep)
 	}
+	low, high := o.limits(i)
+	if low == high { // the variable is fixed, so its slope is of no use
+		return make([]float64, len(here))
+	}
 	var slope []float64
 	for _, size := range o.sizes(x, i) {
+		size = min(size, (high-low)/(4*relative))
 		ahead, up := o.sample(fn, x, i, relative*size)
 		behind, down := here, 0.0
 		if central || ahead == nil {
@@ -132,6 +152,7 @@ func (o *objective) differenceHessian(at core.Point) *mat.SymDense {
 			return o.partial(o.gradientAt, at.X, at.G, slices.Index(unit, 1), true)
 		})
 	}
+	at = o.clearOfBounds(at)
 	h, steps, bend := mat.NewSymDense(n, nil), make([]float64, n), make([]float64, n)
 	// second returns f(x + d) − 2f(x) + f(x − d) ≈ dᵀHd for d along the given variables.
 	second := func(variables ...int) float64 {
@@ -155,6 +176,20 @@ func (o *objective) differenceHessian(at core.Point) *mat.SymDense {
 		}
 	}
 	return h
+}
+
+// clearOfBounds moves the point just far enough from the bounds for second differences around it.
+func (o *objective) clearOfBounds(at core.Point) core.Point {
+	x := slices.Clone(at.X)
+	for i := range x {
+		low, high := o.limits(i)
+		room := min(1.01*max(secondStep, o.config.DifferenceStep)*slices.Max(o.sizes(x, i)), (high-low)/2)
+		x[i] = max(low+room, min(high-room, x[i]))
+	}
+	if slices.Equal(x, at.X) {
+		return at
+	}
+	return core.Point{X: x, F: o.Value(x)}
 }
 
 // differenceHessVec takes a central difference of the gradient along v.
@@ -182,7 +217,7 @@ func (o *objective) reach(x, v []float64) float64 {
 // hessianAccuracy returns the relative error to expect in the Hessian's eigenvalues.
 func (o *objective) hessianAccuracy() float64 {
 	switch {
-	case o.hessianFunc() != nil || o.trusted().HessVec != nil:
+	case o.hessianFunc() != nil:
 		return 50 * linalg.Eps
 	case o.CheapGradient():
 		return 1e-9

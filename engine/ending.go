@@ -70,7 +70,7 @@ func (w *watch) observe(f *Frame) {
 
 // unusable stops a run whose step landed where nothing can be computed.
 func (w *watch) unusable(next core.Point, from *Frame) *core.Stop {
-	if linalg.Finite(next.F) && linalg.Finite(next.Measure) {
+	if linalg.Finite(next.F) && (next.G == nil || linalg.Finite(next.Measure)) {
 		return nil
 	}
 	stop := core.Stopf(core.Failed, "the step leads to a point where f is %v", next.F)
@@ -86,6 +86,9 @@ func (w *watch) unusable(next core.Point, from *Frame) *core.Stop {
 }
 
 func (r *Run) tolerance(at *position) float64 {
+	if r.settings.Rtol == 0 { // the first measure of a direct search may be NaN
+		return r.settings.Gtol
+	}
 	return r.settings.Gtol + r.settings.Rtol*at.watch.firstNorm
 }
 
@@ -96,7 +99,7 @@ func (r *Run) gradientTest(at *position) string {
 		relation = ">"
 	}
 	norm, tolerance := core.Apart(at.frame.GradNorm, r.tolerance(at))
-	name := "‖∇f‖"
+	name := r.MeasureName()
 	if d := r.settings.Derivatives; d == "forward" || d == "central" {
 		name += " by " + d + " differences"
 	}
@@ -112,7 +115,7 @@ func (r *Run) verdict(at *position) *core.Stop {
 	switch {
 	case !linalg.Finite(f.F):
 		return &core.Stop{Status: core.Failed, Reason: core.Say("f is %v at the start", f.F), NotFiniteAt: f.X}
-	case !linalg.Finite(f.GradNorm):
+	case !linalg.Finite(f.GradNorm) && f.Gradient != nil:
 		return core.NotFinite("the gradient at the start", f.X)
 	case math.Abs(f.F) > farF*max(1, math.Abs(w.firstF)):
 		return core.Stopf(core.Diverged, "f = %v is past the limit ±%v", f.F, farF*max(1, math.Abs(w.firstF)))
@@ -120,14 +123,22 @@ func (r *Run) verdict(at *position) *core.Stop {
 		return core.Stopf(core.Diverged, "‖x‖ = %v is past the limit %v, with f = %v", linalg.Norm(f.X), farX*max(1, w.firstSize), f.F)
 	case r.settings.Method == "iterates" && f.K >= len(r.problem.Iterates)-1 && f.GradNorm > r.tolerance(at):
 		return core.Stopf(core.Limit, "the recorded points end here")
-	case f.GradNorm <= r.tolerance(at) && (!r.settings.method.endsItself || f.K == len(r.problem.Iterates)-1):
+	case f.GradNorm <= r.tolerance(at) && r.testsGradient(f.K):
 		return &core.Stop{Status: core.Converged, Reason: r.gradientTest(at)}
-	case w.idle >= maxIdle && !r.settings.method.endsItself:
-		return core.Stopf(core.Stalled, "%v iterations in a row barely moved x and improved neither f nor ‖∇f‖", w.idle)
+	case w.idle >= maxIdle && !r.settings.method.endsItself && r.settings.method.family != linearFamily:
+		return core.Stopf(core.Stalled, "%v iterations in a row barely moved x and improved nothing", w.idle)
 	case f.K >= r.settings.MaxIter:
 		return core.Stopf(core.Limit, "reached max-iter = %v", r.settings.MaxIter)
 	}
 	return nil
+}
+
+// testsGradient reports whether the gradient test may end the run at iteration k.
+func (r *Run) testsGradient(k int) bool {
+	if r.settings.Method == "iterates" { // every recorded point is shown
+		return k >= len(r.problem.Iterates)-1
+	}
+	return !r.settings.method.endsItself || r.settings.Gtol+r.settings.Rtol > 0
 }
 
 // open records the first position of a run or a fork.
@@ -161,7 +172,7 @@ func (r *Run) end(ctx context.Context, at *position, last *attempt, isNew bool) 
 			return err
 		}
 		if reason != "" {
-			last.stop = core.Stopf(core.Converged, "working precision was reached with ‖∇f‖ = %v: %v", at.frame.GradNorm, reason)
+			last.stop = core.Stopf(core.Converged, "working precision was reached with %v = %v: %v", r.MeasureName(), at.frame.GradNorm, reason)
 		}
 	}
 	frame := at.frame

@@ -51,6 +51,8 @@ func (f *Frame) Quantity(ctx context.Context, name string) (Reading, error) {
 	switch q {
 	case core.QNCond:
 		return f.approximationCondition(ctx)
+	case core.PrecondCond:
+		return f.run.timeline.measureAt(ctx, f.K, q)
 	case core.SecantResidual, core.DennisMore:
 		return f.approximationFit(ctx, q)
 	}
@@ -124,7 +126,7 @@ func (f *Frame) approximationFit(ctx context.Context, q core.Quantity) (reading 
 	o := f.run.looker(ctx)
 	err = look(func() {
 		hs := linalg.Times(o.HessVec(core.NewPoint(previous.X, previous.F, previous.Gradient), s), scale)
-		reading = Reading{linalg.Distance(matrix.Times(z), hs) / linalg.Norm(z), true, o.trusted().HessVec == nil && o.hessianFunc() == nil}
+		reading = Reading{linalg.Distance(matrix.Times(z), hs) / linalg.Norm(z), true, o.hessianFunc() == nil}
 	})
 	return reading, err
 }

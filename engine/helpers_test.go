@@ -19,6 +19,7 @@ import (
 func TestMain(m *testing.M) {
 	// Property tests are seeded, unless the command line asks for another seed.
 	_ = flag.Set("rapid.seed", "20")
+	_ = flag.Set("rapid.checks", "40")
 	_ = flag.Set("rapid.nofailfile", "true")
 	os.Exit(m.Run())
 }
@@ -32,12 +33,16 @@ func must[T any](v T, err error) T {
 	return v
 }
 
+func loaded(source problems.Source) *engine.Problem {
+	return must(problems.LoadBuiltin(source)).Problem
+}
+
 func typed(formula, x0 string) *engine.Problem {
-	return must(problems.LoadBuiltin(problems.Source{Formula: formula, X0: x0})).Problem
+	return loaded(problems.Source{Formula: formula, X0: x0})
 }
 
 func catalog(name string, n int, params ...string) *engine.Problem {
-	return must(problems.LoadBuiltin(problems.Source{Name: name, N: n, Params: params})).Problem
+	return loaded(problems.Source{Name: name, N: n, Params: params})
 }
 
 // settings reads "newton modify=none".

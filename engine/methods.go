@@ -1,7 +1,11 @@
 package engine
 
 import (
-	"slices"
+	"optstep/engine/internal/composite"
+	"optstep/engine/internal/direct"
+	"optstep/engine/internal/equality"
+	"optstep/engine/internal/linear"
+	"optstep/engine/internal/trust"
 
 	"optstep/engine/internal/follow"
 	"optstep/engine/internal/lsq"
@@ -19,6 +23,9 @@ type method struct {
 	defaults              Settings // where they differ from the settings table
 	// instead is set for a method that holds an n×n matrix, and names what to use when n is too large.
 	instead string
+	largest int // n; 0 is maxDense
+	honours feature
+	measure string                  // what its grad_norm is, if not ‖∇f‖
 	needs   func(p *Problem) string // says what the problem lacks, if anything
 	// endsItself is set if the method, not the gradient test, says when it has converged.
 	endsItself bool
@@ -27,29 +34,36 @@ type method struct {
 // maxDense is the largest n for a method that holds an n×n matrix (200 MB).
 const maxDense = 5000
 
-// maxJacobian is the most entries that a Jacobian may have (1.6 GB).
-const maxJacobian = 200_000_000
-
 const (
 	lineSearchFamily   = "line search"
+	trustFamily        = "trust region"
 	leastSquaresFamily = "least squares"
+	linearFamily       = "linear system"
+	proximalFamily     = "proximal"
+	projectedFamily    = "bounds"
+	equalityFamily     = "equalities"
+	directFamily       = "no derivatives"
 )
 
-func needsResiduals(p *Problem) string {
-	if p.Residuals == nil {
-		return "it needs residuals or a fit, not a single value"
-	}
-	if entries := p.NumResiduals * len(p.Start); entries > maxJacobian {
-		return core.Say("the Jacobian would have %v entries, past the limit of %v", float64(entries), float64(maxJacobian))
-	}
-	return ""
-}
+const (
+	gradientMapping   = "gradient mapping"
+	projectedGradient = "projected gradient"
+	simplexGradient   = "simplex gradient"
+	proximable        = bounds | penalty | ball
+)
 
-func needsIterates(p *Problem) string {
-	if len(p.Iterates) == 0 {
-		return "it needs the points of another solver, from --iterates FILE"
-	}
-	return ""
+var (
+	trustSettings  = []string{"radius", "model", "h0", "safeguard"}
+	linearSettings = []string{"precond", "omega", "block", "degree"}
+	backtracking   = Settings{"line-search": "armijo"}
+	// Backtracking cannot keep sᵀy positive as Wolfe's condition does, so updates are damped.
+	dampedBacktracking = Settings{"line-search": "armijo", "safeguard": "damp"}
+	valuesOnly         = Settings{"gtol": "0"}
+)
+
+// arcSearching lists the settings of a method whose search is armijo or fixed.
+func arcSearching(own ...string) []string {
+	return append([]string{"line-search", "step", "shrink"}, own...)
 }
 
 func searching(own ...string) []string {
@@ -89,53 +103,68 @@ var methods = []method{
 	{name: "lbfgs", family: lineSearchFamily, summary: "BFGS from the last few steps only, for large n",
 		start: descent.With(descent.LBFGS), uses: searching("memory", "h0", "safeguard")},
 
+	{name: "trust-cauchy", family: trustFamily, summary: "minimize the model along −∇f, within a radius",
+		start: trust.With(trust.Cauchy), uses: trustSettings},
+	{name: "trust-dogleg", family: trustFamily, summary: "follow the bent path from the Cauchy point to the Newton point",
+		start: trust.With(trust.Dogleg), uses: trustSettings, instead: "trust-cg"},
+	{name: "trust-cg", family: trustFamily, summary: "Steihaug's conjugate gradients within a radius, for large n",
+		start: trust.With(trust.Steihaug), uses: append([]string{"forcing"}, trustSettings...)},
+	{name: "trust-exact", family: trustFamily, summary: "minimize the model exactly within a radius; leaves saddles",
+		start: trust.With(trust.Exact), uses: trustSettings, instead: "trust-cg", largest: 2000},
+
 	{name: "gauss-newton", family: leastSquaresFamily, summary: "solve the linearized residuals; line-search=fixed takes plain steps",
 		start: lsq.StartGaussNewton, uses: []string{"line-search", "step", "c1", "c2", "shrink"},
 		defaults: Settings{"line-search": "armijo", "gtol": "0"}, needs: needsResiduals, instead: "lbfgs"},
 	{name: "lm", family: leastSquaresFamily, summary: "Levenberg–Marquardt: Gauss–Newton held in a trust region; the first choice for fits",
 		start: lsq.StartLM, uses: []string{"radius"}, defaults: Settings{"gtol": "0"}, needs: needsResiduals, instead: "lbfgs"},
 
+	{name: "linear-sd", family: linearFamily, summary: "steepest descent with exact steps, on a quadratic",
+		start: linear.With(false), uses: linearSettings, needs: needsQuadratic},
+	{name: "linear-cg", family: linearFamily, summary: "preconditioned conjugate gradients for Ax = b",
+		start: linear.With(true), uses: linearSettings, needs: needsQuadratic},
+
+	{name: "prox-gradient", family: proximalFamily, summary: "a gradient step, then the prox of the l1 term, box or ball",
+		start: composite.ProximalGradient(false), uses: arcSearching(), defaults: backtracking, honours: proximable, measure: gradientMapping},
+	{name: "apg", family: proximalFamily, summary: "accelerated proximal gradient (FISTA); faster, and not monotone",
+		start: composite.ProximalGradient(true), uses: arcSearching(), defaults: backtracking, honours: proximable, measure: gradientMapping},
+	{name: "prox-newton", family: proximalFamily, summary: "minimize Newton's model together with the l1 term, box or ball",
+		start: composite.ProximalNewton(false), uses: arcSearching("c1", "modify", "min-eig"), defaults: backtracking,
+		honours: proximable, measure: gradientMapping, instead: "apg", largest: 2000},
+	{name: "prox-bfgs", family: proximalFamily, summary: "proximal Newton on a BFGS matrix",
+		start: composite.ProximalNewton(true), uses: arcSearching("c1", "h0", "safeguard"), defaults: dampedBacktracking,
+		honours: proximable, measure: gradientMapping, instead: "apg", largest: 2000},
+
+	{name: "projected-gradient", family: projectedFamily, summary: "gradient descent, projected onto the bounds or the ball",
+		start: composite.ProjectedGradient, uses: arcSearching("c1"), defaults: backtracking, honours: bounds | ball, measure: projectedGradient},
+	{name: "projected-newton", family: projectedFamily, summary: "Newton's method on the variables that no bound holds",
+		start: composite.ProjectedNewton(false), uses: arcSearching("c1", "modify", "min-eig"), defaults: backtracking,
+		honours: bounds, measure: projectedGradient, instead: "apg"},
+	{name: "projected-bfgs", family: projectedFamily, summary: "BFGS on the variables that no bound holds",
+		start: composite.ProjectedNewton(true), uses: arcSearching("c1", "h0", "safeguard"), defaults: dampedBacktracking,
+		honours: bounds, measure: projectedGradient, instead: "apg"},
+
+	{name: "newton-nullspace", family: equalityFamily, summary: "Newton's method along Ax = b, from a start projected onto it",
+		start: equality.StartNullSpace, uses: []string{"line-search", "step", "c1", "c2", "shrink", "modify", "min-eig"},
+		honours: equalities, needs: needsEqualities, measure: "reduced gradient"},
+	{name: "newton-kkt", family: equalityFamily, summary: "Newton's method on the optimality conditions, from an infeasible start",
+		start: equality.StartKKT, uses: []string{"step", "c1", "shrink"}, honours: equalities, needs: needsEqualities, measure: "KKT residual"},
+
+	{name: "nelder-mead", family: directFamily, summary: "a simplex that reflects, expands and contracts",
+		start: direct.NelderMead, uses: []string{"simplex", "simplex-restart", "stencil", "xtol"}, defaults: valuesOnly,
+		honours: bounds, measure: simplexGradient, endsItself: true, instead: "hooke-jeeves", largest: 200},
+	{name: "multidirectional", family: directFamily, summary: "Torczon's simplex search, which keeps its shape",
+		start: direct.Multidirectional, uses: []string{"simplex", "stencil", "xtol"}, defaults: valuesOnly,
+		honours: bounds, measure: simplexGradient, endsItself: true, instead: "hooke-jeeves", largest: 200},
+	{name: "hooke-jeeves", family: directFamily, summary: "steps along the axes, and repeats what worked",
+		start: direct.HookeJeeves, uses: []string{"stencil", "xtol"}, defaults: valuesOnly,
+		honours: bounds, measure: "stencil size", endsItself: true, instead: "lbfgs", largest: 2000},
+	{name: "implicit-filtering", family: directFamily, summary: "BFGS on differences wide enough to step over noise",
+		start: direct.ImplicitFiltering, uses: []string{"stencil", "xtol", "h0", "safeguard"}, defaults: valuesOnly,
+		honours: bounds, measure: "stencil gradient", endsItself: true, instead: "lbfgs", largest: 2000},
+	{name: "direct", family: directFamily, summary: "a global search that divides the bounds into boxes",
+		start: direct.Dividing, uses: []string{"xtol"}, defaults: valuesOnly, needs: needsBox,
+		honours: bounds, measure: "box size", endsItself: true, instead: "hooke-jeeves", largest: 200},
+
 	{name: "iterates", family: "another solver", summary: "step through the points that another solver visited",
-		start: follow.Start, needs: needsIterates, endsItself: true},
-}
-
-func methodNamed(name string) (*method, error) {
-	if i := slices.IndexFunc(methods, func(m method) bool { return m.name == name }); i >= 0 {
-		return &methods[i], nil
-	}
-	return nil, &NameError{"method", name, methodNames(func(*method) bool { return true })}
-}
-
-func methodNames(keep func(*method) bool) []string {
-	var names []string
-	for i := range methods {
-		if keep(&methods[i]) {
-			names = append(names, methods[i].name)
-		}
-	}
-	return names
-}
-
-// defaultMethod picks the method that suits the problem.
-func defaultMethod(p *Problem) string {
-	switch large := len(p.Start) > 1000; {
-	case len(p.Iterates) > 0:
-		return "iterates"
-	case large:
-		return "lbfgs"
-	case needsResiduals(p) == "":
-		return "lm"
-	}
-	return "bfgs"
-}
-
-// refusal says why the method cannot solve the problem and what can, or is empty.
-func (m *method) refusal(p *Problem) string {
-	if m.needs != nil && m.needs(p) != "" {
-		return m.needs(p) + "; use " + defaultMethod(p)
-	}
-	if n := len(p.Start); m.instead != "" && n > maxDense {
-		return core.Say("it holds an n×n matrix, and n = %v is past the limit of %v; use %v", n, maxDense, m.instead)
-	}
-	return ""
+		start: follow.Start, honours: proximable, needs: needsIterates, endsItself: true},
 }

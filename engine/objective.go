@@ -175,7 +175,17 @@ func (o *objective) hessianFunc() func(*mat.SymDense, []float64) {
 	if o.problem.Hess != nil && (o.derivatives == "given" || !o.problem.hasGivenGradient() && o.problem.Exact == nil) {
 		return o.problem.Hess
 	}
-	return o.trusted().Hess
+	exact := o.trusted()
+	if exact.Hess != nil || exact.HessVec == nil {
+		return exact.Hess
+	}
+	return func(h *mat.SymDense, x []float64) {
+		h.CopySym(linalg.FromProducts(len(x), func(v []float64) []float64 {
+			product := make([]float64, len(x))
+			exact.HessVec(product, x, v)
+			return product
+		}))
+	}
 }
 
 func (o *objective) Hessian(at core.Point) *mat.SymDense {

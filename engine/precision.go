@@ -15,15 +15,21 @@ func (r *Run) atWorkingPrecision(ctx context.Context, at *position) (reason stri
 	if r.settings.Noise > 0 {
 		return "", nil
 	}
-	o := r.looker(ctx)
 	_, err = guarded(func() { // if the program fails now, the stall stands
+		face := r.faceAt(ctx, at.frame.X)
+		if face == nil || face.objective == nil {
+			if face != nil {
+				reason = "the constraints hold every variable"
+			}
+			return
+		}
 		// The method's own gradient may be the very thing that is wrong.
-		here := o.Evaluate(at.frame.X)
-		step, rounding := newtonStep(o, here)
+		here := face.Evaluate(face.at)
+		step, rounding := newtonStep(face.objective, here)
 		if step == nil {
 			return
 		}
-		fallen, settled := at.frame.GradNorm <= 1e-6*at.watch.peakNorm, withinEach(step, r.sixthDigits(here.X))
+		fallen, settled := at.frame.GradNorm <= 1e-6*at.watch.peakNorm, withinEach(step, sixthDigits(here.X, face.problem.Start))
 		gain, noise := math.Abs(linalg.Dot(here.G, step))/2, linesearch.Rounding*math.Abs(here.F)
 		switch {
 		case fallen && withinEach(here.G, rounding):
@@ -48,9 +54,9 @@ func (r *Run) differenceError(ctx context.Context, f *Frame) float64 {
 
 // sixthDigits returns a millionth of each variable's size, now or at the start.
 // A variable that is zero at both takes its size from the others.
-func (r *Run) sixthDigits(x []float64) []float64 {
-	limits, floor := make([]float64, len(x)), 0.01*max(linalg.MaxAbs(x), linalg.MaxAbs(r.problem.Start))
-	for i, start := range r.problem.Start {
+func sixthDigits(x, first []float64) []float64 {
+	limits, floor := make([]float64, len(x)), 0.01*max(linalg.MaxAbs(x), linalg.MaxAbs(first))
+	for i, start := range first {
 		size := max(math.Abs(x[i]), math.Abs(start))
 		if start == 0 {
 			size = max(size, floor)

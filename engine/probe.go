@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"gonum.org/v1/gonum/mat"
 
 	"optstep/engine/internal/linalg"
@@ -17,7 +19,7 @@ func (r *Run) looker(ctx context.Context) *objective {
 	o.config = &config{DifferenceStep: r.settings.DifferenceStep}
 	if r.problem.Exact != nil {
 		o.derivatives = "exact"
-	} else if r.problem.hasGivenGradient() && r.settings.Derivatives == "given" {
+	} else if r.problem.hasGivenGradient() && r.settings.Derivatives != "central" && r.settings.Derivatives != "forward" {
 		o.derivatives = "given"
 	}
 	if !r.settings.AutoScale {
@@ -60,10 +62,13 @@ func (p *Probe) do(work func()) bool {
 	return p.err == nil
 }
 
-// Value returns f(x) as the method sees it, with any added noise.
+// Value returns f(x) as the method sees it, with any added noise and the ℓ₁ term.
 func (p *Probe) Value(x []float64) float64 {
 	f := math.NaN()
 	p.do(func() { f = p.noisy.Value(x) })
+	if weight := p.noisy.problem.L1; weight > 0 {
+		f += weight * floats.Norm(x, 1)
+	}
 	return f
 }
 

@@ -39,6 +39,17 @@ type Problem struct {
 	NumResiduals int
 	Jacobian     func(jac *mat.Dense, x []float64)
 
+	// Lower and Upper bound each variable. Either may be nil, and may hold infinities.
+	Lower, Upper []float64
+	// L1 adds L1·‖x‖₁ to f. Ball, if above 0, keeps ‖x‖₂ ≤ Ball.
+	L1, Ball float64
+	// Equalities·x = Targets, with independent rows.
+	Equalities *mat.Dense
+	Targets    []float64
+	// Matrix is the Hessian of a quadratic f, both triangles. It makes
+	// "linear-cg" the default, and spares preconditioners finding the entries.
+	Matrix mat.NonZeroDoer
+
 	// Exact holds derivatives that are right by construction.
 	Exact *Exact
 	// Minimizers are known answers, from which the quantity "error" is measured.
@@ -55,6 +66,7 @@ type Problem struct {
 }
 
 // Exact holds derivatives from automatic differentiation. Evaluate is required.
+// Hess is made from HessVec if need be, and differences stand in for the rest.
 type Exact struct {
 	// Evaluate fills the gradient and returns f, with the same bits as Func.
 	Evaluate func(grad, x []float64) float64
@@ -104,7 +116,7 @@ func (p *Problem) check() error {
 			return fmt.Errorf("a minimizer or iterate has %d values but the start has %d", len(m), len(p.Start))
 		}
 	}
-	return nil
+	return p.checkConstraints()
 }
 
 func (p *Problem) hasGivenGradient() bool {

@@ -107,6 +107,10 @@ func (r *resolved) fallback(s setting, p *Problem) string {
 		return r.method.name
 	case s.name == "line-search" && r.Method == "heavy-ball" && r.given["step"] != "":
 		return "fixed"
+	case s.name == "h0" && r.Model == "sr1":
+		return "identity"
+	case (s.name == "gtol" || s.name == "rtol") && p.Matrix != nil && r.method.family == linearFamily && r.given["gtol"]+r.given["rtol"] == "":
+		return map[string]string{"gtol": "0", "rtol": "1e-8"}[s.name] // the size of b is arbitrary
 	case s.name == "derivatives" && p.hasGivenGradient():
 		return "given"
 	case s.name == "derivatives" && p.Exact != nil:
@@ -116,6 +120,8 @@ func (r *resolved) fallback(s setting, p *Problem) string {
 	}
 	return cmp.Or(r.method.defaults[s.name], s.fallback)
 }
+
+var preconditionerOf = map[string]string{"omega": "ssor", "block": "block-jacobi", "degree": "polynomial"}
 
 // useless says why the run would ignore a setting, and what would use it.
 func (r *resolved) useless(s setting, p *Problem) string {
@@ -132,6 +138,16 @@ func (r *resolved) useless(s setting, p *Problem) string {
 	switch {
 	case r.LineSearch != "" && searches != nil && !slices.Contains(searches, r.LineSearch):
 		return fmt.Sprintf("the %s line search does not use it; it works with line-search %s", r.LineSearch, either(searches))
+	case s.name == "h0" && r.Model == "hessian", s.name == "safeguard" && (r.Model == "hessian" || r.Model == "sr1"):
+		return "model=" + r.Model + " does not use it; it works with model bfgs"
+	case preconditionerOf[s.name] != "" && preconditionerOf[s.name] != r.Precond:
+		return "it works with precond " + preconditionerOf[s.name]
+	case (s.name == "derivatives" || s.name == "difference-step") && r.method.family == directFamily:
+		return r.Method + " uses no derivatives; it works with method " + defaultMethod(p)
+	case (s.name == "scale" || s.name == "noise") && r.method.family == linearFamily:
+		return r.Method + " does not use it; it works with method cg, and precond jacobi rescales a matrix"
+	case s.name == "scale" && p.Ball > 0:
+		return "scaling would turn the ball into an ellipsoid; rescale the variables in the formula"
 	case s.name == "min-eig" && r.Modify != "shift" && r.Modify != "flip":
 		return "modify=" + r.Modify + " does not use it; it works with modify shift or flip"
 	case s.name == "difference-step" && (r.Derivatives == "exact" || r.Derivatives == "given" && p.Exact != nil):
@@ -158,6 +174,14 @@ func (r *resolved) crossCheck(p *Problem) error {
 		return fail("derivatives", "this problem gives no gradient of its own; leave the setting out")
 	case r.Derivatives == "exact" && p.Exact == nil:
 		return fail("derivatives", "exact derivatives need a formula; use central or forward")
+	case (r.method.family == proximalFamily || r.method.family == projectedFamily) && r.LineSearch != "armijo" && r.LineSearch != "fixed":
+		return fail("line-search", "%v can only backtrack; use armijo or fixed", r.Method)
+	case r.Model != "" && r.Model != "hessian" && n > maxDense:
+		return fail("model", "%v holds n×n numbers, and n = %v is past the limit of %v; use model hessian with trust-cg", r.Model, n, maxDense)
+	case r.Precond != "" && r.Precond != "none" && p.Matrix == nil && n > 4*maxDense:
+		return fail("precond", "finding the entries of a formula's matrix is limited to n = %v; give it as a Matrix Market file", 4*maxDense)
+	case r.Simplex != nil && len(r.Simplex) != n*(n+1):
+		return fail("simplex", "got %v, but %v points of %v need %v", core.Count(len(r.Simplex), "number"), n+1, core.Count(n, "variable"), n*(n+1))
 	case r.Scale != nil && len(r.Scale) != n:
 		return fail("scale", "got %v for %v; give one for each", core.Count(len(r.Scale), "size"), core.Count(n, "variable"))
 	}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"iter"
@@ -33,6 +34,9 @@ func Start(p *Problem, s Settings) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
+	if _, err := newStructure(p, resolved); err != nil {
+		return nil, err
+	}
 	problem := *p
 	problem.Start = slices.Clone(p.Start)
 	if resolved.Method == "iterates" {
@@ -49,6 +53,10 @@ func (r *Run) Problem() *Problem { return r.problem }
 // Settings returns every setting that the run reads, defaults included. It is
 // safe from any goroutine.
 func (r *Run) Settings() Settings { return maps.Clone(r.settings.effective) }
+
+// MeasureName says what a frame's GradNorm is for this method, such as "‖∇f‖"
+// or "projected gradient". It is safe from any goroutine.
+func (r *Run) MeasureName() string { return cmp.Or(r.settings.method.measure, "‖∇f‖") }
 
 // Timeline returns the run's history.
 func (r *Run) Timeline() *Timeline { return &r.timeline }

@@ -16,7 +16,18 @@ type scaled struct {
 	size []float64
 }
 
-func (s scaled) toUser(z []float64) []float64 { return linalg.Times(z, s.size) }
+// toUser scales z back. A point on a bound of z lands exactly on the bound of x.
+func (s scaled) toUser(z []float64) []float64 {
+	x := linalg.Times(z, s.size)
+	for _, limits := range [][]float64{s.problem.Lower, s.problem.Upper} {
+		for i, limit := range limits {
+			if z[i] == limit/s.size[i] {
+				x[i] = limit
+			}
+		}
+	}
+	return x
+}
 
 func (s scaled) userPoint(at core.Point) core.Point {
 	if at.G == nil {
@@ -75,19 +86,4 @@ func automaticScale(o *objective, x []float64) []float64 {
 		}
 	}
 	return size
-}
-
-// newStructure puts what is known of the problem into the method's units.
-func newStructure(p *Problem, size []float64) *core.Structure {
-	s := &core.Structure{}
-	toMethod := func(x []float64) []float64 {
-		if size == nil || x == nil {
-			return x
-		}
-		return linalg.Over(x, size)
-	}
-	for _, x := range p.Iterates {
-		s.Iterates = append(s.Iterates, toMethod(x))
-	}
-	return s
 }

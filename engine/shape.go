@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -29,23 +30,49 @@ func (e *Ending) Shape(ctx context.Context) (Shape, error) {
 	if e.Status != Converged {
 		return undecided("it is not known to be stationary"), nil
 	}
-	spectrum, err := e.Last.Hessian(ctx)
-	if err != nil {
-		return Shape{}, err
+	var spectrum *Spectrum
+	if e.Last.run.problem.features() == 0 { // the frame may have it already
+		var err error
+		if spectrum, err = e.Last.Hessian(ctx); err != nil {
+			return Shape{}, err
+		}
 	}
-	if spectrum.Values == nil {
-		return undecided("the Hessian is not finite there"), nil
-	}
-	shape, o := undecided("the Hessian could not be evaluated there"), e.Last.run.looker(ctx)
-	_, err = guarded(func() {
-		here := o.Evaluate(e.Last.X)
-		if len(here.X) > core.DenseSpectrumLimit {
-			shape = estimateShape(o, here, spectrum)
-		} else {
-			shape = denseShape(o, here, spectrum)
+	shape := undecided("the Hessian could not be evaluated there")
+	_, err := guarded(func() {
+		if face := e.Last.run.faceAt(ctx, e.Last.X); face != nil {
+			shape = face.shape(spectrum)
 		}
 	})
 	return shape, err
+}
+
+// shape classifies the point, given the spectrum if there are no constraints.
+func (f *face) shape(spectrum *Spectrum) (shape Shape) {
+	if f.objective == nil {
+		return Shape{Kind: "minimum", Sentence: "The end point is a local minimum: the constraints hold every variable, and f rises along each way out."}
+	}
+	here, constrained := f.Evaluate(f.at), spectrum == nil
+	if constrained {
+		spectrum = f.spectrum(here)
+	}
+	switch {
+	case spectrum.Values == nil:
+		return undecided("the Hessian is not finite there")
+	case len(here.X) > core.DenseSpectrumLimit:
+		shape = estimateShape(f.objective, here, spectrum)
+	default:
+		shape = denseShape(f.objective, here, spectrum)
+	}
+	if shape.Down != nil {
+		shape.Down = f.lift(shape.Down)
+	}
+	if f.blocked && shape.Kind == "maximum" {
+		shape.Kind, shape.Sentence = "saddle", strings.Replace(shape.Sentence, "maximum", "saddle", 1)
+	}
+	if constrained {
+		shape.Sentence = strings.Replace(shape.Sentence, ": ", ": along the free directions, ", 1)
+	}
+	return shape
 }
 
 func undecided(reason string) Shape {

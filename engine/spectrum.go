@@ -38,15 +38,8 @@ func (f *Frame) Hessian(ctx context.Context) (*Spectrum, error) {
 	}
 	spectrum, o := &Spectrum{decrement: math.NaN()}, f.run.looker(ctx)
 	err := look(func() {
-		if !linalg.Finite(f.F) {
-			return
-		}
-		here := o.Evaluate(f.X)
-		if len(f.X) <= core.DenseSpectrumLimit {
-			spectrum.decompose(o.Hessian(here), here.G, o.hessianAccuracy())
-			spectrum.Estimate = o.hessianFunc() == nil
-		} else if ritz, ok := linalg.Lanczos(len(f.X), core.LanczosSteps(len(f.X)), o.hessianOperator(here)); ok {
-			spectrum.Values, spectrum.Lowest, spectrum.residual, spectrum.Estimate = ritz.Values, ritz.Lowest, ritz.Residual, true
+		if linalg.Finite(f.F) {
+			spectrum = o.spectrum(o.Evaluate(f.X))
 		}
 	})
 	if err != nil {
@@ -56,8 +49,15 @@ func (f *Frame) Hessian(ctx context.Context) (*Spectrum, error) {
 	return spectrum, nil
 }
 
-func (o *objective) hessianOperator(at core.Point) func([]float64) []float64 {
-	return func(v []float64) []float64 { return o.HessVec(at, v) }
+func (o *objective) spectrum(at core.Point) *Spectrum {
+	s, n := &Spectrum{decrement: math.NaN(), Estimate: true}, len(at.X)
+	if n <= core.DenseSpectrumLimit {
+		s.decompose(o.Hessian(at), at.G, o.hessianAccuracy())
+		s.Estimate = o.hessianFunc() == nil
+	} else if ritz, ok := linalg.Lanczos(n, core.LanczosSteps(n), func(v []float64) []float64 { return o.HessVec(at, v) }); ok {
+		s.Values, s.Lowest, s.residual = ritz.Values, ritz.Lowest, ritz.Residual
+	}
+	return s
 }
 
 func (s *Spectrum) decompose(h *mat.SymDense, g []float64, accuracy float64) {

@@ -45,9 +45,14 @@ func (r *Run) begin(ctx context.Context, k int, x []float64, counts Evaluations)
 	at := &position{point: core.Point{X: x, F: math.NaN(), Measure: math.NaN()}, method: noMethod{}}
 	stop, err := guarded(func() {
 		if r.settings.AutoScale && r.settings.Scale == nil {
-			r.settings.Scale = automaticScale(o, x)
+			measuring := r.looker(ctx)
+			measuring.probing = false // a replay from the start asks again
+			r.settings.Scale = automaticScale(measuring, r.problem.region(nil).Project(x))
 		}
-		r.structure = newStructure(r.problem, r.settings.Scale)
+		var err error
+		if r.structure, err = newStructure(r.problem, r.settings); err != nil {
+			panic(abort{stop: core.Stopf(core.Failed, "after scaling, %v", err)})
+		}
 		env, o = r.environment(ctx, k, o.counts)
 		if r.settings.Scale != nil {
 			at.point.X = linalg.Over(x, r.settings.Scale)
@@ -98,7 +103,10 @@ func (r *Run) advance(ctx context.Context, at *position) (*attempt, error) {
 
 func (r *Run) newFrame(k int, at core.Point, env *core.Env, counts Evaluations, previous *Frame) *Frame {
 	if view, ok := env.Objective.(scaled); ok {
-		at = view.userPoint(at)
+		measure := at.Measure
+		if at = view.userPoint(at); r.settings.method.measure != "" {
+			at.Measure = measure
+		}
 	}
 	frame := &Frame{
 		K: k, X: at.X, F: at.F, Gradient: at.G, GradNorm: at.Measure,

@@ -200,3 +200,19 @@ func (t *Timeline) modelAt(ctx context.Context, k int) (model core.Model, err er
 	}
 	return model, err
 }
+
+// measureAt asks the method at iteration k for a quantity of its own.
+func (t *Timeline) measureAt(ctx context.Context, k int, q core.Quantity) (reading Reading, err error) {
+	if t.run.settings.Precond == "" { // no other method has one, so spare it the replay
+		return reading, nil
+	}
+	at, err := t.positionAt(ctx, k)
+	if err != nil {
+		return reading, err
+	}
+	if measurer, ok := at.method.(core.Measurer); ok {
+		env, _ := t.run.environment(ctx, k, Evaluations{})
+		err = look(func() { reading = Reading(measurer.Measure(env, at.point, q)) })
+	}
+	return reading, err
+}

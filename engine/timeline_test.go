@@ -10,26 +10,36 @@ import (
 	"pgregory.net/rapid"
 
 	"optstep/engine"
+	"optstep/problems"
 )
 
 // suited returns a small problem that the method can take.
 func suited(method string) *engine.Problem {
-	if method == "lm" || method == "gauss-newton" {
-		return catalog("rosenbrock", 0)
+	const formula, x0 = "100*(y - x^2)^2 + (1 - x)^2 + (z - x*y)^2", "-1.2,1,0.5"
+	followed := typed(rosenbrock, "0,0")
+	followed.Iterates = [][]float64{{0, 0}, {0.5, 0}, {0.5, 0}, {0.7, 0.5}, {1, 1}}
+	for _, p := range []*engine.Problem{
+		loaded(problems.Source{Formula: formula, X0: x0, L1: "0.1", Ball: "1.2", Bounds: []string{"x=-1..0.5"}}),
+		loaded(problems.Source{Formula: formula, X0: x0, Bounds: []string{"-1..0.8"}}),
+		loaded(problems.Source{Formula: formula, X0: x0, SubjectTo: []string{"x + y + z = 1"}}),
+		typed(formula, x0), catalog("rosenbrock", 0), catalog("poisson-2d", 100), followed,
+	} {
+		if _, err := engine.Start(p, settings(method)); err == nil && (method != "iterates" || p == followed) {
+			return p
+		}
 	}
-	if method == "iterates" {
-		p := typed(rosenbrock, "0,0")
-		p.Iterates = [][]float64{{0, 0}, {0.5, 0}, {0.5, 0}, {0.7, 0.5}, {1, 1}}
-		return p
-	}
-	return typed("100*(y - x^2)^2 + (1 - x)^2 + (z - x*y)^2", "-1.2,1,0.5")
+	panic("no test problem suits " + method)
 }
 
 func TestAnyWalkGivesTheBitsOfAStraightRun(t *testing.T) {
 	for _, method := range engine.Methods() {
+		p := suited(method.Name)
 		t.Run(method.Name, rapid.MakeCheck(func(t *rapid.T) {
-			p := suited(method.Name)
-			words := method.Name + " max-iter=25 " + rapid.SampledFrom([]string{"", "history=0", "noise=1e-7"}).Draw(t, "extra")
+			extra := settings(rapid.SampledFrom([]string{"", "history=0", "noise=1e-7", "scale=auto", "model=sr1 precond=ic0"}).Draw(t, "extra"))
+			var words string
+			for name, value := range settings(method.Name+" max-iter=25").Over(extra, p) {
+				words += name + "=" + value + " "
+			}
 			straight, ending := solve(p, words)
 			run, k := must(engine.Start(p, settings(words))), 0
 			for range 12 {

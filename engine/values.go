@@ -115,3 +115,18 @@ func parseScale(c *config, text string) error {
 	c.Scale = sizes
 	return nil
 }
+
+func parseSimplex(c *config, text string) (err error) {
+	var ok bool
+	if c.Simplex, ok = parseList(text); !ok {
+		return fmt.Errorf("got %.40q, but it needs n + 1 points, such as [[0,0],[1,0],[0,1]]", text)
+	}
+	return nil
+}
+
+func parseRestart(c *config, text string) (err error) {
+	if c.SimplexRestart, err = strconv.ParseBool(text); err != nil {
+		return fmt.Errorf("got %.40q, but it needs true or false", text)
+	}
+	return nil
+}

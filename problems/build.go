@@ -36,7 +36,14 @@ func (d *definition) buildNative(loaded *Loaded) error {
 	if err := d.checkSize(); err != nil {
 		return err
 	}
-	if err := d.checkOverrides(d.nativeParams()); err != nil {
+	original := &definition{}
+	if d.system == nil {
+		original, _ = catalogEntry(d.name)
+	}
+	if d.resized && original.n == 0 {
+		return errFixedSize
+	}
+	if err := d.checkOverrides(slices.Sorted(maps.Keys(original.params))); err != nil {
 		return err
 	}
 	p, err := d.native(d.n, d.params)
@@ -51,15 +58,12 @@ func (d *definition) buildNative(loaded *Loaded) error {
 	if p.Variables != nil {
 		l = named(p.Variables)
 	}
-	loaded.Problem = p
+	loaded.Problem, d.layout = p, l
 	p.Start, err = d.fillStart(l, p.Start, given)
 	return err
 }
 
-func (d *definition) nativeParams() []string {
-	entry, _ := catalogEntry(d.name)
-	return slices.Sorted(maps.Keys(entry.params))
-}
+var errFixedSize = errors.New("--n: this problem has a fixed size; --n is for vector variables such as x[i]")
 
 func (d *definition) buildFormulas(loaded *Loaded) error {
 	objective, err := d.parseObjective()
@@ -75,7 +79,11 @@ func (d *definition) buildFormulas(loaded *Loaded) error {
 	if err != nil {
 		return fmt.Errorf("--x0: %w", err)
 	}
-	l, err := d.layOut(objective, given)
+	equalities, err := d.parseEqualities()
+	if err != nil {
+		return err
+	}
+	l, err := d.layOut(slices.Concat(objective, equalities), given)
 	if err != nil {
 		return err
 	}
@@ -179,7 +187,7 @@ func (d *definition) layOut(objective []parsed, given givenStart) (layout, error
 		variables = slices.DeleteFunc(variables, func(v formula.Name) bool { return v == formula.Name{Name: "n"} })
 	}
 	if _, usesN := seen["n"]; d.resized && !hasVectors && !usesN {
-		return layout{}, errors.New("--n: this problem has a fixed size; --n is for vector variables such as x[i]")
+		return layout{}, errFixedSize
 	}
 	variables = d.settleE(variables, given)
 	if len(variables) == 0 {

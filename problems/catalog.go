@@ -28,6 +28,13 @@ var shelves = []struct {
 			summary: "Rosenbrock's valley in n variables, up to a million; how methods scale"},
 	}},
 	{"worked example", "examples.toml", nil},
+	{"application", "applications.toml", []*definition{
+		{name: "poisson-2d", n: 400, native: native.Poisson, summary: "the Laplacian on a grid of n points; CG and its preconditioners"},
+		{name: "spring", native: native.Spring, summary: "find a spring's damping and stiffness from its motion; Gauss–Newton on a zero residual"},
+		{name: "forced-spring", native: native.ForcedSpring, summary: "the same with a force of unknown frequency and phase, which adds local minima"},
+		{name: "optimal-control", n: 400, native: native.OptimalControl, summary: "steer an ODE with 400 controls, the gradient by an adjoint; large n with an easy spectrum"},
+	}},
+	{"Moré–Garbow–Hillstrom", "mgh.toml", nil},
 }
 
 type shelved struct {

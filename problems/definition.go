@@ -31,6 +31,13 @@ type definition struct {
 	command *external.Command
 	client  *external.Client // once the command has been started
 
+	system *system // the files behind native, for a matrix
+
+	bounds        []bound
+	l1, ball      float64
+	subjectTo     []string
+	reconstrained bool // by the command line
+
 	data     string // the path of the file that columns comes from
 	header   []string
 	notes    []string
@@ -66,7 +73,7 @@ func (d *definition) clone() *definition {
 }
 
 // flagOf names the flag that stands for a key when there is no file.
-var flagOf = map[string]string{"minimize": "formula", "start": "--x0", "params": "--param", "n": "--n", "fit": "--fit", "data": "--data"}
+var flagOf = map[string]string{"minimize": "formula", "start": "--x0", "params": "--param", "n": "--n", "fit": "--fit", "data": "--data", "subject-to": "--subject-to"}
 
 // fail returns an error that names the file, line and key, or the flag.
 func (d *definition) fail(key string, err error) error {
@@ -80,7 +87,7 @@ func (d *definition) fail(key string, err error) error {
 		}
 		place = place[:cut]
 	}
-	table, _, _ := strings.Cut(key, ".")
+	table, _, _ := strings.Cut(strings.ReplaceAll(key, "[", "."), ".")
 	if flag := flagOf[table]; flag != "" {
 		key = flag
 	}

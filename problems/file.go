@@ -9,8 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"optstep/problems/internal/textfile"
-
 	"optstep/engine"
 	"optstep/problems/internal/document"
 )
@@ -48,6 +46,27 @@ var fileKeys = []fileKey{
 		return ok && len(d.residuals) > 0
 	}},
 	{name: "data", wanted: "a file's name in quotes", read: text(func(d *definition) *string { return &d.data })},
+	{name: "l1", wanted: "a number of at least 0", read: func(d *definition, v document.Value) bool {
+		var err error
+		d.l1, err = constant(v.String(), nil)
+		return err == nil && d.l1 >= 0
+	}},
+	{name: "ball", wanted: "a radius above 0", read: func(d *definition, v document.Value) bool {
+		var err error
+		d.ball, err = constant(v.String(), nil)
+		return err == nil && d.ball > 0
+	}},
+	{name: "subject-to", wanted: `a list of equations, as in ["x + 2*y = 1"]`, read: func(d *definition, v document.Value) (ok bool) {
+		d.subjectTo, ok = v.Texts()
+		return ok
+	}},
+	{name: "bounds", wanted: "[lower, upper], where inf and -inf mean none", readEntry: func(d *definition, name string, v document.Value) bool {
+		ends, ok := v.Numbers()
+		if ok = ok && len(ends) == 2 && !slices.ContainsFunc(ends, math.IsNaN); ok {
+			d.bounds = append(d.bounds, bound{name: name, low: ends[0], high: ends[1]})
+		}
+		return ok
+	}},
 	{name: "n", wanted: "a whole number above 0", read: func(d *definition, v document.Value) bool {
 		n, _ := v.Number()
 		d.n = int(min(n, 1<<31-1))
@@ -130,13 +149,9 @@ func readFile(path string) (*definition, error) {
 	case ".py":
 		return nil, fmt.Errorf("%s is Python: name its function, as in --python %[1]s:loss --x0 1,2", path)
 	}
-	content, err := textfile.Read(path, maxFileBytes)
+	decoded, err := readText(path, maxFileBytes)
 	if err != nil {
 		return nil, err
-	}
-	decoded, err := textfile.Decode(content)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	d, err := parseFile(path, decoded)
 	if err == nil && d.data != "" && !filepath.IsAbs(d.data) {

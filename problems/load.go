@@ -22,6 +22,7 @@ type Source struct {
 	Formula                string
 	Fit                    string
 	Data                   string // the file for Fit, or for a formula's sums over rows
+	RHS                    string // the file of b, for a Matrix Market file
 	Python, PythonGradient string // each FILE:FUNCTION
 	Exec                   string // a shell command
 	// Timeout bounds a program's answer. By default it adapts to the program.
@@ -33,6 +34,10 @@ type Source struct {
 	X0     string   // "1,2" or "a=1,b=2"
 	N      int      // the length of vector variables; 0 leaves it as it is
 	Params []string // each "NAME=VALUE"
+
+	Bounds    []string // each like "x=0..1,y=0..inf"
+	L1, Ball  string
+	SubjectTo []string // each like "x + 2*y = 1"
 }
 
 // Loaded is a problem with what came with it.
@@ -79,7 +84,7 @@ func Load(ctx context.Context, source Source) (*Loaded, error) {
 // LoadBuiltin is Load for catalog names and formulas alone. It has no way to
 // touch a file or start a program, so its source may come from anyone.
 func LoadBuiltin(source Source) (*Loaded, error) {
-	if source.Fit+source.Data+source.Python+source.PythonGradient+source.Exec+source.Iterates != "" {
+	if source.Fit+source.Data+source.RHS+source.Python+source.PythonGradient+source.Exec+source.Iterates != "" {
 		return nil, errors.New("only catalog problems and formulas can be opened here")
 	}
 	if err := source.check(); err != nil {
@@ -108,6 +113,8 @@ func (s Source) check() error {
 		return fmt.Errorf("both %s and %s were given: name one problem, and quote a formula that has spaces", given[0], given[1])
 	case len(given) == 0:
 		return errors.New("no problem was given: name one from 'optstep list problems', or type one, as in -f '(x - 1)^2 + y^2' --x0 0,1")
+	case s.RHS != "" && !s.namesMatrix():
+		return errors.New("--rhs goes with a Matrix Market file, whose name ends in .mtx")
 	case s.PythonGradient != "" && s.Python == "":
 		return errors.New("--python-gradient goes with --python")
 	case s.Data != "" && s.Python+s.Exec != "":
@@ -115,6 +122,8 @@ func (s Source) check() error {
 	}
 	return nil
 }
+
+func (s Source) namesMatrix() bool { return strings.HasSuffix(strings.ToLower(s.Name), ".mtx") }
 
 func anyDefinition(source Source) (*definition, error) {
 	if err := source.check(); err != nil {
@@ -125,6 +134,8 @@ func anyDefinition(source Source) (*definition, error) {
 		return programDefinition(source)
 	case source.Fit != "":
 		return &definition{name: oneLine(source.Fit), fit: source.Fit}, nil
+	case source.namesMatrix():
+		return readSystem(source.Name, source.RHS)
 	case namesFile(source.Name):
 		return readFile(source.Name)
 	}
@@ -155,7 +166,7 @@ func (d *definition) with(source Source) (*definition, error) {
 		return nil, fmt.Errorf("--data: %s takes no data", d.name)
 	}
 	d.x0, d.data = source.X0, cmp.Or(source.Data, d.data)
-	return d, nil
+	return d, d.addConstraints(source)
 }
 
 func (d *definition) load() (*Loaded, error) {
@@ -170,7 +181,10 @@ func (d *definition) load() (*Loaded, error) {
 		return nil, err
 	}
 	loaded.Problem.Name, loaded.Problem.Iterates = d.name, d.iterates
-	return loaded, nil
+	if d.reconstrained && loaded.Settings["method"] != "" && d.file == "" && d.iterates == nil {
+		delete(loaded.Settings, "method") // the catalog's choice was for other constraints
+	}
+	return loaded, d.constrain(loaded.Problem)
 }
 
 // Params returns the problem's named constants.

@@ -87,11 +87,7 @@ func TestCatalogDerivativesAgreeWithDifferences(t *testing.T) {
 		if entry.Summary == "" || f != p.Func(x) || floats.Distance(grad, want, 2) > 1e-5*floats.Norm(want, 2)+1e-9*math.Abs(f) {
 			t.Errorf("%s: gradient %v, want %v", entry.Name, grad, want)
 		}
-		if p.Exact.Hess == nil {
-			continue
-		}
-		hess, wantHess := mat.NewSymDense(n, nil), mat.NewDense(n, n, nil)
-		p.Exact.Hess(hess, x)
+		hess, wantHess := probe(t, p).Hessian(x), mat.NewDense(n, n, nil)
 		fd.Jacobian(wantHess, func(g, x []float64) { p.Exact.Evaluate(g, x) }, x, &fd.JacobianSettings{Formula: fd.Central, Step: 1e-6})
 		if wantHess.Sub(wantHess, hess); mat.Norm(wantHess, 1) > 1e-5*mat.Norm(hess, 1)+1e-9*floats.Norm(grad, 2) {
 			t.Errorf("%s: the Hessian is off by %g", entry.Name, mat.Norm(wantHess, 1))
@@ -112,4 +108,12 @@ func TestCatalogMinimizersAreWhereMethodsStop(t *testing.T) {
 			}
 		}
 	}
+}
+
+func probe(t *testing.T, p *engine.Problem) *engine.Probe {
+	run, err := engine.Start(p, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return run.Probe(t.Context())
 }

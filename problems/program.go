@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"optstep/engine"
 	"optstep/problems/internal/external"
 )
 
@@ -42,11 +43,19 @@ func (d *definition) programLayout() (layout, []float64, error) {
 
 // connect starts the program and asks it once, to learn what it can give.
 func (d *definition) connect(ctx context.Context, onLog func(string)) error {
-	_, start, err := d.programLayout()
+	l, start, err := d.programLayout()
 	if err != nil {
 		return err
 	}
-	d.client, err = external.Connect(ctx, *d.command, d.projected(start), onLog)
+	p := &engine.Problem{Start: start}
+	d.layout = l
+	if err := d.constrain(p); err != nil {
+		return err
+	}
+	for i := range p.Lower { // it may fail outside its bounds
+		start[i] = max(p.Lower[i], min(p.Upper[i], start[i]))
+	}
+	d.client, err = external.Connect(ctx, *d.command, start, onLog)
 	return err
 }
 
@@ -55,12 +64,10 @@ func (d *definition) buildProgram(loaded *Loaded) error {
 	if err != nil {
 		return err
 	}
-	loaded.Problem = d.client.Problem()
+	loaded.Problem, d.layout = d.client.Problem(), l
 	loaded.Problem.Start, loaded.Problem.Variables = start, l.names()
 	return nil
 }
-
-func (d *definition) projected(x []float64) []float64 { return x }
 
 func (l *Loaded) client() *external.Client {
 	if l.definition == nil {

@@ -47,10 +47,21 @@ func (d *definition) write(start []float64, selfContained bool) string {
 		line("data", tomlString(filepath.ToSlash(path)))
 		columns = nil
 	}
+	for _, entry := range []struct {
+		key   string
+		value float64
+	}{{"l1", d.l1}, {"ball", d.ball}} {
+		if entry.value > 0 {
+			line(entry.key, fullNumber(entry.value))
+		}
+	}
+	if d.subjectTo != nil {
+		line("subject-to", tomlList(d.subjectTo, tomlString))
+	}
 	if d.n > 0 {
 		line("n", strconv.Itoa(d.n))
 	}
-	if d.minimizers != nil && len(d.overridden) == 0 {
+	if d.minimizers != nil && len(d.overridden) == 0 && !d.reconstrained {
 		line("minimizers", tomlList(d.minimizers, tomlNumbers))
 	}
 	starts := map[string]string{}
@@ -62,11 +73,30 @@ func (d *definition) write(start []float64, selfContained bool) string {
 		}
 	}
 	table("start", starts)
+	table("bounds", d.writeBounds())
 	table("params", mapValues(d.params, fullNumber))
 	table("gradient", mapValues(d.gradient, tomlString))
 	table("settings", mapValues(d.settings, tomlSetting))
 	table("columns", columns)
 	return out.String()
+}
+
+// writeBounds lists the bounds that stand, each overriding any before it on the same variables.
+func (d *definition) writeBounds() map[string]string {
+	written := map[string]string{}
+	for _, b := range d.bounds {
+		names := []string{b.name}
+		if b.name == "" {
+			names = d.layout.bareNames()
+		}
+		for _, name := range names {
+			if _, ok := d.layout.find(name); ok {
+				maps.DeleteFunc(written, func(element, _ string) bool { return strings.HasPrefix(element, name+"[") })
+				written[name] = tomlNumbers([]float64{b.low, b.high})
+			}
+		}
+	}
+	return written
 }
 
 func mapValues[V any, M ~map[string]V](m M, write func(V) string) map[string]string {

@@ -27,6 +27,7 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	flags.StringVarP(&f.source.Formula, "formula", "f", "", "minimize this `FORMULA`")
 	flags.StringVar(&f.source.Fit, "fit", "", "fit a `MODEL` such as 'y ~ a*exp(-b*t)' to the data, by least squares")
 	flags.StringVar(&f.source.Data, "data", "", "the `FILE` of data for --fit, or for sum(…) in a formula")
+	flags.StringVar(&f.source.RHS, "rhs", "", "the `FILE` of b for a Matrix Market file; by default b = A·1")
 	flags.StringVar(&f.source.Python, "python", "", "minimize a Python function, given as `FILE:FUNC`")
 	flags.StringVar(&f.source.PythonGradient, "python-gradient", "", "its gradient or Jacobian, as `FILE:FUNC`")
 	flags.StringVar(&f.source.Exec, "exec", "", "minimize what a shell `COMMAND` answers, one JSON line each way")
@@ -35,6 +36,10 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.source.X0, "x0", "", "the `START`: 1,2 in the order of the variables' names, or a=1,b=2")
 	flags.IntVar(&f.source.N, "n", 0, "the length `N` of vector variables such as x[i]")
 	flags.StringArrayVar(&f.source.Params, "param", nil, "set a constant, as `NAME=VALUE`; may be repeated")
+	flags.StringArrayVar(&f.source.Bounds, "bounds", nil, "limit variables, as `NAME=LOW..HIGH`, such as x=0..1,y=0..inf; with no name, all of them")
+	flags.StringVar(&f.source.L1, "l1", "", "add `WEIGHT`·‖x‖₁ to f")
+	flags.StringVar(&f.source.Ball, "ball", "", "keep ‖x‖₂ within this `RADIUS`")
+	flags.StringArrayVar(&f.source.SubjectTo, "subject-to", nil, "a linear `EQUATION` such as 'x + 2*y = 1'; may be repeated")
 	flags.VisitAll(func(flag *pflag.Flag) { flag.Annotations = map[string][]string{groupKey: {problemGroup}} })
 	cmd.Flags().SortFlags = false
 	cmd.Flags().AddFlagSet(flags)

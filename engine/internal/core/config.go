@@ -31,6 +31,15 @@ type Config struct {
 	Memory    int
 
 	Radius float64
+	Model  string
+
+	Precond       string
+	Omega         float64
+	Block, Degree int
+
+	Simplex        []float64
+	SimplexRestart bool
+	Stencil, Xtol  float64
 
 	Derivatives    string
 	DifferenceStep float64

@@ -52,6 +52,15 @@ const (
 	ModelStep
 	StepAccepted
 	StepRejected
+	Extrapolated
+	ActiveSetChanged
+	Multipliers
+	Simplex
+	Stencil
+	Divided
+	Shrunk
+	Projected
+	Breakdown
 	RankDeficient
 	Indefinite
 	HessianModified
@@ -79,10 +88,19 @@ var Kinds = [NumKinds]KindInfo{
 	Factored:          {"factored", "a matrix was factored, or an old factor reused", false},
 	Updated:           {"updated", "the quasi-Newton matrix learned from the step", false},
 	Scaled:            {"scaled", "the first quasi-Newton matrix was sized", false},
-	ModelStep:         {"model-step", "the model was minimized within the trust region", false},
+	ModelStep:         {"model-step", "a model of f was minimized", false},
 	StepAccepted:      {"step-accepted", "a step was taken", false},
 	StepRejected:      {"step-rejected", "the trust region shrank and x stayed", true},
 	RankDeficient:     {"rank-deficient", "the residuals do not determine every variable", true},
+	Extrapolated:      {"extrapolated", "momentum moved the point at which the gradient is taken", false},
+	ActiveSetChanged:  {"active-set-changed", "a variable reached or left a bound, or 0 under an l1 term", false},
+	Multipliers:       {"multipliers", "the multipliers of the equalities were estimated", false},
+	Simplex:           {"simplex", "the simplex changed", false},
+	Stencil:           {"stencil", "the stencil moved", false},
+	Divided:           {"divided", "boxes were divided", false},
+	Shrunk:            {"shrunk", "a simplex or stencil found nothing lower, and shrank", true},
+	Projected:         {"projected", "the start broke the constraints and was moved onto them", true},
+	Breakdown:         {"breakdown", "a linear solver or its preconditioner cannot go on", true},
 	Indefinite:        {"indefinite", "the Hessian is not positive definite and was used as it is", true},
 	HessianModified:   {"hessian-modified", "the Hessian was made positive definite", true},
 	NegativeCurvature: {"negative-curvature", "the inner solver met a direction of negative curvature", true},
@@ -163,3 +181,6 @@ func (n Note) Kind() Kind { return n.Of }
 
 // Sentence implements Event.
 func (n Note) Sentence() string { return n.Text }
+
+// Forgetting is the event for a method that drops its memory after a failed search.
+var Forgetting = Note{Restart, "Restart: that direction led nowhere, so the method drops what it had learned and tries again."}

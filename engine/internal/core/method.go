@@ -43,6 +43,18 @@ type Modeller interface {
 	Model(env *Env, at Point) Model
 }
 
+// Measurer is a method with a quantity of its own that is computed only when asked for.
+type Measurer interface {
+	Measure(env *Env, at Point, q Quantity) Reading
+}
+
+// Reading is the value of a quantity.
+type Reading struct {
+	Value    float64
+	Applies  bool
+	Estimate bool
+}
+
 // Model is a symmetric matrix that stands in for the Hessian.
 type Model interface {
 	// Eigenvalues are ascending; estimate says that only the ends are meant, roughly.
@@ -96,11 +108,6 @@ type Objective interface {
 	Residuals(x []float64) []float64
 	// Jacobian takes r(x), which forward differences reuse.
 	Jacobian(x, r []float64) *mat.Dense
-}
-
-// Structure is what a method may know of the problem besides its values, in the method's units.
-type Structure struct {
-	Iterates [][]float64 // another solver's points
 }
 
 // Env is what a method sees of the world during one step.

@@ -33,6 +33,14 @@ const (
 	Predicted
 	Actual
 	Multiplier
+	PrecondCond
+	Conjugacy
+	Active
+	Nonzeros
+	PrimalResidual
+	DualResidual
+	PatternSize
+	SimplexCond
 	NumQuantities
 )
 
@@ -58,8 +66,16 @@ var Quantities = [NumQuantities]QuantityInfo{
 	Predicted:      {"predicted", "the decrease that the model promised", false},
 	Actual:         {"actual", "the decrease that the step gave", false},
 	Multiplier:     {"multiplier", "the trust region's Lagrange multiplier, which is the damping of lm", false},
+	PrecondCond:    {"precond_cond", "the condition number of the preconditioned matrix", true},
+	Conjugacy:      {"conjugacy_loss", "the cosine, in the A inner product, between this direction and the first; 0 in exact arithmetic", false},
+	Active:         {"active", "the bounds that x lies on, counting the ball as one", false},
+	Nonzeros:       {"nonzeros", "the variables that are not 0, under an l1 term", false},
+	PrimalResidual: {"primal_residual", "‖Ax − b‖", false},
+	DualResidual:   {"dual_residual", "‖∇f + Aᵀν‖", false},
+	PatternSize:    {"pattern_size", "the size of the simplex, the stencil or the best box", false},
+	SimplexCond:    {"simplex_cond", "the condition number of the simplex's edges", false},
 	Decrement:      {"decrement", "the Newton decrement √(gᵀH⁻¹g), where the Hessian is positive definite", true},
-	Error:          {"error", "the distance to the nearest known minimizer", false},
+	Error:          {"error", "the distance to the nearest known minimizer; in the A-norm for linear-sd and linear-cg", false},
 	Alpha:          {"alpha", "the step length that the line search chose", false},
 	StepNorm:       {"step_norm", "‖s‖₂, the distance moved", false},
 	CosTheta:       {"cos_theta", "the cosine of the angle between the direction and −∇f", false},

@@ -62,7 +62,7 @@ func With(newRule func(env *core.Env, n int) Rule) core.Starter {
 func (m *Method) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	move, stop := m.attempt(env, at)
 	if stop != nil && stop.Status == core.Stalled && m.rule.Forget(env) {
-		env.Emit(core.Note{Of: core.Restart, Text: "Restart: that direction led nowhere, so the method drops what it had learned and tries again."})
+		env.Emit(core.Forgetting)
 		m.lastDescent = 0
 		move, stop = m.attempt(env, at)
 	}
@@ -96,7 +96,7 @@ func (m *Method) attempt(env *core.Env, at core.Point) (Move, *core.Stop) {
 		aim = describe(proposal, at)
 	}
 	if !(aim.Cos > 0) && env.LineSearch != "fixed" {
-		return Move{}, core.Stopf(core.Stalled, "the direction does not descend: gᵀp = %v, where a line search needs gᵀp < 0", aim.Slope)
+		return Move{}, NoDescent(aim.Slope)
 	}
 
 	to, alpha, stop := Search(env, at, proposal.P, aim.Slope, m.firstTrial(env, proposal, aim), m.reference(env, at))
@@ -108,6 +108,11 @@ func (m *Method) attempt(env *core.Env, at core.Point) (Move, *core.Stop) {
 	env.Set(core.CosTheta, aim.Cos)
 	env.Set(core.Zoutendijk, m.zoutendijk)
 	return Move{From: at, To: to, P: proposal.P, S: linalg.Sub(to.X, at.X), Alpha: alpha, Turned: turned}, nil
+}
+
+// NoDescent is the Stop for a direction that a line search cannot use.
+func NoDescent(slope float64) *core.Stop {
+	return core.Stopf(core.Stalled, "the direction does not descend: gᵀp = %v, where a line search needs gᵀp < 0", slope)
 }
 
 // reference is the value that a step must fall below.

@@ -61,6 +61,18 @@ func Factorize(env *core.Env, h *mat.SymDense, x []float64) (*Factor, *core.Stop
 	return factor, nil
 }
 
+// Repaired is Factorize for a method with no modify setting. It uses Gill and
+// Murray's repair, and has an event only if one was needed.
+func Repaired(env *core.Env, b *mat.SymDense, x []float64) (*Factor, *core.Stop) {
+	quiet := &core.Env{Config: &core.Config{Modify: "cholesky"}}
+	factor, stop := Factorize(quiet, b, x)
+	if stop == nil && !factor.Definite {
+		env.Emit(quiet.Events[0])
+		env.Set(core.Shift, factor.Shift)
+	}
+	return factor, stop
+}
+
 // sizeOf is the scale of h; a zero Hessian is given 1, which makes the step −g.
 func sizeOf(h *mat.SymDense) float64 {
 	if size := linalg.MaxAbsSym(h); size > 1e-300 {

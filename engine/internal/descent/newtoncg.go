@@ -1,6 +1,7 @@
 package descent
 
 import (
+	"cmp"
 	"math"
 
 	"optstep/engine/internal/core"
@@ -16,19 +17,15 @@ func NewtonCG(*core.Env, int) Rule { return newtonCG{} }
 func (r newtonCG) Clone() Rule { return r }
 
 func (newtonCG) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) {
-	forcing := env.Forcing
-	if forcing == 0 {
-		forcing = min(0.5, math.Sqrt(at.Measure))
-	}
-	inner := InnerCG(env, at.G, forcing*at.Measure, math.Inf(1), func(v []float64) []float64 { return env.HessVec(at, v) })
+	inner := InnerCG(env, at.G, ForcedResidual(env, at.Measure), math.Inf(1), func(v []float64) []float64 { return env.HessVec(at, v) })
 	switch {
 	case inner.NotFinite:
 		return Proposal{}, core.NotFinite("a Hessian-vector product", at.X)
 	case inner.Steps == 0:
-		env.Emit(negativeCurvature{1, inner.Curvature, "takes −∇f"})
+		inner.ReportCurvature(env, "takes −∇f")
 		return downhill(at), nil
 	case inner.Blocked != nil:
-		env.Emit(negativeCurvature{inner.Steps + 1, inner.Curvature, "keeps the direction built so far"})
+		inner.ReportCurvature(env, "keeps the direction built so far")
 	}
 	return Proposal{Name: "The inexact Newton direction", P: inner.P, Step: fullStep(env)}, nil
 }
@@ -41,6 +38,16 @@ type Inner struct {
 	Blocked   []float64
 	Curvature float64 // dᵀHd/dᵀd along Blocked
 	NotFinite bool
+}
+
+// ReportCurvature emits the event for negative curvature, with what the method does about it.
+func (in Inner) ReportCurvature(env *core.Env, remedy string) {
+	env.Emit(negativeCurvature{in.Steps + 1, in.Curvature, remedy})
+}
+
+// ForcedResidual returns the residual at which an inner solve may stop, given ‖g‖.
+func ForcedResidual(env *core.Env, slope float64) float64 {
+	return cmp.Or(env.Forcing, min(0.5, math.Sqrt(slope))) * slope
 }
 
 // InnerCG runs conjugate gradients on Hp = −g from 0, until the residual meets

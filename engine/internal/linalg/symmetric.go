@@ -194,3 +194,14 @@ func FromProducts(n int, times func(v []float64) []float64) *mat.SymDense {
 	}
 	return out
 }
+
+// Restrict returns ZᵀAZ, where basis holds the columns of Z.
+func Restrict(a *mat.SymDense, basis [][]float64) *mat.SymDense {
+	out := mat.NewSymDense(len(basis), nil)
+	for i, z := range basis {
+		for j, v := range Coordinates(MulSym(a, z), basis[i:]) {
+			out.SetSym(i, i+j, v)
+		}
+	}
+	return out
+}

@@ -107,3 +107,20 @@ func Distance(a, b []float64) float64 {
 	}
 	return Norm(Sub(a, b))
 }
+
+// Pick returns the entries of v that indexes lists.
+func Pick(v []float64, indexes []int) []float64 {
+	picked := make([]float64, len(indexes))
+	for k, i := range indexes {
+		picked[k] = v[i]
+	}
+	return picked
+}
+
+// Place writes values to the entries of v that indexes lists, and returns v.
+func Place(v []float64, indexes []int, values []float64) []float64 {
+	for k, i := range indexes {
+		v[i] = values[k]
+	}
+	return v
+}

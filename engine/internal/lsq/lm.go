@@ -3,14 +3,14 @@ package lsq
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/trust"
 )
 
-// levenbergMarquardt minimizes ‖r + Jp‖ over ‖Dp‖ ≤ radius, where D holds the
-// greatest length that each column of J has had (Moré, 1978).
+// levenbergMarquardt minimizes ‖r + Jp‖ over ‖Dp‖ ≤ radius, for a diagonal D (Moré, 1978).
 type levenbergMarquardt struct {
 	local    *Local
 	scale    []float64
@@ -21,25 +21,33 @@ type levenbergMarquardt struct {
 // StartLM is the starter of `lm`.
 func StartLM(env *core.Env, x []float64) (core.Method, core.Point) {
 	local, at := linearizeAt(env, x, env.Residuals(x))
-	m := &levenbergMarquardt{progress: newProgress(x), scale: make([]float64, len(x))}
+	m := &levenbergMarquardt{progress: newProgress(x)}
 	if local != nil {
 		m.moveTo(local)
 		// ‖Dx‖ has the units of r, and so has ‖r‖, which serves when x is 0.
-		m.radius = cmp.Or(env.Radius, TuneR*linalg.Norm(linalg.Times(m.scale, x)), math.Sqrt(at.F))
+		m.radius = cmp.Or(env.Radius, firstReach*linalg.Norm(linalg.Times(m.scale, x)), math.Sqrt(at.F))
 		m.radius = max(m.radius, 1e-6*math.Sqrt(at.F))
 		env.Set(core.Radius, m.radius)
 	}
 	return m, at
 }
 
-var TuneR = 1.0
+// The first region reaches this many times the size of x, and a variable with a
+// size of its own is held this much tighter than one that starts at 0.
+const firstReach, tightness = 3, 3
 
+// moveTo sets D so that the region bounds each variable's relative change. By
+// column lengths alone, one that hardly affects r could be thrown any distance,
+// to where it has no effect for good. One that starts at 0 has no size, and
+// takes its column's length. Either way D·p has the units of r.
 func (m *levenbergMarquardt) moveTo(local *Local) {
-	scale := make([]float64, len(m.scale))
-	for j := range scale {
-		scale[j] = max(m.scale[j], local.lengths[j])
+	effect := linalg.Norm(linalg.Times(local.lengths, local.X))
+	m.local, m.scale = local, slices.Clone(local.lengths)
+	for j, start := range m.progress.start {
+		if relative := tightness * effect / max(math.Abs(local.X[j]), math.Abs(start)); start != 0 && linalg.Finite(relative) {
+			m.scale[j] = max(m.scale[j], relative)
+		}
 	}
-	m.local, m.scale = local, scale
 }
 
 func (m *levenbergMarquardt) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {

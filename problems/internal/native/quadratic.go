@@ -37,7 +37,7 @@ func Quadratic(n int, params map[string]float64) (*engine.Problem, error) {
 	p := &engine.Problem{
 		Start: start,
 		Func:  func(x []float64) float64 { return b.evaluate(make([]float64, n), x) },
-		Exact: &engine.Exact{Evaluate: b.evaluate, HessVec: b.hessVec, Hess: hessianFrom(b.hessVec)},
+		Exact: &engine.Exact{Evaluate: b.evaluate, HessVec: b.hessVec},
 	}
 	if n == 2 {
 		p.Variables = []string{"x", "y"}

@@ -25,7 +25,7 @@ func (d *dashboard) act(name, args string) (tea.Cmd, error) {
 	case "zoom":
 		d.zoomed = !d.zoomed
 	case "view":
-		d.view.CloseUp = !d.view.CloseUp
+		d.view.OtherZoom = !d.view.OtherZoom
 	case "measure":
 		d.view.Requests++
 	case "speed":

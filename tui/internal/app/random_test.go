@@ -68,6 +68,12 @@ var hostileSources = []problems.Source{
 	{Formula: "1e300", X0: "1,2"},
 	{Formula: "abs(`変数`) + sqrt(`\x1b[31m`)", X0: "1,1"},
 	{Name: "rosenbrock"},
+	{Name: "poisson-2d", N: 9},
+	{Formula: "1e300*(x^2 + x*y + y^2)", X0: "1,2"},
+	{Formula: "log(x) + 1/y + z", X0: "-1,1,9", Bounds: []string{"-2..3"}},
+	{Formula: "1e-300*x", X0: "1", Bounds: []string{"0..1e300"}},
+	{Formula: "-exp(1000*x) + y", X0: "0,5", L1: "1", Ball: "2"},
+	{Formula: "x*log(x) + y^2 - z^4", X0: "1,1,1", SubjectTo: []string{"x + y = 0"}},
 }
 
 func TestRandomKeysAndSizes(t *testing.T) {

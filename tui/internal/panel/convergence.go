@@ -16,20 +16,15 @@ var convergence = Panel{
 }
 
 func drawConvergence(s *scene.Scene, c *Canvas) {
-	best, _ := s.Timeline().Range("f", 0, s.Last)
-	gradient, value := recorded(s, "grad_norm", plot.First, plot.Solid), recorded(s, "f", plot.Second, plot.Dashed)
-	above := value
-	above.Range = func(from, to int) (float64, float64) {
-		low, high := value.Range(from, to)
-		return low - best, high - best
-	}
+	gradient, above := recorded(s, "grad_norm", plot.First, plot.Solid), aboveBest(s, plot.Second, plot.Dashed)
+	gap, _ := above.Range(s.Frame.K, s.Frame.K)
 	series := []plot.Series{gradient, above}
 	// Until the run nears the tolerance, room for it would only flatten the lines.
 	least, _ := s.Timeline().Range("grad_norm", 0, s.Last)
 	if tolerance := s.Number("gtol") + s.Number("rtol")*s.Timeline().Value("grad_norm", 0); tolerance > 0 && least < 1e4*tolerance {
-		series = append(series, plot.Series{Role: plot.Muted, Stroke: plot.Dotted, Range: func(int, int) (float64, float64) { return tolerance, tolerance }})
+		series = append(series, plot.Series{Role: plot.Muted, Stroke: plot.Dotted, Guide: true, Range: func(int, int) (float64, float64) { return tolerance, tolerance }})
 	}
-	c.Spans(0, gradient.Legend(c.Area, "‖∇f‖ "+text.Pad(text.Short(s.Frame.GradNorm), 7)), above.Legend(c.Area, labelled("f−best", s.Frame.F-best)))
+	c.Spans(0, gradient.Legend(c.Area, labelled(measureLabel(s), s.Frame.GradNorm)), above.Legend(c.Area, labelled("f−best", gap)))
 	c.chart(s, c.Rows(1, -1), false, series...)
 
 	rate, order := observedRate(s)
@@ -39,6 +34,9 @@ func drawConvergence(s *scene.Scene, c *Canvas) {
 	}
 	if kappa := s.Value("cond"); s.Settings["method"] == "gd" && s.Value("lambda_min") > 0 {
 		notes = []plot.Span{notes[0], {Role: plot.Muted, Text: "(κ−1)/(κ+1) " + rateText((kappa-1)/(kappa+1))}}
+	}
+	if name := s.Run.MeasureName(); name != "‖∇f‖" {
+		notes = append(notes[:1], plot.Span{Role: plot.Muted, Text: "of the " + name})
 	}
 	c.Spans(c.H-1, notes...)
 }

@@ -34,19 +34,27 @@ func drawHessian(s *scene.Scene, c *Canvas) {
 	c.Spans(1, definiteness(h), plot.Span{Text: labelled("κ"+about, h.Condition())})
 
 	rows := []spectrumRow{{"∇²f", h.Values, '●'}}
-	if s.Model != nil && s.Model.Values != nil {
-		rows = append(rows, spectrumRow{"used", s.Model.Values, '◆'})
+	if s.Model != nil && s.Model.Values != nil && !s.Uses("precond") {
+		label := "used"
+		if s.Problem().Equalities != nil {
+			label = "ZᵀHZ"
+		}
+		rows = append(rows, spectrumRow{label, s.Model.Values, '◆'})
 	}
 	y := 2 + drawSpectra(c.Rows(2, 0), rows)
 	if s.Uses("modify") {
 		age := plot.Span{}
-		if s.Settings["method"] != "newton" {
+		if s.Settings["method"] == "chord" || s.Uses("refresh") {
 			age.Text = reading(s, "age", "factor_age")
 		}
-		c.Spans(y, age, plot.Span{Text: reading(s, "shift", "shift")}, plot.Span{Text: reading(s, "decrement", "decrement")})
+		decrement := plot.Span{}
+		if s.Run.MeasureName() == "‖∇f‖" { // under constraints it does not tend to 0
+			decrement.Text = reading(s, "decrement", "decrement")
+		}
+		c.Spans(y, age, plot.Span{Text: reading(s, "shift", "shift")}, decrement)
 		y++
 	}
-	if c.H-y >= 4 {
+	if c.H-y >= 4 && !s.Uses("precond") {
 		c.chart(s, c.Rows(y, 0), false, lowest, highest)
 	}
 }

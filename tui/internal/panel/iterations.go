@@ -29,7 +29,7 @@ func drawIterations(s *scene.Scene, c *Canvas) {
 
 func drawHistory(s *scene.Scene, c *Canvas, a plot.Area) {
 	step, label := "step_norm", "‖s‖"
-	if s.Uses("line-search") {
+	if s.HasAlpha() {
 		step, label = "alpha", "α"
 	}
 	kWidth, fWidth := max(3, len(strconv.Itoa(s.Last))), 10
@@ -45,7 +45,7 @@ func drawHistory(s *scene.Scene, c *Canvas, a plot.Area) {
 		}
 		return x + 1
 	}
-	if x := row(0, plot.Muted, "k", "f", "‖∇f‖", label); x+6 <= a.W {
+	if x := row(0, plot.Muted, "k", "f", measureLabel(s), label); x+6 <= a.W {
 		a.Print(x, 0, plot.Muted, "events")
 	}
 	room, t := a.H-1, s.Timeline()

@@ -11,7 +11,7 @@ import (
 )
 
 var lineSearch = Panel{
-	Name: "search", Title: "Line search", Draw: drawLineSearch, Applies: (*scene.Scene).Searches,
+	Name: "search", Title: "Line search", Draw: drawLineSearch, Applies: func(s *scene.Scene) bool { return s.Searches() || s.HasAlpha() && !s.Uses("precond") },
 	Help: "φ(α) is f along the direction of this step, and the digits are the step lengths tried, in order. " +
 		"Armijo's condition asks a trial to lie below the dashed line, so that f falls enough. The curvature condition asks φ to have flattened, so that the step is not too short. " +
 		"With a fixed step the dashed parabola is the model that the step minimizes: if it stays above φ, f must fall. Press s to watch the trials one by one.",
@@ -19,6 +19,14 @@ var lineSearch = Panel{
 
 func drawLineSearch(s *scene.Scene, c *Canvas) {
 	profile, trials := s.Profile, s.Trials()
+	if !s.Searches() { // the trials lie on a bent path, so there is no φ to draw
+		if trials == nil {
+			c.Notice("The step lengths that a step tries are listed here.")
+		} else {
+			drawTrials(c.Area, trials)
+		}
+		return
+	}
 	rows := min(max(1, len(trials)), max(1, c.H/3-1))
 	chart := c.Rows(0, -rows-1)
 	switch {
@@ -88,6 +96,8 @@ func drawTrials(a plot.Area, trials []scene.Trial) {
 	second := [2]string{"curvature", "curv."}
 	if _, ok := trials[len(trials)-1].Conditions["goldstein"]; ok {
 		second = [2]string{"goldstein", "long"}
+	} else if trials[0].Point != nil {
+		second[1] = ""
 	}
 	a.Print(0, 0, plot.Muted, " #"+text.Pad(a.Spell("α"), -9)+text.Pad("f", -10)+"  Armijo "+second[1])
 	first := max(0, len(trials)-(a.H-1))

@@ -90,7 +90,7 @@ func story(s *scene.Scene) (passages []passage) {
 			p.mark, p.role, p.weight = '▸', plot.Strong, essential
 		case event.IsRepair():
 			p.mark, p.role = '!', plot.Warning
-		case s.Inside:
+		case s.Inside, s.From == nil && event.Kind() == "trial":
 			p.role, p.weight = plot.Muted, routine
 		}
 		passages = append(passages, p)
@@ -98,7 +98,9 @@ func story(s *scene.Scene) (passages []passage) {
 	switch {
 	case s.Ending != nil:
 		return append(passages, closing(s)...)
-	case s.From != nil && !s.Inside && len(s.Whole) > 3:
+	case s.From == nil:
+		return append(passages, passage{'▸', plot.Accent, "Press n for one iteration, s to go inside it, or space to play.", essential})
+	case !s.Inside && len(s.Whole) > 3:
 		return append(passages, passage{' ', plot.Muted, fmt.Sprintf("%d events; S steps back through them.", len(s.Whole)), telling})
 	}
 	return passages
@@ -115,15 +117,12 @@ func weightOf(event engine.Event) int {
 }
 
 func opening(s *scene.Scene) []passage {
-	passages := []passage{{'·', plot.Plain, report.Start(s.Frame), notable}}
+	passages := []passage{{'·', plot.Plain, report.Start(s.Run, s.Frame), notable}}
 	if summary := s.Loaded.Summary; summary != "" {
 		passages = slices.Insert(passages, 0, passage{' ', plot.Muted, s.Problem().Name + ": " + summary + ".", routine})
 	}
 	for _, note := range s.Loaded.Notes {
 		passages = append(passages, passage{'!', plot.Warning, note + ".", essential})
-	}
-	if s.Ending == nil {
-		passages = append(passages, passage{'▸', plot.Accent, "Press n for one iteration, s to go inside it, or space to play.", essential})
 	}
 	return passages
 }

@@ -3,6 +3,7 @@
 package panel
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -42,7 +43,8 @@ type Canvas struct {
 // All is the one table of panels, in the order they are laid out.
 func All() []*Panel {
 	return []*Panel{
-		&path, &convergence, &fit, &residuals, &singular, &region, &stepSize, &lineSearch, &hessian, &matrix,
+		&path, &convergence, &fit, &residuals, &singular, &region, &errorBounds, &ritz, &activeSet, &sparsity, &rates, &equalities, &pattern,
+		&stepSize, &lineSearch, &hessian, &matrix,
 		&iterations, &programLog, &narrative,
 	}
 }
@@ -53,6 +55,10 @@ func For(s *scene.Scene) (panels []*Panel) {
 		if p.Applies == nil || p.Applies(s) {
 			panels = append(panels, p)
 		}
+	}
+	// The step's size says least, so it is the one to wait for Tab when there are too many plots.
+	if plots := slices.IndexFunc(panels, func(p *Panel) bool { return p.Text }); plots > 6 && slices.Contains(panels, &stepSize) {
+		panels = slices.Insert(slices.DeleteFunc(panels, func(p *Panel) bool { return p == &stepSize }), plots-1, &stepSize)
 	}
 	if i := slices.Index(panels, &fit); i > 0 { // for a fit, the curve says more than the map
 		panels[0], panels[i] = panels[i], panels[0]
@@ -77,6 +83,24 @@ func recorded(s *scene.Scene, name string, role plot.Role, stroke plot.Stroke) p
 	return plot.Series{Role: role, Stroke: stroke, Range: func(from, to int) (float64, float64) {
 		return s.Timeline().Range(name, from, min(to, s.Last))
 	}}
+}
+
+// aboveBest returns the series of f less its lowest value so far.
+func aboveBest(s *scene.Scene, role plot.Role, stroke plot.Stroke) plot.Series {
+	best, _ := s.Timeline().Range("f", 0, s.Last)
+	return plot.Series{Role: role, Stroke: stroke, Range: func(from, to int) (float64, float64) {
+		low, high := s.Timeline().Range("f", from, min(to, s.Last))
+		return low - best, high - best
+	}}
+}
+
+// measureLabel is a short name for the method's measure of stationarity.
+func measureLabel(s *scene.Scene) string {
+	short := map[string]string{
+		"gradient mapping": "‖G‖", "projected gradient": "‖P∇f‖", "reduced gradient": "‖Zᵀ∇f‖", "KKT residual": "‖r‖",
+		"simplex gradient": "‖∇simp‖", "stencil gradient": "‖∇sten‖", "stencil size": "stencil", "box size": "box",
+	}
+	return cmp.Or(short[s.Run.MeasureName()], s.Run.MeasureName())
 }
 
 // measured returns the series of a quantity that was sampled.

@@ -11,7 +11,7 @@ import (
 var path = Panel{
 	Name: "path", Title: "Path", Draw: drawPath,
 	Help: "A map of f, with level curves like a hiker's contours; the brighter ones are lower. ● is the current point, ○ the start and ★ a known minimizer. " +
-		"The line is the path so far, the dashes are the search direction, and digits are the trial points in order. Shading marks where f is not finite. " +
+		"The line is the path so far, the dashes are the search direction, and digits are the trial points in order. Shading marks where f is not finite. Constraints, a trust region and a simplex are drawn as lines. " +
 		"v switches to a close-up. With one variable this is the graph of f. Past two it is a slice through the current point; x and y pick variables for it.",
 }
 
@@ -41,7 +41,12 @@ func drawPath(s *scene.Scene, c *Canvas) {
 	default:
 		canvas.Contours(m.Field)
 	}
-	if !graph {
+	if graph {
+		low, high := s.Limits(0)
+		for _, limit := range []float64{low, high} {
+			canvas.Line(limit, window.Bottom, limit, window.Top, plot.Fifth)
+		}
+	} else {
 		drawGeometry(s, canvas)
 		drawAim(s, canvas)
 	}
@@ -67,8 +72,8 @@ func drawPath(s *scene.Scene, c *Canvas) {
 		across = "→ " + m.Plane.Labels[0]
 	}
 	closeUp := ""
-	if s.View.CloseUp {
-		closeUp = "close-up"
+	if s.CloseUp() {
+		closeUp = "v: all"
 	}
 	c.Spans(c.H-1, plot.Span{Role: plot.Muted, Text: across}, plot.Span{Role: plot.Muted, Text: up}, plot.Span{Role: plot.Accent, Text: closeUp})
 }
@@ -100,12 +105,14 @@ func drawGeometry(s *scene.Scene, canvas *plot.Canvas) {
 		role := plot.Third
 		if outline.Constraint {
 			role = plot.Fifth
+		} else if outline.Faded {
+			role = plot.Muted
 		}
 		canvas.Curve(outline.X, outline.Y, role)
 	}
-	if _, ok := s.Latest("model-step"); ok {
+	if proposed := s.Proposed(); proposed != nil {
 		fromU, fromV := s.Map.Plane.Project(s.From.X)
-		u, v := s.Map.Plane.Project(s.Touched()[0])
+		u, v := s.Map.Plane.Project(proposed)
 		canvas.Dashes(fromU, fromV, u, v, plot.Third)
 		if _, rejected := s.Latest("step-rejected"); rejected {
 			canvas.Mark(u, v, '✗', plot.Bad)
@@ -125,7 +132,9 @@ func drawAim(s *scene.Scene, canvas *plot.Canvas) {
 	for _, trial := range trials {
 		longest = max(longest, trial.Alpha)
 	}
-	if trials == nil {
+	if trials == nil && s.From != s.Frame { // a step with no search has been taken, and the path shows it
+		return
+	} else if trials == nil {
 		longest = 1
 	}
 	u, v := s.Map.Plane.Project(s.From.X)
@@ -148,16 +157,23 @@ func drawLandmarks(s *scene.Scene, canvas *plot.Canvas, graph bool) {
 			canvas.Mark(u, v, '★', plot.Good)
 		}
 	}
-	if p := s.Direction(); p != nil {
-		u, v := m.Plane.Project(s.From.X)
-		du, dv := m.Plane.Components(p)
-		for i, trial := range s.Trials() {
-			height := v + trial.Alpha*dv
-			if graph {
-				height = trial.F
-			}
-			canvas.Mark(u+trial.Alpha*du, height, trialMark(i), verdictRole(trial.Accepted))
+	p, trials := s.Direction(), s.Trials()
+	for i, trial := range trials {
+		var u, v float64
+		switch {
+		case trial.Point != nil && (s.Inside || s.HasAlpha()): // a direct search's many trials would hide its pattern
+			u, v = m.Plane.Project(trial.Point)
+		case p != nil:
+			u, v = m.Plane.Project(s.From.X)
+			du, dv := m.Plane.Components(p)
+			u, v = u+trial.Alpha*du, v+trial.Alpha*dv
+		default:
+			continue
 		}
+		if graph {
+			v = trial.F
+		}
+		canvas.Mark(u, v, trialMark(i), verdictRole(trial.Accepted))
 	}
 	canvas.Mark(m.U[last], m.V[last], '●', plot.Strong)
 }

@@ -7,7 +7,7 @@ import (
 )
 
 var stepSize = Panel{
-	Name: "step", Title: "Step size", Draw: drawStepSize,
+	Name: "step", Title: "Step size", Draw: drawStepSize, Applies: func(s *scene.Scene) bool { return !s.Uses("xtol") },
 	Help: "α is how far the method went along its direction, and ‖s‖ the distance moved. Newton and quasi-Newton methods should settle at α = 1. " +
 		"cos θ compares the direction with straight downhill: 1 is downhill, and near 0 f barely falls. " +
 		"The Zoutendijk sum Σcos²θ‖∇f‖² stays bounded under Wolfe searches, so either cos θ or the gradient must tend to 0.",
@@ -20,7 +20,7 @@ func drawStepSize(s *scene.Scene, c *Canvas) {
 	}
 	alpha, length := recorded(s, "alpha", plot.First, plot.Solid), recorded(s, "step_norm", plot.Second, plot.Dashed)
 	distance := length.Legend(c.Area, reading(s, "‖s‖", "step_norm"))
-	if !s.Uses("line-search") {
+	if !s.HasAlpha() {
 		cos := plot.Span{}
 		if s.Searches() {
 			cos.Text = reading(s, "cos θ", "cos_theta")
@@ -30,6 +30,10 @@ func drawStepSize(s *scene.Scene, c *Canvas) {
 		return
 	}
 	c.Spans(0, alpha.Legend(c.Area, reading(s, "α", "alpha")), distance)
+	if !s.Searches() {
+		c.chart(s, c.Rows(1, 0), false, alpha, length)
+		return
+	}
 	c.chart(s, c.Rows(1, -1), false, alpha, length)
 	notes := []plot.Span{{Text: reading(s, "cos θ", "cos_theta")}}
 	if s.Value("cos_theta") < 0.01 {

@@ -16,6 +16,8 @@ type Series struct {
 	Range  func(from, to int) (low, high float64)
 	Role   Role
 	Stroke Stroke
+	// Guide marks a line for comparison. It has no cursor, and does not stretch the axis far.
+	Guide bool
 }
 
 // Stroke tells lines apart without colour.
@@ -78,8 +80,13 @@ func (c Chart) Draw(a Area) (stepAt func(x int) int) {
 	samples := make([][]column, len(c.Series))
 	for i, series := range c.Series {
 		samples[i] = c.sample(series, span, field.W)
-		for _, sample := range samples[i] {
-			extent.Add(sample.low, sample.high)
+		floor := extent.Smallest / 1e4
+		for j, sample := range samples[i] {
+			if series.Guide && sample.low < floor {
+				samples[i][j] = column{math.NaN(), math.NaN()}
+			} else {
+				extent.Add(sample.low, sample.high)
+			}
 		}
 	}
 	scale := extent.Log()
@@ -92,7 +99,7 @@ func (c Chart) Draw(a Area) (stepAt func(x int) int) {
 		drawLine(field, c.Series[i], toRows(samples[i], scale, field.H))
 	}
 	for i := len(c.Series) - 1; i >= 0; i-- {
-		if v, _ := c.Series[i].Range(c.Cursor, c.Cursor); !math.IsNaN(scale.Fraction(v)) && c.Series[i].Stroke != Dotted {
+		if v, _ := c.Series[i].Range(c.Cursor, c.Cursor); !math.IsNaN(scale.Fraction(v)) && !c.Series[i].Guide {
 			field.Put(columnOf(c.Cursor), rowOf(scale.Fraction(v), field.H), '●', c.Series[i].Role)
 		}
 	}

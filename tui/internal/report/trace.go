@@ -177,6 +177,8 @@ func hasColumn(run *engine.Run, quantity engine.Term) bool {
 	switch quantity.Name {
 	case "k", "f", "grad_norm":
 		return true
+	case "precond_cond":
+		return run.Settings()["precond"] != "" && measures(run, quantity)
 	case "qn_cond", "secant_residual", "dennis_more":
 		return run.Settings()["h0"] != "" && measures(run, quantity)
 	}

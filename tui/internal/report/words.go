@@ -10,8 +10,8 @@ import (
 )
 
 // Start describes the first frame.
-func Start(f *engine.Frame) string {
-	return fmt.Sprintf("At the start f = %s and ‖∇f‖ = %s.", text.Digits(f.F, 6), text.Digits(f.GradNorm, 4))
+func Start(run *engine.Run, f *engine.Frame) string {
+	return fmt.Sprintf("At the start f = %s and %s = %s.", text.Digits(f.F, 6), run.MeasureName(), text.Digits(f.GradNorm, 4))
 }
 
 // Verdict says in a sentence how the run ended.
@@ -35,6 +35,12 @@ func Method(settings engine.Settings) string {
 	parts := []string{settings["method"]}
 	if modify := settings["modify"]; modify != "" {
 		parts = append(parts, "modify="+modify)
+	}
+	if model := settings["model"]; model != "" && model != "hessian" {
+		parts = append(parts, "model="+model)
+	}
+	if precond := settings["precond"]; precond != "" && precond != "none" {
+		parts = append(parts, precond)
 	}
 	if search := settings["line-search"]; search != "" {
 		parts = append(parts, search)

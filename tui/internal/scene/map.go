@@ -116,7 +116,7 @@ func frameWindow(s *Scene, m *Map) plot.Window {
 	var box [2]plot.Extent
 	add := func(u, v float64) { box[0].Add(u); box[1].Add(v) }
 	first := 0
-	if s.View.CloseUp {
+	if s.CloseUp() {
 		first = max(0, len(m.U)-3)
 	}
 	for i := first; i < len(m.U); i++ {
@@ -125,10 +125,20 @@ func frameWindow(s *Scene, m *Map) plot.Window {
 	here := [2]float64{}
 	here[0], here[1] = m.Plane.Project(s.Frame.X)
 	add(here[0], here[1])
-	whole := byVariables && !s.View.CloseUp
+	whole := byVariables && !s.CloseUp()
 	if minimizers := s.Problem().Minimizers; whole && len(minimizers) <= 4 {
 		for _, minimizer := range minimizers {
 			add(m.Plane.Project(minimizer))
+		}
+	}
+	if whole && axes[1] >= 0 && s.Settings["method"] == "direct" { // it searches all of the bounds
+		add(m.Plane.Project(s.Problem().Lower))
+		add(m.Plane.Project(s.Problem().Upper))
+	}
+	if s.Uses("stencil") && len(s.Frame.X) <= maxDrawn {
+		for _, outline := range patternOutlines(s, m) {
+			box[0].Add(outline.X...)
+			box[1].Add(outline.Y...)
 		}
 	}
 	// What the step touched belongs in the picture, unless it would dwarf the path.
@@ -178,21 +188,33 @@ func fitWindow(centre, half [2]float64, aspect float64, trueAngles, graph bool) 
 	return plot.Window{Left: centre[0] - half[0], Right: centre[0] + half[0], Bottom: centre[1] - half[1], Top: centre[1] + half[1]}
 }
 
+// Proposed returns where the model's step leads, if the step in view has one.
+func (s *Scene) Proposed() []float64 {
+	if event, ok := s.Latest("model-step"); ok {
+		return along(s.From.X, 1, event.List("step"))
+	}
+	return nil
+}
+
 // Touched returns the points that the step in view has tried or aimed at so far.
 func (s *Scene) Touched() (points [][]float64) {
-	if event, ok := s.Latest("model-step"); ok {
-		return [][]float64{along(s.From.X, 1, event.List("step"))}
+	p, trials, n := s.Direction(), s.Trials(), len(s.Frame.X)
+	for _, trial := range trials[max(0, len(trials)-max(1, min(9, 100_000/n))):] {
+		if trial.Point == nil && p != nil {
+			trial.Point = along(s.From.X, trial.Alpha, p)
+		}
+		points = append(points, trial.Point)
 	}
-	p := s.Direction()
-	if p == nil {
-		return nil
-	}
-	trials := s.Trials()
-	if len(trials) == 0 {
-		return [][]float64{along(s.From.X, 1, p)}
-	}
-	for _, trial := range trials[max(0, len(trials)-max(1, min(9, 100_000/len(p)))):] {
-		points = append(points, along(s.From.X, trial.Alpha, p))
+	switch proposed := s.Proposed(); {
+	case trials != nil:
+	case proposed != nil:
+		points = append(points, proposed)
+	case p != nil:
+		points = append(points, along(s.From.X, 1, p))
 	}
 	return points
 }
+
+// CloseUp reports whether the map follows the step. That is the default for a
+// simplex or a stencil, which is soon too small to see beside the whole path.
+func (s *Scene) CloseUp() bool { return s.View.OtherZoom != s.Uses("stencil") }

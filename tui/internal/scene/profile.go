@@ -32,14 +32,15 @@ type Trial struct {
 	Accepted bool
 	// Conditions holds those that were tested, by name.
 	Conditions map[string]bool
-	Bound      float64 // Armijo's, or NaN
+	Bound      float64   // Armijo's, or NaN
+	Point      []float64 // if it is not on the line of a direction
 }
 
 // Trials returns the trials so far along the latest direction.
 func (s *Scene) Trials() (trials []Trial) {
 	for _, event := range s.Events {
 		switch event.Kind() {
-		case "direction":
+		case "direction", "model-step":
 			trials = nil
 		case "trial":
 			trial := Trial{Alpha: nan, F: nan, Bound: nan, Conditions: map[string]bool{}}
@@ -51,6 +52,8 @@ func (s *Scene) Trials() (trials []Trial) {
 					trial.F = v
 				case "armijo_bound":
 					trial.Bound = v
+				case "point":
+					trial.Point = field.Values
 				case "accepted":
 					trial.Accepted = v == 1
 				case "armijo", "curvature", "goldstein":

@@ -19,7 +19,7 @@ import (
 type View struct {
 	// PathWidth and PathHeight are the Path panel's size in dots, or 0 if it is hidden.
 	PathWidth, PathHeight int
-	CloseUp               bool
+	OtherZoom             bool // the close-up if the whole path is the default, and the other way round
 	// Axes are the two variables to draw, if Picked.
 	Axes   [2]int
 	Picked bool
@@ -181,5 +181,12 @@ func (s *Scene) Number(setting string) float64 {
 	return value
 }
 
-// Searches reports whether each step is along a line that can be drawn.
-func (s *Scene) Searches() bool { return s.Uses("line-search") || s.Settings["method"] == "iterates" }
+// Searches reports whether each step is a search along a line that can be drawn.
+func (s *Scene) Searches() bool {
+	return s.Settings["method"] == "iterates" || s.Uses("line-search") && (s.Run.MeasureName() == "‖∇f‖" || s.Problem().Equalities != nil)
+}
+
+// HasAlpha reports whether the method chooses a step length α.
+func (s *Scene) HasAlpha() bool {
+	return s.Uses("line-search") || s.Uses("shrink") || s.Uses("precond")
+}

@@ -40,6 +40,9 @@ type traceKey struct {
 
 // traced lists the measured quantities that the panels plot.
 func traced(s *Scene) []string {
+	if s.Uses("precond") { // the matrix never changes
+		return nil
+	}
 	names := []string{"lambda_min", "lambda_max", "cond"}
 	if s.Uses("h0") {
 		names = append(names, "qn_cond")

@@ -30,7 +30,7 @@ func Clean(s string) string {
 func Line(s string) string { return strings.ReplaceAll(Clean(s), "\n", " ") }
 
 var spelledOut = strings.NewReplacer(
-	"∇²f", "Hess", "∇f", "g", "‖", "|", "ᵀ", "'", "⁻¹", "^-1", "²", "^2", "³", "^3", "⁴", "^4", "ᵏ", "^k",
+	"∇²f", "Hess", "∇f", "g", "∇", "g ", "‖", "|", "ᵀ", "'", "⁻¹", "^-1", "²", "^2", "³", "^3", "⁴", "^4", "ᵏ", "^k",
 	"₀", "0", "₁", "1", "₂", "2", "∞", "inf", "≤", "<=", "≥", ">=", "≠", "!=", "≈", "~", "±", "+/-", "√", "sqrt ",
 	"α", "alpha", "β", "beta", "γ", "gamma", "δ", "delta", "Δ", "Delta", "ε", "eps", "θ", "theta", "κ", "kappa",
 	"λ", "lambda", "μ", "mu", "ν", "nu", "π", "pi", "ρ", "rho", "σ", "sigma", "Σ", "sum ", "φ", "phi", "ω", "omega",

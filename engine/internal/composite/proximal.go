@@ -1,0 +1,108 @@
+package composite
+
+import (
+	"cmp"
+	"math"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/linesearch"
+)
+
+// proximal is the proximal gradient method, x₊ = prox(y − t∇f(y)) with y = x.
+// Accelerated (Beck and Teboulle's FISTA), y runs ahead of x by a growing share of the last step.
+type proximal struct {
+	accelerated bool
+	step        float64 // t, which backtracking only ever shortens
+	theta       float64
+	previous    []float64
+}
+
+// ProximalGradient returns the starter of `apg` if accelerated, else of `prox-gradient`.
+func ProximalGradient(accelerated bool) core.Starter {
+	return func(env *core.Env, x []float64) (core.Method, core.Point) {
+		m := &proximal{accelerated: accelerated, step: cmp.Or(env.Step, 1), theta: 1}
+		return m, begin(env, x, m.step)
+	}
+}
+
+func (m *proximal) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
+	from := at
+	from.F -= env.Penalty(at.X)
+	if m.accelerated {
+		from = m.runAhead(env, from)
+	}
+	if env.LineSearch == "fixed" {
+		m.step = cmp.Or(env.Step, 1)
+	}
+	var notFinite []float64
+	for first := m.step; m.step >= 1e-40*first; m.step *= env.Shrink {
+		x, _ := env.Prox(from.X, from.G, m.step)
+		if linalg.Distance(x, at.X) == 0 && linalg.Distance(from.X, at.X) == 0 {
+			break
+		}
+		next, accepted := m.try(env, from, x)
+		if accepted {
+			m.previous = at.X
+			env.Set(core.Alpha, m.step)
+			survey(env, at.X, x)
+			return next, nil
+		}
+		if !linalg.Finite(next.F) {
+			notFinite = x
+		}
+	}
+	return at, giveUp(env, m.step, notFinite)
+}
+
+// try accepts x if f there lies below the parabola of curvature 1/t at y.
+func (m *proximal) try(env *core.Env, y core.Point, x []float64) (core.Point, bool) {
+	d, f := linalg.Sub(x, y.X), env.Value(x)
+	bend := linalg.Dot(d, d) / (2 * m.step)
+	bound, noise := y.F+linalg.Dot(y.G, d)+bend, linesearch.Rounding*math.Abs(y.F)
+	attempt := env.Try(&core.Attempt{Point: x, Alpha: m.step, F: f + env.Penalty(x), Bound: bound + env.Penalty(x), Say: core.Backtracked})
+	if env.LineSearch == "fixed" {
+		attempt.Accepted = true
+		return complete(env, x, f, m.step), true
+	}
+	next := core.Point{F: f}
+	if linalg.Finite(f) && f <= bound+noise {
+		next = complete(env, x, f, m.step)
+		// Within rounding, the change in slope shows the curvature that the values cannot.
+		attempt.Accepted = linalg.Finite(next.Measure) && (f <= bound-noise || linalg.Dot(linalg.Sub(next.G, y.G), d) <= 2*bend*(1+1e-9))
+	}
+	attempt.Decrease = core.Checked(attempt.Accepted)
+	return next, attempt.Accepted
+}
+
+func (m *proximal) runAhead(env *core.Env, at core.Point) core.Point {
+	if m.previous == nil {
+		return at
+	}
+	theta := (1 + math.Sqrt(1+4*m.theta*m.theta)) / 2
+	share := (m.theta - 1) / theta
+	if m.theta = theta; share == 0 {
+		return at
+	}
+	y := env.Evaluate(linalg.Along(at.X, share, linalg.Sub(at.X, m.previous)))
+	if !linalg.Finite(y.F) || !linalg.Finite(y.Measure) {
+		env.Emit(core.Note{Of: core.Restart, Text: "Restart: momentum would carry the point to where f is not finite, so it is dropped."})
+		m.theta = 1
+		return at
+	}
+	env.Emit(momentum{y.X, share})
+	return y
+}
+
+func (m *proximal) Clone() core.Method { return new(*m) }
+func (m *proximal) Floats() int        { return len(m.previous) }
+
+type momentum struct {
+	Point core.Vector `event:"point"`
+	Share float64     `event:"momentum"`
+}
+
+func (momentum) Kind() core.Kind { return core.Extrapolated }
+func (e momentum) Sentence() string {
+	return core.Say("Momentum carries the point on by %v of the last step, and the gradient is taken there. That is why f may rise.", e.Share)
+}
