@@ -30,28 +30,39 @@ func (c *checkpoints) keep(at *position) {
 
 // offer keeps a copy of at if enough work has been done since the last one.
 func (c *checkpoints) offer(at *position, work time.Duration, budgetMB float64) {
+	if c.list[len(c.list)-1].frame.K >= at.frame.K {
+		return
+	}
 	c.unsaved += work
 	size, budget := at.bytes(), int(budgetMB*(1<<20))
 	if c.unsaved>>c.thinned < max(firstSpacing, time.Duration(size)*copyCost) || size > budget {
 		return
 	}
-	for c.bytes+size > budget && len(c.list) > 1 {
-		c.thin()
+	for c.bytes+size > budget && c.thin() {
 	}
 	c.keep(at)
 }
 
-func (c *checkpoints) thin() {
+// thin drops every other checkpoint that a replay can make again, and reports whether there was one.
+func (c *checkpoints) thin() bool {
 	var kept []*position
 	c.bytes = 0
-	for i := 0; i < len(c.list); i += 2 {
-		kept = append(kept, c.list[i])
-		c.bytes += c.list[i].bytes()
+	for i, at := range c.list {
+		if i%2 == 0 || at.begun {
+			kept, c.bytes = append(kept, at), c.bytes+at.bytes()
+		}
 	}
-	c.list = kept
-	c.thinned++
+	dropped := len(kept) < len(c.list)
+	if c.list = kept; dropped {
+		c.thinned++
+	}
+	return dropped
 }
 
+// atOrBefore returns the last checkpoint up to iteration k, or nil.
 func (c *checkpoints) atOrBefore(k int) *position {
-	return c.list[sort.Search(len(c.list), func(i int) bool { return c.list[i].frame.K > k })-1]
+	if after := sort.Search(len(c.list), func(i int) bool { return c.list[i].frame.K > k }); after > 0 {
+		return c.list[after-1]
+	}
+	return nil
 }

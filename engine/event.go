@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 
 	"optstep/engine/internal/core"
@@ -45,6 +46,10 @@ type Field struct {
 // Fields yields the event's numbers.
 func (e Event) Fields() iter.Seq[Field] {
 	return func(yield func(Field) bool) {
+		if restored, ok := e.event.(restoredEvent); ok {
+			slices.Values(restored.Fields)(yield)
+			return
+		}
 		for field, value := range reflect.Indirect(reflect.ValueOf(e.event)).Fields() {
 			name, optional := strings.CutSuffix(field.Tag.Get("event"), ",optional")
 			if name == "" {

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"math"
+	"slices"
 
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
@@ -111,10 +112,10 @@ func (f *Frame) approximationFit(ctx context.Context, q core.Quantity) (reading 
 		k--
 	}
 	matrix, err := f.approximation(ctx, k)
-	s, y := linalg.Sub(f.X, previous.X), linalg.Sub(f.Gradient, previous.Gradient)
-	if matrix == nil || linalg.Norm(s) == 0 {
+	if matrix == nil || previous.Gradient == nil || slices.Equal(f.X, previous.X) {
 		return reading, err
 	}
+	s, y := linalg.Sub(f.X, previous.X), linalg.Sub(f.Gradient, previous.Gradient)
 	scale := f.run.settings.Scale
 	if scale == nil {
 		scale = linalg.Filled(len(s), 1)

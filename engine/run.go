@@ -21,6 +21,8 @@ type Run struct {
 	settings  *resolved
 	structure *core.Structure
 	timeline  Timeline
+	origin    origin
+	firstNorm float64   // what rtol is relative to, if a fork inherits it
 	head      *position // the latest iteration; nil if it must be replayed first
 }
 
@@ -70,7 +72,7 @@ func (r *Run) Step(ctx context.Context) (*Frame, error) {
 		return nil, ErrEnded
 	}
 	if t.Len() == 0 {
-		at, stop, err := r.begin(ctx, 0, r.problem.Start, Evaluations{})
+		at, stop, err := r.firstPosition(ctx)
 		if err != nil {
 			return nil, err
 		}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -15,6 +16,7 @@ type position struct {
 	point  core.Point // in the method's units
 	method core.Method
 	watch  watch
+	begun  bool // the method started here, so no replay leads to it
 }
 
 func (p *position) clone() *position {
@@ -31,7 +33,7 @@ func (p *position) bytes() int {
 // environment returns what the method sees, and the objective that counts for it.
 func (r *Run) environment(ctx context.Context, k int, counts Evaluations) (*core.Env, *objective) {
 	o := &objective{ctx: ctx, problem: r.problem, config: &r.settings.config, derivatives: r.settings.Derivatives, counts: counts}
-	env := &core.Env{Objective: o, Config: o.config, Structure: r.structure, K: k}
+	env := &core.Env{Objective: o, Config: o.config, Structure: r.structure, K: k, FirstNorm: r.firstNorm}
 	if r.settings.Scale != nil {
 		env.Objective = scaled{o, r.settings.Scale}
 	}
@@ -42,7 +44,7 @@ func (r *Run) environment(ctx context.Context, k int, counts Evaluations) (*core
 // the position has no values, and the Stop says why.
 func (r *Run) begin(ctx context.Context, k int, x []float64, counts Evaluations) (*position, *core.Stop, error) {
 	env, o := r.environment(ctx, k, counts)
-	at := &position{point: core.Point{X: x, F: math.NaN(), Measure: math.NaN()}, method: noMethod{}}
+	at := &position{point: core.Point{X: x, F: math.NaN(), Measure: math.NaN()}, method: noMethod{}, begun: true}
 	stop, err := guarded(func() {
 		if r.settings.AutoScale && r.settings.Scale == nil {
 			measuring := r.looker(ctx)
@@ -64,6 +66,7 @@ func (r *Run) begin(ctx context.Context, k int, x []float64, counts Evaluations)
 	}
 	at.frame = r.newFrame(k, at.point, env, o.counts, nil)
 	at.watch = newWatch(at.frame)
+	at.watch.firstNorm = cmp.Or(r.firstNorm, at.watch.firstNorm)
 	return at, stop, nil
 }
 
@@ -98,6 +101,7 @@ func (r *Run) advance(ctx context.Context, at *position) (*attempt, error) {
 	}
 	at.point, at.frame = next, r.newFrame(at.frame.K+1, next, env, o.counts, at.frame)
 	at.watch.observe(at.frame)
+	at.begun = false
 	return nil, nil
 }
 

@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"context"
-	"fmt"
 	"math"
 	"sync"
 
@@ -26,6 +24,11 @@ type Timeline struct {
 
 	checkpoints checkpoints
 	replay      *position // where the last replay stopped, so that the next can go on from it
+
+	restored      map[int]*Frame // the frames that a restored run was saved with
+	restoredCount int
+	verified      bool
+	agreeing      int // one more than the first iteration whose replay disagreed; 0 if none has
 }
 
 // traceVariables is the largest n for which every iteration's x is recorded.
@@ -125,94 +128,4 @@ func (t *Timeline) Count(kind string, from, to int) (count int) {
 		}
 	}
 	return count
-}
-
-// Seek returns the frame of iteration k, which must have been computed. It has
-// the same bits as when it was first made.
-func (t *Timeline) Seek(ctx context.Context, k int) (*Frame, error) {
-	if k < 0 || k >= t.Len() {
-		return nil, fmt.Errorf("iteration %d has not been computed: the run has %s", k, core.Count(t.Len(), "frame"))
-	}
-	if k < t.first {
-		return t.parent.Seek(ctx, k)
-	}
-	if ending := t.run.Ending(); ending != nil && ending.Last.K == k {
-		return ending.Last, nil
-	}
-	at, err := t.positionAt(ctx, k)
-	if err != nil {
-		return nil, err
-	}
-	return at.frame, nil
-}
-
-// positionAt returns the position of one of the timeline's own iterations. It
-// is on loan: it must not be advanced, and holds until the timeline is next used.
-func (t *Timeline) positionAt(ctx context.Context, k int) (*position, error) {
-	if head := t.run.head; head != nil && head.frame.K == k {
-		return head, nil
-	}
-	nearest := t.checkpoints.atOrBefore(k)
-	if nearest.frame.K == k {
-		return nearest, nil
-	}
-	at := t.replay
-	if t.replay = nil; at == nil || at.frame.K > k || at.frame.K < nearest.frame.K {
-		at = nearest.clone()
-	}
-	for at.frame.K < k {
-		failed, err := t.run.advance(ctx, at)
-		if err != nil {
-			return nil, err
-		}
-		if recorded := t.Value("f", at.frame.K); failed != nil || at.frame.F != recorded {
-			return nil, fmt.Errorf("iteration %d cannot be replayed: the objective does not repeat its earlier answers", k)
-		}
-	}
-	t.replay = at
-	return at, nil
-}
-
-// takeHead returns the latest position, for the caller to advance.
-func (t *Timeline) takeHead(ctx context.Context) (*position, error) {
-	if head := t.run.head; head != nil {
-		t.run.head = nil
-		return head, nil
-	}
-	at, err := t.positionAt(ctx, t.Len()-1)
-	if err != nil {
-		return nil, err
-	}
-	return at.clone(), nil
-}
-
-// modelAt returns the matrix that the method would use at iteration k, or nil.
-// It is on loan, like a position.
-func (t *Timeline) modelAt(ctx context.Context, k int) (model core.Model, err error) {
-	at, err := t.positionAt(ctx, k)
-	if err != nil {
-		return nil, err
-	}
-	if modeller, ok := at.method.(core.Modeller); ok {
-		env, o := t.run.environment(ctx, k, Evaluations{})
-		o.probing = true
-		err = look(func() { model = modeller.Model(env, at.point) })
-	}
-	return model, err
-}
-
-// measureAt asks the method at iteration k for a quantity of its own.
-func (t *Timeline) measureAt(ctx context.Context, k int, q core.Quantity) (reading Reading, err error) {
-	if t.run.settings.Precond == "" { // no other method has one, so spare it the replay
-		return reading, nil
-	}
-	at, err := t.positionAt(ctx, k)
-	if err != nil {
-		return reading, err
-	}
-	if measurer, ok := at.method.(core.Measurer); ok {
-		env, _ := t.run.environment(ctx, k, Evaluations{})
-		err = look(func() { reading = Reading(measurer.Measure(env, at.point, q)) })
-	}
-	return reading, err
 }

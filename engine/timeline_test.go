@@ -132,3 +132,26 @@ func TestCheckpointsStayWithinTheBudget(t *testing.T) {
 		t.Error("a thinned history replays differently")
 	}
 }
+
+func TestSavedValuesStandWhenAReplayDisagrees(t *testing.T) {
+	p := typed(rosenbrock, "-1.2,1")
+	run := must(engine.Start(p, nil))
+	var frames []*engine.Frame
+	for range 10 {
+		frames = append(frames, must(run.Step(background)))
+	}
+	// The same function but for rounding, as on another processor.
+	other := typed("100*y^2 - 200*y*x^2 + 100*x^4 + (1 - x)^2", "-1.2,1")
+	restored := must(engine.Restore(must(run.Timeline().Save(background)), other, nil))
+	if k := must(restored.Timeline().Verify(background)); k < 0 {
+		t.Error("the replay is said to agree")
+	}
+	for k, want := range frames {
+		if got := must(restored.Timeline().Seek(background, k)); fingerprint(got) != fingerprint(want) || quantity(got, "qn_cond") != quantity(want, "qn_cond") {
+			t.Errorf("iteration %d is not as it was saved", k)
+		}
+	}
+	near(t, "x", must(restored.Finish(background)).Last.X, 1e-6, 1, 1)
+	must(restored.Timeline().Seek(background, 12))
+	near(t, "x", must(must(restored.Timeline().Fork(background, 5, engine.Change{})).Finish(background)).Last.X, 1e-6, 1, 1)
+}

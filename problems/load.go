@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -50,6 +51,8 @@ type Loaded struct {
 
 	// Notes are what the user should know of how it was read, such as rows skipped.
 	Notes []string
+	// Inputs are the files of numbers that it was read from.
+	Inputs []string
 	// Curve is set for a fit that can be drawn.
 	Curve *Curve
 
@@ -77,6 +80,9 @@ func Load(ctx context.Context, source Source) (*Loaded, error) {
 	loaded, err := d.load()
 	if err != nil && d.client != nil {
 		d.client.Close()
+	}
+	if err == nil {
+		loaded.Inputs = slices.DeleteFunc([]string{d.data, source.Iterates}, func(path string) bool { return path == "" })
 	}
 	return loaded, err
 }
@@ -184,7 +190,10 @@ func (d *definition) load() (*Loaded, error) {
 	if d.reconstrained && loaded.Settings["method"] != "" && d.file == "" && d.iterates == nil {
 		delete(loaded.Settings, "method") // the catalog's choice was for other constraints
 	}
-	return loaded, d.constrain(loaded.Problem)
+	if err := d.constrain(loaded.Problem); err != nil {
+		return nil, err
+	}
+	return loaded, nil
 }
 
 // Params returns the problem's named constants.

@@ -11,8 +11,8 @@ import (
 
 // system is the text of Ax = b as Matrix Market files. RHS may be empty.
 type system struct {
-	Matrix string `json:"matrix"`
-	RHS    string `json:"rhs,omitempty"`
+	Matrix string
+	RHS    string
 }
 
 func readText(path string, limit int64) (string, error) {

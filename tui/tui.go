@@ -8,6 +8,7 @@ import (
 	"optstep/problems"
 	"optstep/tui/internal/app"
 	"optstep/tui/internal/debugger"
+	"optstep/tui/internal/files"
 )
 
 // Debug shows the debugger on the terminal, paused at iteration 0, until the
@@ -17,5 +18,5 @@ func Debug(ctx context.Context, problem *engine.Problem, settings engine.Setting
 	if err != nil {
 		return err
 	}
-	return app.Run(ctx, app.Options{Session: session, Load: problems.LoadBuiltin})
+	return app.Run(ctx, app.Options{Session: session, Abilities: debugger.Abilities{Export: files.Export}})
 }

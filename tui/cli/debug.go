@@ -13,26 +13,17 @@ import (
 	"optstep/tui/internal/debugger"
 )
 
+func (c *console) screenOptions(flags *problemFlags) app.Options {
+	return app.Options{Settings: flags.settings(), ASCII: c.ascii, Load: problems.LoadBuiltin, Abilities: fullAbilities(nil)}
+}
+
 // debug opens the dashboard, or the picker if no problem is named.
 func debug(c *console, flags *problemFlags, cmd *cobra.Command, args []string) error {
-	options := app.Options{Settings: flags.settings(), ASCII: c.ascii, Load: problems.LoadBuiltin}
 	if !flags.namesProblem(cmd, args) {
-		return runScreen(cmd.Context(), options)
+		return runScreen(cmd.Context(), c.screenOptions(flags))
 	}
-	source, err := flags.sourceOf(cmd, args)
-	if err != nil {
-		return err
-	}
-	return openScreen(cmd.Context(), options, func(ctx context.Context) (*debugger.Session, error) {
-		loaded, err := problems.Load(ctx, source)
-		if err != nil {
-			return nil, err
-		}
-		session, err := debugger.New(loaded, flags.settings())
-		if err != nil {
-			loaded.Close()
-		}
-		return session, asFlagError(err)
+	return openScreen(cmd.Context(), c.screenOptions(flags), func(ctx context.Context) (*debugger.Session, error) {
+		return flags.open(ctx, cmd, args, nil)
 	})
 }
 
@@ -74,7 +65,7 @@ func openScreen(parent context.Context, options app.Options, open func(context.C
 func runScreen(ctx context.Context, options app.Options) error {
 	err := app.Run(ctx, options)
 	if errors.Is(err, app.ErrNoTerminal) {
-		return fmt.Errorf("%w; in a pipe or a script use 'optstep run PROBLEM'", err)
+		return fmt.Errorf("%w; in a pipe or a script use 'optstep run PROBLEM', or --batch", err)
 	}
 	return err
 }

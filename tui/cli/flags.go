@@ -17,8 +17,9 @@ import (
 
 // problemFlags are the flags that name a problem and its settings.
 type problemFlags struct {
-	source problems.Source
-	given  engine.Settings
+	source    problems.Source
+	given     engine.Settings
+	allowExec bool
 }
 
 func (f *problemFlags) register(cmd *cobra.Command) {
@@ -40,6 +41,7 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.source.L1, "l1", "", "add `WEIGHT`·‖x‖₁ to f")
 	flags.StringVar(&f.source.Ball, "ball", "", "keep ‖x‖₂ within this `RADIUS`")
 	flags.StringArrayVar(&f.source.SubjectTo, "subject-to", nil, "a linear `EQUATION` such as 'x + 2*y = 1'; may be repeated")
+	flags.BoolVar(&f.allowExec, "allow-exec", false, "let a recording start the program that it names")
 	flags.VisitAll(func(flag *pflag.Flag) { flag.Annotations = map[string][]string{groupKey: {problemGroup}} })
 	cmd.Flags().SortFlags = false
 	cmd.Flags().AddFlagSet(flags)
@@ -119,25 +121,6 @@ func (f *problemFlags) sourceOf(cmd *cobra.Command, args []string) (problems.Sou
 		return source, fmt.Errorf("--n: got %d, but it needs a whole number above 0", source.N)
 	}
 	return source, nil
-}
-
-// load reads the problem for a command with no screen. Its notes and its
-// program's output go to standard error.
-func (f *problemFlags) load(c *console, cmd *cobra.Command, args []string) (*problems.Loaded, error) {
-	source, err := f.sourceOf(cmd, args)
-	if err != nil {
-		return nil, err
-	}
-	source.OnLog = c.log
-	defer c.startMeter(func() string { return "reading the problem and evaluating its start" }).stop()
-	loaded, err := problems.Load(cmd.Context(), source)
-	if err != nil {
-		return nil, err
-	}
-	for _, note := range loaded.Notes {
-		c.warn(note)
-	}
-	return loaded, nil
 }
 
 // asFlagError names a bad setting as the flag that gave it.

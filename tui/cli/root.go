@@ -15,6 +15,7 @@ import (
 
 func newRoot(c *console) *cobra.Command {
 	var flags problemFlags
+	var inBatch bool
 	root := &cobra.Command{
 		Use:   "optstep [PROBLEM]",
 		Short: "A stepping debugger for numerical optimization",
@@ -27,8 +28,14 @@ func newRoot(c *console) *cobra.Command {
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
-		RunE:          func(cmd *cobra.Command, args []string) error { return debug(c, &flags, cmd, args) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if inBatch {
+				return batch(c, &flags, cmd, args)
+			}
+			return debug(c, &flags, cmd, args)
+		},
 	}
+	root.Flags().BoolVar(&inBatch, "batch", false, "the debugger as plain text, with commands on standard input")
 	flags.register(root)
 	root.Args = func(cmd *cobra.Command, args []string) error {
 		return cmp.Or(mistypedCommand(cmd, args), oneProblem(cmd, args))
@@ -36,7 +43,7 @@ func newRoot(c *console) *cobra.Command {
 	root.PersistentFlags().BoolVar(&c.ascii, "ascii", false, "print nothing past ASCII")
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetUsageFunc(func(cmd *cobra.Command) error { return usage(c, cmd) })
-	root.AddCommand(newRun(c), newShow(c), newList(c))
+	root.AddCommand(newRun(c), newCompare(c), newShow(c), newList(c))
 	return root
 }
 

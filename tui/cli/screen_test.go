@@ -162,3 +162,27 @@ func TestALongRunShowsProgress(t *testing.T) {
 		t.Error(p.Screen())
 	}
 }
+
+func TestTheCommandLine(t *testing.T) {
+	p := launch(t, 120, 40, "rosenbrock", "-m", "newton")
+	p.Shows("iter 0").Type("bgrad\t< 1\r").Shows("breakpoint 1 set: grad_norm < 1").Type("c").Shows("breakpoint 1 (grad_norm < 1) hit")
+	p.Type(":disp\tx + y\r").Shows("Display", "x + y = ").Type(":prnt\r").Shows(`did you mean "print"`)
+	p.Type(":\x1b[A\x1b[A").Shows(":display x + y").Type("\x15print k +\r").Shows("Error", "ends too soon").Type("g").Shows("iter 0 ").Hides("Error")
+	p.Type("o\r").Shows("Choose a problem").Type("/himm\r\r").Shows("himmelblau", "f = 170")
+	p.Type("obeale -m gd\r").Shows("beale  gd")
+	p.quit()
+}
+
+func TestForkingByFormAndByClick(t *testing.T) {
+	p := launch(t, 120, 40, "rosenbrock")
+	p.Shows("iter 0").Type("nnn").Shows("iter 3").Type("f").Shows("Fork at iter 3").Type("newton\r")
+	p.Shows("Branches", "branch 2: newton").Type("c").Shows("CONVERGED").Type("e").Shows("evals 0").Type("[").Shows("branch 1: bfgs", "iter 3 ")
+	p.Type(click(20, 6)).Shows("Fork at iter 3", ":fork x0=").Type("\r").Shows("branch 3: bfgs")
+	p.quit()
+}
+
+func TestCompareOnTheDashboard(t *testing.T) {
+	p := launch(t, 160, 40, "compare", "rosenbrock", "--with", "bfgs", "--with", "gd max-iter=50")
+	p.Shows("Branches", "CONVERGED", "2 gd max-iter=50", "limit")
+	p.quit()
+}

@@ -21,16 +21,16 @@ func newShow(c *console) *cobra.Command {
 		Example: `  optstep show rosenbrock
   optstep show --fit 'y ~ a*exp(-b*t)' --data decay.csv --x0 a=1,b=0.1 > decay.toml`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			loaded, err := flags.load(c, cmd, args)
+			session, err := flags.openLoudly(c, cmd, args, nil)
 			if err != nil {
 				return err
 			}
-			defer loaded.Close()
-			run, err := loaded.Start(flags.settings())
-			if err != nil {
-				return asFlagError(err)
+			defer session.Close()
+			if err := session.Begin(cmd.Context()); err != nil {
+				return err
 			}
-			first, err := run.Step(cmd.Context())
+			loaded, run := session.Branch().Loaded, session.Branch().Run
+			first, err := session.Branch().Frame(cmd.Context(), 0)
 			if err != nil {
 				return err
 			}

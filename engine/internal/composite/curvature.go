@@ -87,6 +87,12 @@ func (m *secondOrder) Model(*core.Env, core.Point) core.Model {
 	return *m.learned
 }
 
+func (m *secondOrder) Inherit(env *core.Env, bequest core.Bequest) {
+	if m.learned != nil {
+		m.learned.Inherit(env, bequest.Matrix, true)
+	}
+}
+
 func (m *secondOrder) Clone() core.Method {
 	clone := *m
 	if m.learned != nil {

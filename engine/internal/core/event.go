@@ -52,6 +52,7 @@ const (
 	ModelStep
 	StepAccepted
 	StepRejected
+	Inherited
 	Extrapolated
 	ActiveSetChanged
 	Multipliers
@@ -92,6 +93,7 @@ var Kinds = [NumKinds]KindInfo{
 	StepAccepted:      {"step-accepted", "a step was taken", false},
 	StepRejected:      {"step-rejected", "the trust region shrank and x stayed", true},
 	RankDeficient:     {"rank-deficient", "the residuals do not determine every variable", true},
+	Inherited:         {"inherited", "a fork took over what its parent had learned", false},
 	Extrapolated:      {"extrapolated", "momentum moved the point at which the gradient is taken", false},
 	ActiveSetChanged:  {"active-set-changed", "a variable reached or left a bound, or 0 under an l1 term", false},
 	Multipliers:       {"multipliers", "the multipliers of the equalities were estimated", false},

@@ -43,6 +43,17 @@ type Modeller interface {
 	Model(env *Env, at Point) Model
 }
 
+// Heir is a method that, on a fork, can go on with what another has learned.
+type Heir interface {
+	Inherit(env *Env, bequest Bequest)
+}
+
+// Bequest is what carries over to a fork. Either part may be missing.
+type Bequest struct {
+	Matrix Model
+	Radius float64
+}
+
 // Measurer is a method with a quantity of its own that is computed only when asked for.
 type Measurer interface {
 	Measure(env *Env, at Point, q Quantity) Reading
@@ -115,9 +126,11 @@ type Env struct {
 	Objective
 	*Config
 	*Structure
-	K      int // the index of the iterate that the step leaves
-	Events []Event
-	Values Values
+	K int // the index of the iterate that the step leaves
+	// FirstNorm is what rtol is relative to, if the method did not start the run; else 0.
+	FirstNorm float64
+	Events    []Event
+	Values    Values
 }
 
 // Emit records an event.

@@ -179,6 +179,16 @@ func (m *Method) Model(env *core.Env, at core.Point) core.Model {
 	return nil
 }
 
+// Inherit implements core.Heir.
+func (m *Method) Inherit(env *core.Env, bequest core.Bequest) {
+	switch rule := m.rule.(type) {
+	case *quasiNewton:
+		rule.matrix.Inherit(env, bequest.Matrix, !rule.formula.RankOne)
+	case *limitedMemory:
+		rule.matrix.Inherit(env, bequest.Matrix)
+	}
+}
+
 // Search runs the configured line search from at along p and returns the point it chose.
 func Search(env *core.Env, at core.Point, p []float64, slope, first, reference float64) (core.Point, float64, *core.Stop) {
 	line := &ray{objective: env.Objective, from: at.X, p: p}

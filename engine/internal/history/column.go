@@ -2,7 +2,10 @@
 // questions about ranges of iterations without visiting each one.
 package history
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Span is the lowest and highest of some values.
 type Span struct{ Low, High float64 }
@@ -75,3 +78,6 @@ func (c *Column) Span(from, to int) Span {
 	}
 	return span
 }
+
+// Values returns a copy of every value.
+func (c *Column) Values() []float64 { return slices.Concat(c.chunks...) }

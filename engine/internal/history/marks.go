@@ -27,3 +27,13 @@ func (m *Marks) upTo(i int) int {
 	r := m.runs[after-1]
 	return int(r.before) + min(i, int(r.last)) - int(r.first) + 1
 }
+
+// List returns the marked indexes.
+func (m *Marks) List() (indexes []int32) {
+	for _, r := range m.runs {
+		for i := r.first; i <= r.last; i++ {
+			indexes = append(indexes, i)
+		}
+	}
+	return indexes
+}

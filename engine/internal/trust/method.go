@@ -119,6 +119,13 @@ func (m *method) Model(*core.Env, core.Point) core.Model {
 	return *m.learned
 }
 
+func (m *method) Inherit(env *core.Env, bequest core.Bequest) {
+	m.radius = cmp.Or(bequest.Radius, m.radius)
+	if env.Set(core.Radius, m.radius); m.learned != nil {
+		m.learned.Inherit(env, bequest.Matrix, env.Model != "sr1")
+	}
+}
+
 func (m *method) Clone() core.Method {
 	clone := *m
 	if m.learned != nil {

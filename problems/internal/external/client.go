@@ -16,9 +16,9 @@ import (
 
 // Abilities is what a program gives, as its first answer showed.
 type Abilities struct {
-	Gradient  bool `json:"gradient,omitempty"` // or the Jacobian
-	Hessian   bool `json:"hessian,omitempty"`
-	Residuals int  `json:"residuals,omitempty"`
+	Gradient  bool // or the Jacobian
+	Hessian   bool
+	Residuals int
 }
 
 // Client talks to one long-lived program.
@@ -32,12 +32,13 @@ type Client struct {
 	slowest time.Duration
 	onLog   func(string)
 
-	mu       sync.Mutex // guards the rest
-	process  *process
-	closed   bool
-	log      []string
-	callTime time.Duration
-	calls    int
+	mu        sync.Mutex // guards the rest
+	process   *process
+	closed    bool
+	forbidden bool // it comes from a recording, and the user has not agreed to run it
+	log       []string
+	callTime  time.Duration
+	calls     int
 }
 
 type question struct {
@@ -145,6 +146,9 @@ func (c *Client) running(probe bool) (*process, error) {
 	defer c.mu.Unlock()
 	if c.closed {
 		return nil, errors.New("the program has been closed")
+	}
+	if c.forbidden {
+		return nil, errors.New("the recording's program is not running; the command allow starts it")
 	}
 	if c.process == nil {
 		p, err := start(c.command, c.addLog)

@@ -17,10 +17,10 @@ var adapter string
 
 // Command says what to run: a shell line, or a Python function as FILE:FUNC.
 type Command struct {
-	Line           string        `json:"exec,omitempty"`
-	Python         string        `json:"python,omitempty"`
-	PythonGradient string        `json:"python_gradient,omitempty"`
-	Timeout        time.Duration `json:"timeout_ns,omitempty"` // for one answer; 0 adapts to the program
+	Line           string
+	Python         string
+	PythonGradient string
+	Timeout        time.Duration // for one answer; 0 adapts to the program
 }
 
 // String returns the command as its flags.

@@ -9,6 +9,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"optstep/engine"
+	"optstep/tui/internal/debugger"
 	"optstep/tui/internal/panel"
 	"optstep/tui/internal/plot"
 )
@@ -26,6 +27,16 @@ func (d *dashboard) act(name, args string) (tea.Cmd, error) {
 		d.zoomed = !d.zoomed
 	case "view":
 		d.view.OtherZoom = !d.view.OtherZoom
+	case "command":
+		d.prompt = &prompt{field: newField("")}
+	case "form":
+		if d.pause(); d.scene != nil {
+			d.form = newForm(d.scene, args)
+		}
+	case "evals":
+		if d.view.ByEvaluations = !d.view.ByEvaluations; d.scene != nil && len(d.scene.Branches) == 1 {
+			return nil, errors.New("e compares branches, and there is only one; f makes another")
+		}
 	case "measure":
 		d.view.Requests++
 	case "speed":
@@ -117,14 +128,10 @@ func (d *dashboard) nameAxes(names []string) error {
 	if len(names) != 2 || names[0] == names[1] {
 		return errors.New("axes needs two different variables, or none")
 	}
-	known := make([]string, len(d.scene.Frame.X))
-	for i := range known {
-		known[i] = d.scene.Problem().Variable(i)
-	}
 	var axes [2]int
 	for side, name := range names {
-		if axes[side] = slices.Index(known, name); axes[side] < 0 {
-			return &engine.NameError{Kind: "variable", Name: name, Known: known[:min(len(known), 100)]}
+		if axes[side] = debugger.VariableIndex(d.scene.Problem(), name); axes[side] < 0 {
+			return &engine.NameError{Kind: "variable", Name: name, Known: d.scene.Problem().Variables}
 		}
 	}
 	d.view.Axes, d.view.Picked = axes, true

@@ -19,6 +19,10 @@ type Options struct {
 	Session *debugger.Session
 	// Await, in its place, blocks until a session that is slow to load is ready.
 	Await func() (*debugger.Session, error)
+	// First is a command to begin with.
+	First string
+	// Abilities are given to every session.
+	Abilities debugger.Abilities
 	// Load makes the problems that the picker offers.
 	Load func(problems.Source) (*problems.Loaded, error)
 	// Settings are those given on the command line, for a picked problem.
@@ -84,8 +88,16 @@ func (m *Model) debug(session *debugger.Session) tea.Cmd {
 	if old, ok := m.screen.(*picker); ok && old.from != nil {
 		old.from.close()
 	}
+	session.Abilities = m.options.Abilities
 	d := newDashboard(m, session)
-	m.workers.Go(func() { d.worker.work(d.ctx) })
+	if m.options.First != "" {
+		d.submit(m.options.First)
+		m.options.First = ""
+	}
+	m.workers.Go(func() {
+		d.worker.work(d.ctx)
+		session.Close()
+	})
 	m.screen = d
 	return d.listen
 }

@@ -2,6 +2,8 @@ package app
 
 import (
 	"context"
+	"slices"
+	"strings"
 
 	tea "charm.land/bubbletea/v2"
 
@@ -29,8 +31,12 @@ type dashboard struct {
 	scrolls     map[*panel.Panel]int
 	view        scene.View
 	player      player
-	overlay     *pager
-	targets     []target // what a click meets, from the last drawing
+	// At most one of these takes the keys.
+	overlay *pager
+	prompt  *prompt
+	form    *form
+	history []string // of the command line
+	targets []target // what a click meets, from the last drawing
 }
 
 // target is a part of the screen that answers to the mouse.
@@ -70,6 +76,10 @@ func (d *dashboard) update(msg tea.Msg) (cmd tea.Cmd) {
 		cmd = d.tick(msg)
 	case tea.KeyPressMsg:
 		cmd = d.press(msg)
+	case tea.PasteMsg:
+		if d.prompt != nil {
+			d.prompt.edit(msg)
+		}
 	case tea.MouseWheelMsg:
 		cmd = d.wheel(msg.Mouse())
 	case tea.MouseClickMsg:
@@ -87,15 +97,26 @@ func (d *dashboard) hear(n news) {
 		if d.scene == nil || d.scene.Frame != n.scene.Frame || len(d.scene.Events) != len(n.scene.Events) {
 			clear(d.scrolls)
 		}
-		d.scene = n.scene
+		d.scene, d.name = n.scene, n.scene.Problem().Name
 	}
 	for _, reply := range n.replies {
-		if reply.err != nil {
-			d.message, d.player.playing = plot.Span{Role: plot.Bad, Text: reply.err.Error()}, false
-		}
+		d.tell(reply.said, reply.err)
 	}
 	if d.scene != nil && d.scene.Ending != nil && d.pending == 0 {
 		d.player.playing = false
+	}
+}
+
+// tell shows what a command had to say: a line on the bar, or more on a page.
+func (d *dashboard) tell(lines []string, err error) {
+	role, title := plot.Strong, "Output"
+	if err != nil {
+		lines, role, title, d.player.playing = append(lines, strings.Split(err.Error(), "\n")...), plot.Bad, "Error", false
+	}
+	if len(lines) == 1 && d.app.grid().Measure(lines[0]) < d.app.width {
+		d.message = plot.Span{Role: role, Text: lines[0]}
+	} else if len(lines) > 0 {
+		d.overlay = textPager(title, lines)
 	}
 }
 
@@ -115,7 +136,14 @@ func (d *dashboard) requestView() {
 }
 
 func (d *dashboard) press(key tea.KeyPressMsg) tea.Cmd {
-	if d.overlay != nil {
+	switch {
+	case d.prompt != nil:
+		return d.pressPrompt(key)
+	case d.form != nil:
+		return d.pressForm(key)
+	case d.overlay != nil && d.overlay.brief && !slices.Contains(pagerKeys, key.String()):
+		d.overlay = nil // a command's output does not swallow the next key
+	case d.overlay != nil:
 		if !d.overlay.press(key.String()) {
 			d.overlay = nil
 		}
@@ -128,7 +156,9 @@ func (d *dashboard) press(key tea.KeyPressMsg) tea.Cmd {
 		}
 		return nil
 	}
-	if binding, ok := debugger.KeyNamed(key.String()); ok {
+	if binding, ok := debugger.KeyNamed(key.String()); ok && binding.Prompt {
+		d.prompt = &prompt{field: newField(binding.Line)}
+	} else if ok {
 		return d.execute(binding.Line)
 	}
 	return nil
@@ -140,15 +170,16 @@ func (d *dashboard) execute(line string) tea.Cmd {
 	var cmd tea.Cmd
 	switch {
 	case err != nil:
+	case command.Name == "open" && args == "" && d.app.options.Load != nil:
+		d.pause()
+		d.app.screen = newPicker(d.app, d)
 	case command.OnScreen():
 		cmd, err = d.act(command.Name, args)
 	default:
 		d.player.playing = d.player.playing && !command.Moves
 		d.submit(line)
 	}
-	if err != nil {
-		d.message = plot.Span{Role: plot.Bad, Text: err.Error()}
-	}
+	d.tell(nil, err)
 	return cmd
 }
 
@@ -182,13 +213,13 @@ func (d *dashboard) wheel(mouse tea.Mouse) tea.Cmd {
 // click focuses a panel and moves the cursor. A drag only moves the cursor.
 func (d *dashboard) click(mouse tea.Mouse, pressed bool) tea.Cmd {
 	for _, t := range d.targets {
-		if d.overlay != nil || mouse.Button != tea.MouseLeft || !t.area.Contains(mouse.X, mouse.Y) {
+		if d.overlay != nil || d.form != nil || mouse.Button != tea.MouseLeft || !t.area.Contains(mouse.X, mouse.Y) {
 			continue
 		}
 		if t.panel != nil && pressed {
 			d.focus = t.panel
 		}
-		if t.click == nil || !pressed && d.pending > 0 {
+		if t.click == nil || !pressed && (d.pending > 0 || !strings.HasPrefix(t.click(mouse.X, mouse.Y), "goto")) {
 			continue
 		}
 		if line := t.click(mouse.X, mouse.Y); line != "" {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"optstep/engine"
+	"optstep/tui/internal/debugger"
 	"optstep/tui/internal/panel"
 	"optstep/tui/internal/plot"
 	"optstep/tui/internal/report"
@@ -30,7 +31,7 @@ func (d *dashboard) draw(a plot.Area) {
 		return
 	}
 	bar := a.Rows(a.H-1, 0)
-	if d.overlay != nil {
+	if d.overlay != nil && !d.overlay.brief {
 		d.overlay.draw(a.Rows(1, -1), bar)
 		return
 	}
@@ -41,9 +42,16 @@ func (d *dashboard) draw(a plot.Area) {
 		pages = d.drawPanels(a)
 		d.drawTimeline(a.Sub(1, a.H-2, a.W-2, 1))
 	}
-	if d.message.Text != "" {
+	switch {
+	case d.prompt != nil:
+		d.prompt.draw(a.Rows(a.H-2, -1), bar)
+	case d.form != nil:
+		d.form.draw(a.Rows(1, -1), bar)
+	case d.overlay != nil:
+		d.overlay.draw(a.Rows(1, -1), bar)
+	case d.message.Text != "":
 		bar.Print(1, 0, d.message.Role, d.message.Text)
-	} else {
+	default:
 		drawHints(bar, d.hints(pages > 1))
 	}
 }
@@ -83,7 +91,10 @@ func (d *dashboard) hints(paged bool) []hint {
 	if d.player.playing {
 		hints = slices.Insert(hints, 4, hint{"+ -", "speed", 1})
 	}
-	return append(hints, hint{"?", "help", 0}, hint{"q", "quit", 0})
+	if hints = append(hints, hint{"f", "fork", 3}); d.scene != nil && len(d.scene.Branches) > 1 {
+		hints = append(hints, hint{"[ ]", "branch", 2}, hint{"e", "by evals", 6})
+	}
+	return append(hints, hint{":", "command", 4}, hint{"?", "help", 0}, hint{"q", "quit", 0})
 }
 
 // drawHeader keeps the iteration and the state in view at any width, and gives the name what is left.
@@ -91,7 +102,9 @@ func (d *dashboard) drawHeader(a plot.Area) {
 	position, detail, method := "iter 0", "", ""
 	if s := d.scene; s != nil {
 		position, method = fmt.Sprintf("iter %d", s.Frame.K), report.Method(s.Settings)
-		detail = fmt.Sprintf(" / %d", s.Last)
+		if detail = fmt.Sprintf(" / %d", s.Last); len(s.Branches) > 1 {
+			method = fmt.Sprintf("branch %d: %s", s.Current+1, method)
+		}
 		if s.Inside {
 			detail += " · " + s.Position()
 		}
@@ -132,7 +145,7 @@ func (d *dashboard) badge() plot.Span {
 	return plot.Span{Role: plot.BadBadge, Text: strings.ToUpper(string(d.scene.Ending.Status))}
 }
 
-// drawTimeline draws the run as a bar, with the cursor and a mark for repairs.
+// drawTimeline draws the run as a bar, with the cursor and marks for repairs and for where breakpoints were hit.
 func (d *dashboard) drawTimeline(a plot.Area) {
 	s := d.scene
 	if a.W < 2 {
@@ -153,6 +166,8 @@ func (d *dashboard) drawTimeline(a plot.Area) {
 		switch {
 		case x == cursor:
 			a.Put(x, 0, '●', plot.Heading)
+		case slices.ContainsFunc(s.Hits, func(hit debugger.Hit) bool { return hit.Branch == s.Current && hit.K >= from && hit.K <= to }):
+			a.Put(x, 0, '◆', plot.Bad)
 		case s.Timeline().Count("repair", from, min(to, s.Last)) > 0:
 			a.Put(x, 0, '!', plot.Warning)
 		case x < cursor:

@@ -12,8 +12,16 @@ import (
 )
 
 // help opens on the focused panel, then the main keys, the other panels and every command.
-func (d *dashboard) help(string) error {
+func (d *dashboard) help(topic string) error {
 	panels := panel.All()
+	if i := slices.IndexFunc(panels, func(p *panel.Panel) bool { return p.Name == topic && topic != "step" }); i >= 0 {
+		d.overlay = textPager(panels[i].Title, []string{panels[i].Help})
+		return nil
+	} else if topic != "" {
+		lines, err := debugger.Help(topic)
+		d.tell(lines, nil)
+		return err
+	}
 	if d.scene != nil {
 		panels = panel.For(d.scene)
 	}
@@ -42,7 +50,8 @@ func mainKeys(a plot.Area) [][]plot.Span {
 		{key: "n p", does: "next, previous iteration"}, {key: "s S", does: "step through its events"},
 		{key: "space + -", does: "play or pause, speed"}, {key: "c C", does: "continue to the end, start"},
 		{key: "g G", does: "first, last iteration"}, {key: "tab z", does: "focus a panel, zoom it"},
-		{key: "mouse", does: "wheel or click to move"}, {key: "? q", does: "help, quit"},
+		{key: "mouse", does: "wheel or click to move"}, {key: "f [ ]", does: "fork, switch branch"},
+		{key: "w", does: "why did it end so?"}, {key: "b : q", does: "break, command line, quit"},
 	}
 	const width = 38
 	lines := [][]plot.Span{{{Role: plot.Heading, Text: "Keys"}}}

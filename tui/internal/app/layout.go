@@ -72,9 +72,12 @@ func arrangeTexts(a plot.Area, texts []*panel.Panel, focus *panel.Panel, longSto
 		}
 		return []slot{{story, a}}
 	}
-	if len(texts) == 3 && a.W >= 110 {
-		third := a.W * 3 / 10
-		return append(spread(a.Sub(0, 0, 2*third, a.H), texts[:2]), slot{story, a.Sub(2*third, 0, a.W, a.H)})
+	if len(texts) >= 3 && a.W >= 110 {
+		first, second, pair := a.W*37/100, a.W*66/100, []*panel.Panel{texts[0], texts[1]}
+		if !slices.Contains(pair, other) {
+			pair[1] = other
+		}
+		return []slot{{pair[0], a.Sub(0, 0, first, a.H)}, {pair[1], a.Sub(first, 0, second-first, a.H)}, {story, a.Sub(second, 0, a.W, a.H)}}
 	}
 	split := a.W / 2
 	if a.W < 110 {

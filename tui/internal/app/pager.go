@@ -10,6 +10,7 @@ type pager struct {
 	// lines makes the text for an area, so that it follows resizes.
 	lines        func(a plot.Area) [][]plot.Span
 	first, shown int
+	brief        bool // it covers only the rows that it needs
 }
 
 // press scrolls, and reports whether the pager stays open.
@@ -22,6 +23,9 @@ func (p *pager) press(key string) bool {
 }
 
 func (p *pager) draw(a, bar plot.Area) {
+	if p.brief {
+		a = a.Rows(max(0, a.H-2-len(p.lines(a.Sub(0, 0, a.W-4, 1)))), 0)
+	}
 	inner := a.Box(p.title, true)
 	lines := p.lines(inner)
 	p.first, p.shown = max(0, min(p.first, len(lines)-inner.H)), inner.H
@@ -33,7 +37,7 @@ func (p *pager) draw(a, bar plot.Area) {
 	}
 	hints := []hint{{"esc", "close", 0}}
 	if len(lines) > inner.H {
-		hints = append(hints, hint{"↑ ↓", "scroll", 1}, hint{"space", "next page", 1})
+		hints = append(hints, hint{"↑ ↓", "scroll", 1}, hint{"pgdown", "next page", 1})
 	}
 	if p.first+inner.H < len(lines) {
 		a.Sub(0, a.H-1, a.W-2, 1).PrintRight(0, plot.Accent, " ↓ more ")
@@ -47,4 +51,16 @@ func paragraph(a plot.Area, role plot.Role, words string) (lines [][]plot.Span) 
 		lines = append(lines, []plot.Span{{Role: role, Text: line}})
 	}
 	return lines
+}
+
+// pagerKeys are those that a brief pager keeps for itself.
+var pagerKeys = []string{"esc", "q", "enter", "up", "down", "pgup", "pgdown"}
+
+func textPager(title string, text []string) *pager {
+	return &pager{title: title, brief: true, lines: func(a plot.Area) (lines [][]plot.Span) {
+		for _, line := range text[:min(len(text), 2000)] {
+			lines = append(lines, paragraph(a, plot.Plain, line[:min(len(line), 20_000)])...)
+		}
+		return lines
+	}}
 }

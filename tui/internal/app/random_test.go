@@ -77,7 +77,7 @@ var hostileSources = []problems.Source{
 }
 
 func TestRandomKeysAndSizes(t *testing.T) {
-	keys := strings.Fields("n n n p s s s S c C g G tab tab tab z v x y ? esc down")
+	keys := strings.Fields("n n n p s s s S c C g G tab tab tab z v x y ? esc down f enter enter : e [ m")
 	sizes := [][2]int{{1, 1}, {2, 3}, {7, 5}, {200, 2}, {12, 60}, {39, 18}, {80, 24}, {80, 24}, {120, 40}, {200, 60}}
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, method := range engine.Methods() {

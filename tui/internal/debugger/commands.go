@@ -24,11 +24,13 @@ type Command struct {
 	Keys                []Key
 	// Moves is set if the command may move the cursor.
 	Moves bool
-	// run is nil for a command that concerns the screen alone.
+	// ScreenOnly is set if it means nothing in plain text.
+	ScreenOnly bool
+	// run is nil if the dashboard or the batch reader carries the command out.
 	run func(s *Session, ctx context.Context, args string) error
 }
 
-// OnScreen reports whether it is the screen that carries the command out.
+// OnScreen reports whether the command is for the front end rather than the session.
 func (c *Command) OnScreen() bool { return c.run == nil }
 
 // Usage returns the command with its arguments.
@@ -36,9 +38,16 @@ func (c *Command) Usage() string { return strings.TrimSpace(c.Name + " " + c.Arg
 
 func key(line string, names ...string) Key { return Key{Names: names, Line: line} }
 
+func prompt(line, name string) Key { return Key{Names: []string{name}, Line: line, Prompt: true} }
+
 // Commands is the one table of commands, behind the keys, help and the docs.
-func Commands() []Command {
-	return []Command{
+func Commands() []Command { return commands }
+
+var commands []Command
+
+// The table is filled here because help, which is in it, reads it.
+func init() {
+	commands = []Command{
 		{Name: "next", Args: "[N]", Summary: "go forward one iteration, or N", Aliases: []string{"n"}, Moves: true,
 			Keys: []Key{key("next", "n", "right")}, run: (*Session).next},
 		{Name: "back", Args: "[N]", Summary: "go back one iteration, or N", Aliases: []string{"prev"}, Moves: true,
@@ -53,17 +62,38 @@ func Commands() []Command {
 			Keys: []Key{key("rev continue", "C")}, run: (*Session).reverseResume},
 		{Name: "goto", Args: "K|first|last", Summary: "go to iteration K, or to the first or the last one computed", Moves: true,
 			Keys: []Key{key("goto first", "g", "home"), key("goto last", "G", "end")}, run: (*Session).goTo},
-		{Name: "play", Summary: "play or pause", Keys: []Key{key("play", "space")}},
-		{Name: "speed", Args: "up|down", Summary: "play faster or slower", Keys: []Key{key("speed up", "+", "="), key("speed down", "-", "_")}},
-		{Name: "focus", Args: "next|back|PANEL", Summary: "move the focus, and reach the panels that do not fit",
+		{Name: "break", Args: "EXPR|on EVENT", Summary: "stop where a formula holds, as in break lambda_min < 0, or at an event, as in break on update-skipped", Aliases: []string{"b"},
+			Keys: []Key{prompt("break ", "b")}, run: (*Session).addBreakpoint},
+		{Name: "breaks", Summary: "list the breakpoints", run: (*Session).listBreakpoints},
+		{Name: "clear", Args: "[N]", Summary: "remove breakpoint N, or all of them", run: (*Session).clearBreakpoints},
+		{Name: "print", Args: "EXPR", Summary: "evaluate a formula over the quantities, the variables, x[i] and g[i]", Aliases: []string{"p"}, run: (*Session).print},
+		{Name: "display", Args: "EXPR", Summary: "show a formula at every stop, and plot it", run: (*Session).display},
+		{Name: "undisplay", Args: "[EXPR]", Summary: "stop showing that formula, or all of them", run: (*Session).undisplay},
+		{Name: "info", Summary: "list the variables, the quantities and the eigenvalues here", run: (*Session).info},
+		{Name: "fork", Args: "[KEY=VALUE …]", Summary: "start a branch here with another method, setting, parameter or variable; x0=1,2 moves the whole point", Moves: true, run: (*Session).fork},
+		{Name: "form", Args: "[POINT]", ScreenOnly: true, Summary: "fork by filling in a form; a click on the Path panel opens it too", Keys: []Key{key("form", "f")}},
+		{Name: "switch", Args: "N|next|back", Summary: "go to another branch", Moves: true,
+			Keys: []Key{key("switch back", "["), key("switch next", "]")}, run: (*Session).switchBranch},
+		{Name: "branches", Summary: "list the branches", run: (*Session).listBranches},
+		{Name: "finish", Summary: "run every branch to its end", Moves: true, run: (*Session).finish},
+		{Name: "evals", ScreenOnly: true, Summary: "plot the branches by evaluations of f, or by iterations again", Keys: []Key{key("evals", "e")}},
+		{Name: "open", Args: "PROBLEM", Summary: "open another problem or a recording, given as on the command line; on the dashboard, with none, the picker", Moves: true,
+			Keys: []Key{prompt("open ", "o")}, run: (*Session).open},
+		{Name: "save", Args: "FILE [--force]", Summary: "write a recording of the problem, the branches, the breakpoints and the cursor", run: (*Session).save},
+		{Name: "export", Args: "FILE [FIGURE] [--force]", Summary: "write a trace (.csv, .jsonl) or figures (.svg, .png, .pdf): convergence, step-size, spectrum and contour, or one of them", run: (*Session).export},
+		{Name: "allow", Summary: "let a recording start its program", run: (*Session).allow},
+		{Name: "command", ScreenOnly: true, Summary: "type a command; Tab completes, and ↑ recalls", Keys: []Key{prompt("", ":")}},
+		{Name: "play", ScreenOnly: true, Summary: "play or pause", Keys: []Key{key("play", "space")}},
+		{Name: "speed", ScreenOnly: true, Args: "up|down", Summary: "play faster or slower", Keys: []Key{key("speed up", "+", "="), key("speed down", "-", "_")}},
+		{Name: "focus", ScreenOnly: true, Args: "next|back|PANEL", Summary: "move the focus, and reach the panels that do not fit",
 			Keys: []Key{key("focus next", "tab"), key("focus back", "shift+tab")}},
-		{Name: "zoom", Summary: "fill the screen with the focused panel, or go back", Keys: []Key{key("zoom", "z")}},
-		{Name: "scroll", Args: "up|down", Summary: "scroll the focused panel", Keys: []Key{key("scroll up", "up"), key("scroll down", "down")}},
-		{Name: "view", Summary: "show the whole path, or a close-up of this step", Keys: []Key{key("view", "v")}},
-		{Name: "axes", Args: "[X Y]", Summary: "past two variables, draw the path on two of them, or with none on the step's own plane",
+		{Name: "zoom", ScreenOnly: true, Summary: "fill the screen with the focused panel, or go back", Keys: []Key{key("zoom", "z")}},
+		{Name: "scroll", ScreenOnly: true, Args: "up|down", Summary: "scroll the focused panel", Keys: []Key{key("scroll up", "up"), key("scroll down", "down")}},
+		{Name: "view", ScreenOnly: true, Summary: "show the whole path, or a close-up of this step", Keys: []Key{key("view", "v")}},
+		{Name: "axes", ScreenOnly: true, Args: "[X Y]", Summary: "past two variables, draw the path on two of them, or with none on the step's own plane",
 			Keys: []Key{key("axes next-x", "x"), key("axes next-y", "y")}},
-		{Name: "measure", Summary: "spend a slow program's time on the panels that wait for it", Keys: []Key{key("measure", "m")}},
-		{Name: "help", Args: "[TOPIC]", Summary: "explain the keys and the panels", Aliases: []string{"h"}, Keys: []Key{key("help", "?", "f1")}},
+		{Name: "measure", ScreenOnly: true, Summary: "spend a slow program's time on the panels that wait for it", Keys: []Key{key("measure", "m")}},
+		{Name: "help", Args: "[TOPIC]", Summary: "explain the keys and the panels, or a command, setting, quantity, event or method", Aliases: []string{"h"}, Keys: []Key{key("help", "?", "f1")}},
 		{Name: "quit", Summary: "leave", Aliases: []string{"q", "exit"}, Keys: []Key{key("quit", "q", "ctrl+c")}},
 	}
 }
@@ -92,7 +122,6 @@ func Lookup(line string) (*Command, string, error) {
 		name = "rev " + second
 	}
 	var known []string
-	commands := Commands()
 	for i, command := range commands {
 		switch {
 		case command.Name != name && !slices.Contains(command.Aliases, name):
@@ -119,6 +148,9 @@ func (s *Session) Execute(ctx context.Context, line string) ([]string, error) {
 	command, args, err := Lookup(line)
 	if err != nil {
 		return nil, err
+	}
+	if command.Name == "help" {
+		return Help(args)
 	}
 	if command.OnScreen() {
 		return nil, fmt.Errorf("%s works only on the dashboard", command.Name)

@@ -2,6 +2,7 @@ package debugger
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -22,7 +23,7 @@ func count(args string, fallback int) (int, error) {
 // run stops short. The cursor follows the work, so an interruption leaves it there.
 func (s *Session) forwardTo(ctx context.Context, k int) error {
 	b := s.Branch()
-	reached, err := b.reach(ctx, k, func() {
+	reached, err := b.Reach(ctx, k, func() {
 		s.Cursor = Cursor{K: b.Last()}
 		s.progress()
 	})
@@ -57,7 +58,7 @@ func (s *Session) back(_ context.Context, args string) error {
 
 func (s *Session) step(ctx context.Context, _ string) error {
 	b := s.Branch()
-	reached, err := b.reach(ctx, s.Cursor.K+1, func() {})
+	reached, err := b.Reach(ctx, s.Cursor.K+1, func() {})
 	if err != nil {
 		return err
 	}
@@ -92,7 +93,7 @@ func (s *Session) reverseStep(ctx context.Context, _ string) error {
 func (s *Session) goTo(ctx context.Context, args string) error {
 	switch args {
 	case "":
-		return fmt.Errorf("it needs an iteration, or first or last")
+		return errors.New("it needs an iteration, or first or last")
 	case "first":
 		args = "0"
 	case "last":
@@ -104,11 +105,4 @@ func (s *Session) goTo(ctx context.Context, args string) error {
 		return err
 	}
 	return s.forwardTo(ctx, k)
-}
-
-func (s *Session) resume(ctx context.Context, _ string) error { return s.forwardTo(ctx, math.MaxInt32) }
-
-func (s *Session) reverseResume(context.Context, string) error {
-	s.Cursor = Cursor{}
-	return nil
 }

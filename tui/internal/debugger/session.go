@@ -5,6 +5,7 @@ package debugger
 import (
 	"context"
 	"errors"
+	"sync"
 
 	"optstep/engine"
 	"optstep/problems"
@@ -14,6 +15,13 @@ import (
 type Branch struct {
 	Run    *engine.Run
 	Loaded *problems.Loaded
+	Label  string // what was asked for
+	// A fork has its parent's iterations before ForkedAt.
+	Parent   *Branch
+	ForkedAt int
+
+	params map[string]float64    // changed from the parent's
+	start  []float64             // if a branch with no parent has its own
 	frames map[int]*engine.Frame // recently seen, with what was measured on them
 }
 
@@ -37,9 +45,12 @@ func (b *Branch) Frame(ctx context.Context, k int) (*engine.Frame, error) {
 	return frame, nil
 }
 
-// reach computes up to iteration k, and reports whether the run gets that far.
-func (b *Branch) reach(ctx context.Context, k int, progress func()) (bool, error) {
+// Reach computes up to iteration k, and reports whether the run gets that far.
+func (b *Branch) Reach(ctx context.Context, k int, progress func()) (bool, error) {
 	for b.Last() < k {
+		if err := b.consent(); err != nil && b.Run.Ending() == nil {
+			return false, err
+		}
 		_, err := b.Run.Step(ctx)
 		if errors.Is(err, engine.ErrEnded) {
 			return false, nil
@@ -80,12 +91,19 @@ type Session struct {
 	Branches []*Branch
 	Current  int
 	Cursor   Cursor
+	// These lists are replaced, never changed in place, so a scene may keep them.
+	Breakpoints []Breakpoint
+	Displays    []*Watch
+	Hits        []Hit
+	Abilities   Abilities
 	// Progress, if set, is called often during a long command, with the session
 	// in a state that can be shown.
 	Progress func()
 
-	loaded *problems.Loaded // as first given
-	said   []string
+	loaded  *problems.Loaded // as first given
+	closing sync.Mutex       // guards loaded
+	lastID  int              // of a breakpoint
+	said    []string
 }
 
 // New returns a session that has evaluated nothing yet.
@@ -103,7 +121,7 @@ func (s *Session) Branch() *Branch { return s.Branches[s.Current] }
 // Begin computes iteration 0 of every branch.
 func (s *Session) Begin(ctx context.Context) error {
 	for _, b := range s.Branches {
-		if _, err := b.reach(ctx, 0, func() {}); err != nil {
+		if _, err := b.Reach(ctx, 0, func() {}); err != nil {
 			return err
 		}
 	}
@@ -129,4 +147,10 @@ func (s *Session) end() Cursor {
 func (s *Session) AtEnd() bool { return s.Branch().Run.Ending() != nil && s.Cursor == s.end() }
 
 // Close ends the problem's program, if it has one. It is safe from any goroutine.
-func (s *Session) Close() { s.loaded.Close() }
+func (s *Session) Close() {
+	s.closing.Lock()
+	defer s.closing.Unlock()
+	s.loaded.Close()
+}
+
+func (s *Session) say(lines ...string) { s.said = append(s.said, lines...) }

@@ -16,6 +16,10 @@ var convergence = Panel{
 }
 
 func drawConvergence(s *scene.Scene, c *Canvas) {
+	if len(s.Branches) > 1 {
+		overlay(s, c, measureLabel(s), "grad_norm")
+		return
+	}
 	gradient, above := recorded(s, "grad_norm", plot.First, plot.Solid), aboveBest(s, plot.Second, plot.Dashed)
 	gap, _ := above.Range(s.Frame.K, s.Frame.K)
 	series := []plot.Series{gradient, above}

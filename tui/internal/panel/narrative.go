@@ -78,6 +78,9 @@ func story(s *scene.Scene) (passages []passage) {
 	if s.From == nil {
 		passages = opening(s)
 	}
+	if s.Disagreement != "" {
+		passages = append(passages, passage{'!', plot.Warning, s.Disagreement, essential})
+	}
 	const most = 40
 	for i, event := range s.Events {
 		latest := i == len(s.Events)-1

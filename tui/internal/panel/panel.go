@@ -43,9 +43,9 @@ type Canvas struct {
 // All is the one table of panels, in the order they are laid out.
 func All() []*Panel {
 	return []*Panel{
-		&path, &convergence, &fit, &residuals, &singular, &region, &errorBounds, &ritz, &activeSet, &sparsity, &rates, &equalities, &pattern,
+		&path, &convergence, &display, &fit, &residuals, &singular, &region, &errorBounds, &ritz, &activeSet, &sparsity, &rates, &equalities, &pattern,
 		&stepSize, &lineSearch, &hessian, &matrix,
-		&iterations, &programLog, &narrative,
+		&branches, &iterations, &programLog, &narrative,
 	}
 }
 

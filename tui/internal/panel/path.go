@@ -2,6 +2,7 @@ package panel
 
 import (
 	"math"
+	"strings"
 
 	"optstep/tui/internal/plot"
 	"optstep/tui/internal/scene"
@@ -12,7 +13,7 @@ var path = Panel{
 	Name: "path", Title: "Path", Draw: drawPath,
 	Help: "A map of f, with level curves like a hiker's contours; the brighter ones are lower. ● is the current point, ○ the start and ★ a known minimizer. " +
 		"The line is the path so far, the dashes are the search direction, and digits are the trial points in order. Shading marks where f is not finite. Constraints, a trust region and a simplex are drawn as lines. " +
-		"v switches to a close-up. With one variable this is the graph of f. Past two it is a slice through the current point; x and y pick variables for it.",
+		"v switches to a close-up, and a click offers a fork from that point. With one variable this is the graph of f. Past two it is a slice through the current point; x and y pick variables for it.",
 }
 
 // PathDots returns the size in dots of the map inside a Path panel with that many cells.
@@ -33,11 +34,7 @@ func drawPath(s *scene.Scene, c *Canvas) {
 	switch {
 	case m.Field == nil:
 	case graph:
-		xs := make([]float64, m.Field.Columns)
-		for i := range xs {
-			xs[i], _ = m.Field.Point(float64(i), 0)
-		}
-		canvas.Curve(xs, m.Field.Values, plot.LevelLow)
+		canvas.Curve(m.Field.Abscissas(), m.Field.Values, plot.LevelLow)
 	default:
 		canvas.Contours(m.Field)
 	}
@@ -50,7 +47,14 @@ func drawPath(s *scene.Scene, c *Canvas) {
 		drawGeometry(s, canvas)
 		drawAim(s, canvas)
 	}
-	canvas.Curve(m.U, m.V, plot.First)
+	for _, other := range m.Others {
+		canvas.Curve(other.X, other.Y, plot.SeriesRole(other.Branch))
+	}
+	canvas.Curve(m.U, m.V, plot.SeriesRole(s.Current))
+	for _, other := range m.Others { // numbered, so that colour is not all that tells them apart
+		canvas.Mark(other.X[len(other.X)-1], other.Y[len(other.Y)-1], trialMark(other.Branch), plot.SeriesRole(other.Branch))
+	}
+	c.Click = func(x, y int) string { return formAt(s, canvas, x-canvas.X, y-canvas.Y) }
 	drawLandmarks(s, canvas, graph)
 
 	if m.Field == nil && s.Withheld[scene.MapPart] > 0 {
@@ -76,6 +80,23 @@ func drawPath(s *scene.Scene, c *Canvas) {
 		closeUp = "v: all"
 	}
 	c.Spans(c.H-1, plot.Span{Role: plot.Muted, Text: across}, plot.Span{Role: plot.Muted, Text: up}, plot.Span{Role: plot.Accent, Text: closeUp})
+}
+
+// formAt returns the command that offers a fork from the point at a cell.
+func formAt(s *scene.Scene, canvas *plot.Canvas, column, row int) string {
+	if row >= canvas.H || len(s.Frame.X) > 100 {
+		return ""
+	}
+	digits := 3 + max(0, int(math.Log10(math.Abs(canvas.Right)/(canvas.Right-canvas.Left)+1)))
+	var values []string
+	for i, v := range s.Map.Plane.Point(canvas.PointAt(column, row)) {
+		if v == s.Frame.X[i] {
+			values = append(values, text.Full(v))
+		} else {
+			values = append(values, text.Digits(v, digits+truth(len(s.Frame.X) > 2)*6))
+		}
+	}
+	return "form " + strings.Join(values, ",")
 }
 
 // graphHeight fits the graph of a function of one variable, without letting a pole flatten it.

@@ -14,6 +14,10 @@ var stepSize = Panel{
 }
 
 func drawStepSize(s *scene.Scene, c *Canvas) {
+	if len(s.Branches) > 1 {
+		overlay(s, c, "‖s‖", "step_norm")
+		return
+	}
 	if s.Last == 0 {
 		c.Notice("No step has been taken.")
 		return

@@ -74,3 +74,12 @@ func (c *Canvas) Contours(f *Field) {
 		}
 	}
 }
+
+// Abscissas returns the places of the samples along a row.
+func (f *Field) Abscissas() []float64 {
+	xs := make([]float64, f.Columns)
+	for i := range xs {
+		xs[i], _ = f.Point(float64(i), 0)
+	}
+	return xs
+}

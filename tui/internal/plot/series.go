@@ -17,7 +17,8 @@ type Series struct {
 	Role   Role
 	Stroke Stroke
 	// Guide marks a line for comparison. It has no cursor, and does not stretch the axis far.
-	Guide bool
+	Guide    bool
+	NoCursor bool
 }
 
 // Stroke tells lines apart without colour.
@@ -99,7 +100,7 @@ func (c Chart) Draw(a Area) (stepAt func(x int) int) {
 		drawLine(field, c.Series[i], toRows(samples[i], scale, field.H))
 	}
 	for i := len(c.Series) - 1; i >= 0; i-- {
-		if v, _ := c.Series[i].Range(c.Cursor, c.Cursor); !math.IsNaN(scale.Fraction(v)) && !c.Series[i].Guide {
+		if v, _ := c.Series[i].Range(c.Cursor, c.Cursor); !math.IsNaN(scale.Fraction(v)) && !c.Series[i].Guide && !c.Series[i].NoCursor {
 			field.Put(columnOf(c.Cursor), rowOf(scale.Fraction(v), field.H), '●', c.Series[i].Role)
 		}
 	}

@@ -29,15 +29,20 @@ func NewTable(run *engine.Run, say func(line string)) *Table {
 	return &Table{say: say, run: run, printed: -1}
 }
 
-// Add prints a frame's row, if it is due one.
-func (t *Table) Add(f *engine.Frame) {
+// Add prints the row of iteration k, if it is due one.
+func (t *Table) Add(ctx context.Context, k int) error {
 	stride := 1
-	for 100*stride < f.K {
+	for 100*stride < k {
 		stride *= 10
 	}
-	if f.K%stride == 0 {
-		t.row(f)
+	if k%stride != 0 {
+		return nil
 	}
+	frame, err := t.run.Timeline().Seek(ctx, k)
+	if err == nil {
+		t.row(frame)
+	}
+	return err
 }
 
 func (t *Table) row(f *engine.Frame) {

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,15 +15,6 @@ import (
 	"optstep/engine"
 	"optstep/tui/internal/text"
 )
-
-// TraceFormat returns "csv" or "jsonl" for a file's name.
-func TraceFormat(path string) (string, error) {
-	format := strings.TrimPrefix(strings.ToLower(filepath.Ext(path)), ".")
-	if format != "csv" && format != "jsonl" {
-		return "", fmt.Errorf("%s: a trace's name must end in .csv or .jsonl", path)
-	}
-	return format, nil
-}
 
 // traceRow is one iteration with its quantities.
 type traceRow struct {

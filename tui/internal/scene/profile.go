@@ -109,7 +109,10 @@ func measureProfile(ctx context.Context, s *Scene) error {
 // affordable returns how many evaluations to spend on a picture. Another
 // program always gets the fewest, so that a second look finds the same points in its log.
 func affordable(s *Scene, evaluate func(), fewest, most int) int {
-	const budget = 15 * time.Millisecond
+	budget := 15 * time.Millisecond
+	if s.View.leisurely {
+		budget = time.Second
+	}
 	if s.Problem().Prepare != nil {
 		return fewest
 	}

@@ -21,8 +21,10 @@ type View struct {
 	PathWidth, PathHeight int
 	OtherZoom             bool // the close-up if the whole path is the default, and the other way round
 	// Axes are the two variables to draw, if Picked.
-	Axes   [2]int
-	Picked bool
+	Axes          [2]int
+	Picked        bool
+	ByEvaluations bool
+	leisurely     bool // it is for a figure, which may take seconds
 	// Requests counts the times that the user has asked for what is withheld.
 	Requests int
 }
@@ -36,6 +38,14 @@ type Scene struct {
 	Settings engine.Settings
 	Last     int // the last iteration computed
 	View     View
+
+	Branches    []*debugger.Branch
+	Current     int
+	Displays    []string
+	Breakpoints []debugger.Breakpoint
+	Hits        []debugger.Hit
+	// Disagreement says where a replay departs from the recording in view.
+	Disagreement string
 
 	Hessian, Model *engine.Spectrum
 	Readings       map[string]engine.Reading
@@ -70,11 +80,13 @@ func (s *Scene) Value(name string) float64 {
 
 // Observer makes scenes, and remembers measurements that later ones can use.
 type Observer struct {
-	traces   map[traceKey]map[int]float64
-	shapes   map[*engine.Ending]*engine.Shape
-	field    *keptField
-	requests int
-	paid     []moment
+	traces        map[traceKey]map[int]float64
+	shapes        map[*engine.Ending]*engine.Shape
+	field         *keptField
+	root          *debugger.Branch
+	disagreements map[*debugger.Branch]string
+	requests      int
+	paid          []moment
 }
 
 // Glance returns the scene with nothing measured but what is remembered.
@@ -85,7 +97,14 @@ func (o *Observer) Glance(ctx context.Context, session *debugger.Session, view V
 	}
 	b := session.Branch()
 	s := Scene{Moment: moment, Loaded: b.Loaded, Run: b.Run, Settings: b.Run.Settings(), Last: b.Last(), View: view}
-	s.Shape = o.shapes[s.Ending]
+	s.Branches, s.Current, s.Breakpoints, s.Hits = session.Branches, session.Current, session.Breakpoints, session.Hits
+	for _, display := range session.Displays {
+		s.Displays = append(s.Displays, display.Text)
+	}
+	if o.root != session.Branches[0] { // another problem has been opened
+		*o = Observer{root: session.Branches[0], requests: o.requests, disagreements: map[*debugger.Branch]string{}}
+	}
+	s.Shape, s.Disagreement = o.shapes[s.Ending], o.disagreements[b]
 	o.withhold(&s)
 	o.recallTraces(&s)
 	if len(s.Frame.X) <= 2 {
@@ -108,7 +127,12 @@ func (o *Observer) Study(ctx context.Context, session *debugger.Session, s Scene
 		{HessianPart, func(s *Scene) error { return o.measureShape(ctx, s) }},
 		{free, func(s *Scene) error { return measureReadings(ctx, s) }},
 		{free, func(s *Scene) error { return o.measureMap(ctx, b, s) }},
-		{free, func(s *Scene) error { return o.measureTraces(ctx, b, s, show) }},
+		{free, func(s *Scene) error { return o.measureTraces(ctx, session, s, show) }},
+		{free, func(s *Scene) (err error) {
+			s.Disagreement, err = b.Disagreement(ctx)
+			o.disagreements[b] = s.Disagreement
+			return err
+		}},
 	} {
 		if s.Withheld[stage.part] > 0 {
 			continue

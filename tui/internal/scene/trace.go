@@ -3,6 +3,7 @@ package scene
 import (
 	"context"
 	"math"
+	"slices"
 	"sort"
 
 	"optstep/engine"
@@ -38,12 +39,25 @@ type traceKey struct {
 	name string
 }
 
-// traced lists the measured quantities that the panels plot.
-func traced(s *Scene) []string {
-	if s.Uses("precond") { // the matrix never changes
-		return nil
+// At returns the sample at iteration k, or NaN.
+func (t Trace) At(k int) float64 {
+	if i, ok := slices.BinarySearch(t.ks, k); ok {
+		return t.values[i]
 	}
-	names := []string{"lambda_min", "lambda_max", "cond"}
+	return nan
+}
+
+// DisplayKey is the name of a displayed formula's trace.
+func DisplayKey(formula string) string { return "display " + formula }
+
+// traced lists the measured quantities and the formulas that the panels plot.
+func traced(s *Scene) (names []string) {
+	for _, formula := range s.Displays {
+		names = append(names, DisplayKey(formula))
+	}
+	if !s.Uses("precond") { // where the matrix never changes
+		names = append(names, "lambda_min", "lambda_max", "cond")
+	}
 	if s.Uses("h0") {
 		names = append(names, "qn_cond")
 	}
@@ -82,10 +96,10 @@ func (o *Observer) recallTraces(s *Scene) {
 	}
 }
 
-func (o *Observer) measureTraces(ctx context.Context, b *debugger.Branch, s *Scene, show func(Scene)) error {
+func (o *Observer) measureTraces(ctx context.Context, session *debugger.Session, s *Scene, show func(Scene)) error {
 	defer o.recallTraces(s)
 	for i, k := range sampled(s) {
-		gained, err := o.measureAt(ctx, b, s, k)
+		gained, err := o.measureAt(ctx, session, s, k)
 		if err != nil {
 			return err
 		}
@@ -97,20 +111,20 @@ func (o *Observer) measureTraces(ctx context.Context, b *debugger.Branch, s *Sce
 	return nil
 }
 
-func (o *Observer) measureAt(ctx context.Context, b *debugger.Branch, s *Scene, k int) (gained bool, err error) {
+func (o *Observer) measureAt(ctx context.Context, session *debugger.Session, s *Scene, k int) (gained bool, err error) {
 	if o.traces == nil {
 		o.traces = map[traceKey]map[int]float64{}
 	}
-	for _, name := range traced(s) {
-		key := traceKey{s.Run, name}
-		if _, known := o.traces[key][k]; known || s.Withheld[TracesPart] > 0 && report.CallsObjective(name) && (k != s.Frame.K || s.Hessian == nil) {
+	for i, name := range traced(s) {
+		key, displayed := traceKey{s.Run, name}, i < len(s.Displays)
+		if _, known := o.traces[key][k]; known || !displayed && s.Withheld[TracesPart] > 0 && report.CallsObjective(name) && (k != s.Frame.K || s.Hessian == nil) {
 			continue
 		}
-		frame, err := b.Frame(ctx, k)
-		if err != nil {
-			return gained, err
+		var watch *debugger.Watch
+		if displayed {
+			watch = session.Displays[i]
 		}
-		reading, err := frame.Quantity(ctx, name)
+		reading, err := read(ctx, session.Branch(), k, name, watch)
 		if err != nil {
 			return gained, err
 		}
@@ -123,4 +137,17 @@ func (o *Observer) measureAt(ctx context.Context, b *debugger.Branch, s *Scene, 
 		o.traces[key][k], gained = reading.Value, true
 	}
 	return gained, nil
+}
+
+// read evaluates a watch if there is one, else the quantity with that name.
+func read(ctx context.Context, b *debugger.Branch, k int, name string, watch *debugger.Watch) (engine.Reading, error) {
+	if watch != nil {
+		value, err := watch.At(ctx, b, k)
+		return value.Reading, err
+	}
+	frame, err := b.Frame(ctx, k)
+	if err != nil {
+		return engine.Reading{}, err
+	}
+	return frame.Quantity(ctx, name)
 }

@@ -1,0 +1,185 @@
+package debugger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"optstep/tui/internal/text"
+
+	"optstep/engine"
+)
+
+// Breakpoint stops a continue where a formula holds or an event has happened.
+type Breakpoint struct {
+	ID    int
+	Text  string // as given to break
+	kind  string
+	watch *Watch
+}
+
+func (s *Session) newBreakpoint(id int, args string) (b Breakpoint, err error) {
+	b = Breakpoint{ID: id, Text: args}
+	word, kind := firstWord(args)
+	if word != "on" {
+		b.watch, err = NewWatch(args, s.Branch())
+		return b, err
+	}
+	known := []string{"repair"}
+	for _, term := range engine.EventKinds() {
+		known = append(known, term.Name)
+	}
+	if b.kind = kind; !slices.Contains(known, kind) {
+		return b, fmt.Errorf("%w ('optstep list events' shows them all)", &engine.NameError{Kind: "event", Name: kind, Known: known})
+	}
+	return b, nil
+}
+
+func (s *Session) addBreakpoint(ctx context.Context, args string) error {
+	if args == "" {
+		return errors.New("it needs a condition such as lambda_min < 0, or an event, as in: break on update-skipped")
+	}
+	if len(s.Breakpoints) >= maxWatches {
+		return fmt.Errorf("there are %d already, which is the limit; clear some", maxWatches)
+	}
+	b, err := s.newBreakpoint(s.lastID+1, args)
+	if err != nil {
+		return err
+	}
+	s.lastID, s.Breakpoints = b.ID, append(slices.Clip(s.Breakpoints), b)
+	note := ""
+	if b.watch != nil {
+		if v, err := b.watch.At(ctx, s.Branch(), s.Cursor.K); err == nil && holds(v) {
+			note = " (it is true here already)"
+		}
+	}
+	s.say(fmt.Sprintf("breakpoint %d set: %s%s", b.ID, b.Text, note))
+	return nil
+}
+
+func holds(v Value) bool { return v.Value != 0 && !math.IsNaN(v.Value) }
+
+func (s *Session) listBreakpoints(context.Context, string) error {
+	if len(s.Breakpoints) == 0 {
+		s.say("there are no breakpoints")
+	}
+	for _, b := range s.Breakpoints {
+		s.say(fmt.Sprintf("%d  %s", b.ID, b.Text))
+	}
+	return nil
+}
+
+func (s *Session) clearBreakpoints(_ context.Context, args string) error {
+	kept := slices.DeleteFunc(slices.Clone(s.Breakpoints), func(b Breakpoint) bool { return args == "" || strconv.Itoa(b.ID) == args })
+	if len(kept) == len(s.Breakpoints) && args != "" {
+		return fmt.Errorf("there is no breakpoint %.20s; breaks lists them", args)
+	}
+	s.say("cleared " + text.Count(len(s.Breakpoints)-len(kept), "breakpoint"))
+	s.Breakpoints, s.Hits = kept, nil
+	return nil
+}
+
+func (b Breakpoint) matches(event engine.Event) bool {
+	return event.Kind() == b.kind || b.kind == "repair" && event.IsRepair()
+}
+
+// firing returns the breakpoints that hold at iteration k.
+func (s *Session) firing(ctx context.Context, k int) (fired []Breakpoint, err error) {
+	for _, b := range s.Breakpoints {
+		hit := b.watch == nil && s.Branch().Run.Timeline().Count(b.kind, k, k) > 0
+		if b.watch != nil {
+			v, err := b.watch.At(ctx, s.Branch(), k)
+			if err != nil {
+				return nil, err
+			}
+			hit = holds(v)
+		}
+		if hit {
+			fired = append(fired, b)
+		}
+	}
+	return fired, ctx.Err()
+}
+
+// Hit is where a breakpoint has stopped the cursor.
+type Hit struct{ Branch, K int }
+
+func (s *Session) stopAt(cursor Cursor, fired []Breakpoint) {
+	var reasons []string
+	for _, b := range fired {
+		reasons = append(reasons, fmt.Sprintf("breakpoint %d (%s)", b.ID, b.Text))
+	}
+	s.Cursor, s.Hits = cursor, append(slices.Clip(s.Hits), Hit{s.Current, cursor.K})
+	s.say(fmt.Sprintf("%s hit at iter %d", strings.Join(reasons, " and "), cursor.K))
+}
+
+func (s *Session) resume(ctx context.Context, _ string) error {
+	if len(s.Breakpoints) == 0 {
+		return s.forwardTo(ctx, math.MaxInt32)
+	}
+	for k := s.Cursor.K + 1; ; k++ {
+		reached, err := s.Branch().Reach(ctx, k, func() {})
+		if err != nil {
+			return err
+		}
+		if !reached {
+			s.resumeThroughEnding()
+			return nil
+		}
+		fired, err := s.firing(ctx, k)
+		if err != nil {
+			return err
+		}
+		if s.Cursor = (Cursor{K: k}); fired != nil {
+			s.stopAt(s.Cursor, fired)
+			return nil
+		}
+		s.progress()
+	}
+}
+
+// resumeThroughEnding stops inside a last step that led nowhere, if a breakpoint's event is there.
+func (s *Session) resumeThroughEnding() {
+	for i, event := range s.Branch().Run.Ending().Events {
+		fired := slices.DeleteFunc(slices.Clone(s.Breakpoints), func(b Breakpoint) bool { return !b.matches(event) })
+		if i >= s.Cursor.Event && len(fired) > 0 {
+			s.stopAt(Cursor{s.Cursor.K, i + 1}, fired)
+			return
+		}
+	}
+	s.Cursor = s.end()
+}
+
+// reverseResume looks back a block at a time, and forward within each, since
+// frames are cheap to make in order.
+func (s *Session) reverseResume(ctx context.Context, _ string) error {
+	const block = 128
+	end := s.Cursor.K
+	if s.Cursor.Event > 0 && !s.AtEnd() {
+		end++
+	}
+	for ; end > 0 && len(s.Breakpoints) > 0; end -= block {
+		at, latest := 0, []Breakpoint(nil)
+		for k := max(0, end-block); k < end; k++ {
+			fired, err := s.firing(ctx, k)
+			if err != nil {
+				return err
+			}
+			if fired != nil {
+				at, latest = k, fired
+			}
+		}
+		if latest != nil {
+			s.stopAt(Cursor{K: at}, latest)
+			return nil
+		}
+		s.Cursor = Cursor{K: max(0, end-block)}
+		s.progress()
+	}
+	s.Cursor = Cursor{}
+	return nil
+}
