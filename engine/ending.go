@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"strings"
@@ -142,51 +143,38 @@ func (r *Run) testsGradient(k int) bool {
 }
 
 // open records the first position of a run or a fork.
-func (r *Run) open(at *position, stop *core.Stop) {
-	if stop == nil {
-		stop = r.verdict(at)
-	}
-	var ending *Ending
-	if stop != nil {
-		ending = r.newEnding(at, &attempt{stop: stop, counts: at.frame.Evaluations})
-	}
-	r.timeline.record(at.frame, ending)
-	r.timeline.checkpoints.keep(at)
-	r.head = at
-}
-
-// endAfter ends the run after a failed attempt, and returns ErrEnded.
-func (r *Run) endAfter(ctx context.Context, at *position, failed *attempt) error {
-	if err := r.end(ctx, at, failed, false); err != nil {
+func (r *Run) open(ctx context.Context, at *position, stop *core.Stop) error {
+	if err := r.arrive(ctx, at, cmp.Or(stop, r.verdict(at))); err != nil {
 		return err
 	}
-	return ErrEnded
+	r.timeline.checkpoints.keep(at)
+	return nil
 }
 
-// end closes the run at a position, which is recorded too if it is new. A
-// stall counts as convergence if the arithmetic allows no better.
-func (r *Run) end(ctx context.Context, at *position, last *attempt, isNew bool) error {
-	if last.stop.Status == core.Stalled {
-		reason, err := r.atWorkingPrecision(ctx, at)
-		if err != nil {
+// arrive records a new position, at which the run ends if stop is not nil.
+func (r *Run) arrive(ctx context.Context, at *position, stop *core.Stop) (err error) {
+	var ending *Ending
+	if stop != nil {
+		if ending, err = r.conclude(ctx, at, &attempt{stop: stop, counts: at.frame.Evaluations}); err != nil {
 			return err
 		}
-		if reason != "" {
-			last.stop = core.Stopf(core.Converged, "working precision was reached with %v = %v: %v", r.MeasureName(), at.frame.GradNorm, reason)
-		}
 	}
-	frame := at.frame
-	if !isNew {
-		frame = nil
-	}
-	r.timeline.record(frame, r.newEnding(at, last))
+	r.timeline.record(at.frame, ending)
+	r.head = at
 	return nil
+}
+
+func (r *Run) conclude(ctx context.Context, at *position, last *attempt) (_ *Ending, err error) {
+	if last.stop, err = r.review(ctx, at, last.stop); err != nil {
+		return nil, err
+	}
+	return r.newEnding(at, last), nil
 }
 
 func (r *Run) newEnding(at *position, last *attempt) *Ending {
 	stop := last.stop
 	message := stop.Reason
-	if stop.Status == core.Stalled || stop.Status == core.Limit {
+	if stop.Status == core.Stalled && at.frame.GradNorm > r.tolerance(at) || stop.Status == core.Limit {
 		message += "; " + r.gradientTest(at)
 	}
 	if stop.Status == core.Converged {

@@ -28,6 +28,10 @@ func TestEndingsAreToldApart(t *testing.T) {
 		{rosenbrock, "-1.2,1", "bfgs max-iter=0", engine.Limit, "max-iter = 0"},
 		{rosenbrock, "-1.2,1", "bfgs max-evals=7", engine.Limit, "max-evals = 7"},
 		{"1e20 + " + rosenbrock, "-1.2,1", "gd derivatives=central line-search=armijo max-iter=5 gtol=1e-300", engine.Converged, "exact gradient differs from that one by 232.9"},
+		{"round((x - 1)^2, 3)", "3", "bfgs derivatives=central", engine.Stalled, "longer difference-step"},
+		{"10*abs(x - y) + (x - 1)^2 + (y - 1)^2", "0,0", "hooke-jeeves", engine.Stalled, "no minimum"},
+		{"x + y", "0,0", "implicit-filtering", engine.Stalled, "no minimum"},
+		{"-exp(-x^2 - y^2)", "13,13", "newton gtol=0 max-iter=3", engine.Limit, "max-iter"},
 		{"1e9 + " + rosenbrock, "-1.2,1", "bfgs", engine.Converged, "≤ tolerance"},
 		{"1e12*(x^2 - 2)^2", "1", "newton", engine.Converged, "working precision"},
 	} {

@@ -18,7 +18,9 @@ type face struct {
 	*objective           // of the free coordinates; nil if there are none
 	at         []float64 // the point, in those coordinates
 	blocked    bool      // an inequality holds the point, so f rises off the face
-	lift       func(direction []float64) []float64
+	// admits reports whether the constraints allow a short step along a direction of the whole space.
+	admits func(direction []float64) bool
+	lift   func(direction []float64) []float64
 }
 
 // faceAt returns the face of x, or nil if x breaks the equalities. It must be called under guarded.
@@ -36,9 +38,17 @@ func (r *Run) faceAt(ctx context.Context, x []float64) *face {
 		}
 		c.free, c.basis, c.rotated = indexes(len(x)), e.Null, true
 	} else {
-		c.findFree(p.region(nil), g)
+		c.findFree(p.region(nil), g, r.settings.method.family == directFamily)
 	}
 	f := &face{at: c.restrict(x), blocked: len(c.free) < len(x) || c.multiplier > 0, lift: c.extend}
+	f.admits = func(direction []float64) bool {
+		for i, d := range direction {
+			if low, high := o.limits(i); x[i] <= low && d < -1e-9 || x[i] >= high && d > 1e-9 {
+				return false
+			}
+		}
+		return true
+	}
 	if len(f.at) > 0 {
 		f.objective = c.objective(f.at)
 	}
@@ -66,7 +76,7 @@ type chart struct {
 	multiplier float64
 }
 
-func (c *chart) findFree(region core.Region, g []float64) {
+func (c *chart) findFree(region core.Region, g []float64, roughly bool) {
 	var inside []int
 	for i, x := range c.x {
 		if c.pull[i] = math.Copysign(region.Weight(i), x); !region.Pinned(c.x, i) {
@@ -85,9 +95,9 @@ func (c *chart) findFree(region core.Region, g []float64) {
 			c.pull[i] = math.Copysign(region.Weight(i), -slope)
 		}
 		low, high := region.Limits(i)
-		hair := 1e-7 * math.Abs(x) // direct searches near a bound without reaching it
-		if linalg.Finite(high - low) {
-			hair = max(hair, 1e-7*(high-low))
+		hair := 0.0
+		if roughly { // a direct search nears a bound without reaching it
+			hair = 1e-6 * max(math.Abs(x), math.Abs(c.o.problem.Start[i]))
 		}
 		if held := (up > 0 || x >= high-hair) && (down > 0 || x <= low+hair); !held {
 			c.free = append(c.free, i)

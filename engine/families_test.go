@@ -111,6 +111,9 @@ func TestConstrainedAnswers(t *testing.T) {
 	solvesTo(t, loaded(problems.Source{Formula: rosenbrock, X0: "-1.2,1", L1: "1"}), "prox-newton,prox-bfgs,prox-newton scale=auto", 1e-7, 0.25, 0.0575)
 	solvesTo(t, loaded(problems.Source{Formula: "(x - 2)^2 + (y - 0.3)^2 + (z + 4)^2", X0: "0,1,1", L1: "1", Bounds: []string{"z>=-1"}}), proximalMethods, 1e-8, 1.5, 0, -1)
 	solvesTo(t, loaded(problems.Source{Formula: "10*x - log(x)", X0: "1", Bounds: []string{"x=0..inf"}}), proximalMethods+boxed, 1e-7, 0.1)
+	solvesTo(t, loaded(problems.Source{Formula: "1e20*(x - 1e-9)^2", X0: "0", Bounds: []string{"0..5e-9"}}), "projected-newton,prox-bfgs", 1e-15, 1e-9)
+	solvesTo(t, loaded(problems.Source{Formula: "-1e-3*x", X0: "1", Bounds: []string{"0..100"}}), "projected-newton,prox-newton", 0, 100)
+	solvesTo(t, loaded(problems.Source{Formula: "x^2 + y^2", X0: "0,0", SubjectTo: []string{"1e-9*x + 1e-9*y = 1e-9"}}), "newton-kkt", 1e-12, 0.5, 0.5)
 	entropy := loaded(problems.Source{Formula: "sum(x[i]*log(x[i]), i = 1..n)", X0: "0.5,0.2,0.6", SubjectTo: []string{"sum(x[i], i = 1..n) = 1"}})
 	solvesTo(t, entropy, "newton-kkt,newton-nullspace", 1e-8, 1.0/3, 1.0/3, 1.0/3)
 }
@@ -123,6 +126,8 @@ func TestConstrainedEndPointsAreClassifiedOnTheFace(t *testing.T) {
 		{problems.Source{Formula: "-x^2 + y^2", X0: "0.5,1", Bounds: []string{"x=-1..1"}}, "minimum"},
 		{problems.Source{Formula: "x + y", X0: "1,1", Bounds: []string{"0..inf"}}, "minimum"},
 		{problems.Source{Formula: "x + y", X0: "0,0", Ball: "1"}, "minimum"},
+		{problems.Source{Formula: "(x - 2)^3", X0: "3", Bounds: []string{"0..1e8"}}, "undecided"},
+		{problems.Source{Formula: "x*y", X0: "0,0", Bounds: []string{"0..1"}}, "undecided"},
 		{problems.Source{Formula: "x - y^2", X0: "1,0", Bounds: []string{"x=0..1"}}, "saddle"},
 		{problems.Source{Formula: "x*y", X0: "1,0", SubjectTo: []string{"x = y"}}, "minimum"},
 		{problems.Source{Formula: "x*y", X0: "1,1", SubjectTo: []string{"x + y = 2"}}, "maximum"},

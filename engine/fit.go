@@ -2,6 +2,9 @@ package engine
 
 import (
 	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/lsq"
@@ -16,7 +19,8 @@ type Fit struct {
 	Rank int
 	// StdErrors are the square roots of the diagonal of s²(JᵀJ)⁻¹, where
 	// s² = f/(m − Rank). One is +Inf for a variable that the residuals do not
-	// determine, and NaN if m is not above the rank.
+	// determine, and NaN if m is not above the rank. Constraints that hold x count as exact, and under
+	// an ℓ₁ term there are none.
 	StdErrors []float64
 }
 
@@ -32,8 +36,17 @@ func (f *Frame) Fit(ctx context.Context) (*Fit, error) {
 		if !linalg.AllFinite(r) {
 			return
 		}
-		if local := lsq.Linearize(f.X, r, o.Jacobian(f.X, r), o.derivatives); local != nil {
-			fit.Singular, fit.Rank, fit.StdErrors = local.Singular(), local.Rank, local.StdErrors()
+		jacobian := o.Jacobian(f.X, r)
+		local := lsq.Linearize(f.X, r, jacobian, o.derivatives)
+		if local == nil {
+			return
+		}
+		fit.Singular, fit.Rank = local.Singular(), local.Rank
+		switch features := f.run.problem.features(); {
+		case features == 0:
+			fit.StdErrors = local.StdErrors(len(f.X), slices.Clone)
+		case features&penalty == 0:
+			fit.StdErrors = constrainedErrors(f.run.faceAt(ctx, f.X), r, jacobian, o.derivatives)
 		}
 	})
 	if err != nil {
@@ -41,4 +54,25 @@ func (f *Frame) Fit(ctx context.Context) (*Fit, error) {
 	}
 	f.fit = fit
 	return fit, nil
+}
+
+// constrainedErrors fits only the directions that the constraints leave free.
+func constrainedErrors(face *face, r []float64, jacobian *mat.Dense, derivatives string) []float64 {
+	_, n := jacobian.Dims()
+	if face == nil {
+		return nil
+	}
+	if face.objective == nil {
+		return make([]float64, n)
+	}
+	reduced, unit := mat.NewDense(len(r), len(face.at), nil), make([]float64, len(face.at))
+	for j := range unit {
+		unit[j] = 1
+		reduced.SetCol(j, linalg.Mul(jacobian, face.lift(unit)))
+		unit[j] = 0
+	}
+	if local := lsq.Linearize(face.at, r, reduced, derivatives); local != nil {
+		return local.StdErrors(n, face.lift)
+	}
+	return nil
 }

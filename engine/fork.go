@@ -53,7 +53,9 @@ func (t *Timeline) Fork(ctx context.Context, k int, change Change) (*Run, error)
 	if err != nil {
 		return nil, err
 	}
-	r.open(at, stop)
+	if err := r.open(ctx, at, stop); err != nil {
+		return nil, err
+	}
 	return r, nil
 }
 

@@ -129,10 +129,10 @@ var methods = []method{
 		start: composite.ProximalGradient(true), uses: arcSearching(), defaults: backtracking, honours: proximable, measure: gradientMapping},
 	{name: "prox-newton", family: proximalFamily, summary: "minimize Newton's model together with the l1 term, box or ball",
 		start: composite.ProximalNewton(false), uses: arcSearching("c1", "modify", "min-eig"), defaults: backtracking,
-		honours: proximable, measure: gradientMapping, instead: "apg", largest: 2000},
+		honours: proximable, measure: "least subgradient", instead: "apg", largest: 2000},
 	{name: "prox-bfgs", family: proximalFamily, summary: "proximal Newton on a BFGS matrix",
 		start: composite.ProximalNewton(true), uses: arcSearching("c1", "h0", "safeguard"), defaults: dampedBacktracking,
-		honours: proximable, measure: gradientMapping, instead: "apg", largest: 2000},
+		honours: proximable, measure: "least subgradient", instead: "apg", largest: 2000},
 
 	{name: "projected-gradient", family: projectedFamily, summary: "gradient descent, projected onto the bounds or the ball",
 		start: composite.ProjectedGradient, uses: arcSearching("c1"), defaults: backtracking, honours: bounds | ball, measure: projectedGradient},

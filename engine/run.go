@@ -76,7 +76,9 @@ func (r *Run) Step(ctx context.Context) (*Frame, error) {
 		if err != nil {
 			return nil, err
 		}
-		r.open(at, stop)
+		if err := r.open(ctx, at, stop); err != nil {
+			return nil, err
+		}
 		return at.frame, nil
 	}
 	at, err := t.takeHead(ctx)
@@ -89,16 +91,13 @@ func (r *Run) Step(ctx context.Context) (*Frame, error) {
 		return nil, err
 	}
 	if failed != nil {
-		return nil, r.endAfter(ctx, at, failed)
+		ending, err := r.conclude(ctx, at, failed)
+		t.record(nil, ending)
+		return nil, cmp.Or(err, ErrEnded)
 	}
-	if stop := r.verdict(at); stop != nil {
-		if err := r.end(ctx, at, &attempt{stop: stop, counts: at.frame.Evaluations}, true); err != nil {
-			return nil, err
-		}
-	} else {
-		t.record(at.frame, nil)
+	if err := r.arrive(ctx, at, r.verdict(at)); err != nil {
+		return nil, err
 	}
-	r.head = at
 	t.checkpoints.offer(at, time.Since(began), r.settings.HistoryMB)
 	return at.frame, nil
 }

@@ -1,10 +1,11 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"strings"
+
+	"optstep/engine/internal/linesearch"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -66,6 +67,11 @@ func (f *face) shape(spectrum *Spectrum) (shape Shape) {
 	if shape.Down != nil {
 		shape.Down = f.lift(shape.Down)
 	}
+	if constrained && shape.Down != nil && !f.admits(shape.Down) {
+		if shape.Down = linalg.Scaled(-1, shape.Down); !f.admits(shape.Down) {
+			return undecided("f curves down only along a direction that the bounds block both ways")
+		}
+	}
 	if f.blocked && shape.Kind == "maximum" {
 		shape.Kind, shape.Sentence = "saddle", strings.Replace(shape.Sentence, "maximum", "saddle", 1)
 	}
@@ -124,6 +130,8 @@ func denseShape(o *objective, here core.Point, spectrum *Spectrum) Shape {
 		blur := o.differenceBlur(here, v)
 		switch {
 		case !(math.Abs(value) > resolution+4*drift+blur):
+		case value > 0 && o.fallsNearby(here, v):
+			return undecided("f is lower close by than its derivatives allow, as happens at a kink, in noise or with a wrong gradient")
 		case value > 0:
 			rising++
 		default:
@@ -141,8 +149,17 @@ func denseShape(o *objective, here core.Point, spectrum *Spectrum) Shape {
 // farFromStationary catches a point that passed the test only because f is small
 // or the method's gradient is wrong.
 func farFromStationary(o *objective, here core.Point, step []float64) (Shape, bool) {
-	size := cmp.Or(max(linalg.Norm(here.X), linalg.Norm(o.problem.Start)), 1e-6)
-	return undecided(core.Say("a Newton step would still move x by %v", linalg.Norm(step))), linalg.Norm(step) > 0.01*size
+	gain := math.Abs(linalg.Dot(here.G, step)) / 2
+	far := !withinEach(step, linalg.Scaled(1e3, sixthDigits(here.X, o.problem.Start))) && gain > linalg.Eps*math.Abs(here.F)
+	return undecided(core.Say("a Newton step would still move x by %v", linalg.Norm(step))), far
+}
+
+// fallsNearby reports whether f is lower a short way along ±v than the gradient
+// can explain, as it is beside a kink or when the gradient is wrong.
+func (o *objective) fallsNearby(here core.Point, v []float64) bool {
+	h := secondStep / o.reach(here.X, v)
+	lowest := min(o.Value(linalg.Along(here.X, h, v)), o.Value(linalg.Along(here.X, -h, v)))
+	return here.F-lowest > 2*h*math.Abs(linalg.Dot(here.G, v))+linesearch.Rounding*math.Abs(here.F)
 }
 
 // differenceBlur returns how much the curvature along v depends on the step of
@@ -166,7 +183,9 @@ func nameShape(rising, falling, n int, down []float64, spectrum *Spectrum) Shape
 	if len(spectrum.Values) == 1 {
 		evidence = core.Say("the curvature is %v", spectrum.Values[0])
 	}
-	if spectrum.Estimate {
+	if spectrum.residual > 0 { // Ritz values lie inside the spectrum
+		evidence = core.Say("the Hessian's eigenvalues are estimated to run from %v or less to %v or more", spectrum.Values[0], spectrum.Values[len(spectrum.Values)-1])
+	} else if spectrum.Estimate {
 		evidence += " (estimated)"
 	}
 	switch {
@@ -194,6 +213,10 @@ func estimateShape(o *objective, here core.Point, spectrum *Spectrum) Shape {
 			return shape
 		}
 		there := o.Evaluate(linalg.Along(here.X, 1, step))
+		before, after := linalg.Dot(step, o.HessVec(here, step)), linalg.Dot(step, o.HessVec(there, step))
+		if math.Abs(after-before) > math.Abs(before)/4 {
+			return undecided("the curvature along the Newton step changes too fast to trust its sign")
+		}
 		doubt += 4 * math.Abs(linalg.Dot(spectrum.Lowest, o.HessVec(there, spectrum.Lowest))-lowest)
 	}
 	switch {
@@ -201,7 +224,7 @@ func estimateShape(o *objective, here core.Point, spectrum *Spectrum) Shape {
 		return nameShape(1, 0, 1, nil, spectrum)
 	case lowest < -doubt && highest > doubt:
 		return nameShape(1, 1, 2, spectrum.Lowest, spectrum)
-	case lowest < -doubt && highest < -doubt:
+	case lowest < -doubt && highest < lowest/100: // one nearer 0 may not have settled
 		return nameShape(0, 1, 1, spectrum.Lowest, spectrum)
 	case lowest < -doubt:
 		return nameShape(0, 1, 2, spectrum.Lowest, spectrum)

@@ -90,6 +90,8 @@ func TestKindsOfEndPoint(t *testing.T) {
 		{"cos(x) + cos(y)", "0,0", "bfgs", "maximum", []float64{0, 0}},
 		{"x^3", "1", plainNewton, "undecided", nil},
 		{"1e-10*(x - 2)^2", "7", "bfgs", "undecided", []float64{7}},
+		{"1e-10*(x - 1)^2 + (y - 2000)^2", "10,1", "bfgs", "undecided", nil},
+		{"x^2 - abs(x) + (y - 1)^2", "0,0", "bfgs", "undecided", nil},
 		{"exp(-x)", "1", "bfgs", "undecided", nil},
 		{"1e-12*(x - 1)^2 + 1e12*(y - 1)^2", "1,1", "bfgs", "minimum", nil},
 	} {

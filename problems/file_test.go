@@ -78,6 +78,11 @@ func TestLeastSquaresByHand(t *testing.T) {
 			t.Errorf("%s: %s, %+v", method, redundant.Message, fit)
 		}
 	}
+	// With the intercept held at 1 the slope is Σt(y − 1)/Σt², and f = 1.25/14.
+	held := finish(t, load(t, problems.Source{Fit: "y ~ a + b*t", Data: "testdata/line.csv", X0: "0,0", Bounds: []string{"a=1..2"}}), nil)
+	if fit, _ := held.Last.Fit(t.Context()); fit.StdErrors[0] != 0 || digits([]float64{held.Last.X[1], fit.StdErrors[1]}, []float64{29.5 / 14, math.Sqrt(1.25 / 14 / 3 / 14)}) < 9 {
+		t.Errorf("at a bound: x = %v ± %v", held.Last.X, fit.StdErrors)
+	}
 	under := load(t, problems.Source{Name: write(t, "p.toml", `residuals = ["x + 2*y - 5"]`), X0: "0,0"})
 	if x := finish(t, under, engine.Settings{"method": "gauss-newton"}).Last.X; digits(x, []float64{1, 2}) < 11 {
 		t.Errorf("the minimum-norm step leads to %v", x)

@@ -2,6 +2,10 @@ package composite
 
 import (
 	"cmp"
+	"math"
+	"slices"
+
+	"optstep/engine/internal/linesearch"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -21,7 +25,7 @@ type secondOrder struct {
 
 func startSecondOrder(m secondOrder, bfgs bool) core.Starter {
 	return func(env *core.Env, x []float64) (core.Method, core.Point) {
-		m, at := m, begin(env, x, 1)
+		m, at := m, begin(env, x)
 		if bfgs {
 			m.learned = firstMatrix(env, at)
 		}
@@ -65,7 +69,35 @@ func (m *secondOrder) attempt(env *core.Env, at core.Point) (core.Point, *core.S
 	if stop != nil {
 		return at, stop
 	}
-	return backtrack(env, at, cmp.Or(env.Step, 1), path)
+	next, stop := backtrack(env, at, cmp.Or(env.Step, 1), path)
+	if alpha, _ := env.Values.Get(core.Alpha); stop == nil && alpha == 1 && env.LineSearch != "fixed" {
+		next = lengthen(env, at, next, path)
+	}
+	return next, stop
+}
+
+// lengthen goes further while f falls as a straight line would. The matrix then
+// has curvature that f has not, as after a repair, and backtracking alone would crawl.
+func lengthen(env *core.Env, at, next core.Point, path func(float64) []float64) core.Point {
+	for alpha := 4.0; alpha < 1e60; alpha *= 4 {
+		promise, x := promised(env, at, next.X), path(alpha)
+		if !(next.F-at.F <= 0.95*promise) || -promise <= linesearch.Rounding*math.Abs(at.F) || slices.Equal(x, next.X) {
+			break
+		}
+		f := env.Value(x)
+		attempt := env.Try(&core.Attempt{Point: x, Alpha: alpha, F: f + env.Penalty(x), Bound: next.F, Say: core.Backtracked})
+		if attempt.Decrease = core.Checked(attempt.F < next.F); attempt.Decrease == core.Fails {
+			break
+		}
+		further := complete(env, x, f, 0)
+		if attempt.Accepted = linalg.Finite(further.Measure); !attempt.Accepted {
+			break
+		}
+		env.Set(core.Alpha, alpha)
+		survey(env, next.X, x)
+		next = further
+	}
+	return next
 }
 
 // definite factors b. The Hessian's repair is an event; a learned matrix needs one only after rounding.

@@ -12,22 +12,24 @@ import (
 )
 
 // complete returns the iterate at x, given f there. Its measure is the norm of
-// the gradient mapping for the step t, which for t = 1 is the projected gradient.
+// the gradient mapping for the step t or, for t = 0, of the shortest subgradient.
 func complete(env *core.Env, x []float64, f, t float64) core.Point {
 	at := core.Point{X: x, F: f + env.Penalty(x), G: linalg.Filled(len(x), math.NaN()), Measure: math.NaN()}
 	if linalg.Finite(f) {
 		at.G = env.Gradient(x, f)
 	}
-	if linalg.AllFinite(at.G) {
+	if linalg.AllFinite(at.G) && t == 0 {
+		at.Measure = env.Stationarity(x, at.G)
+	} else if linalg.AllFinite(at.G) {
 		_, mapping := env.Prox(x, at.G, t)
 		at.Measure = linalg.Norm(mapping)
 	}
 	return at
 }
 
-func begin(env *core.Env, x []float64, t float64) core.Point {
+func begin(env *core.Env, x []float64) core.Point {
 	x = env.Feasible(x)
-	at := complete(env, x, env.Value(x), t)
+	at := complete(env, x, env.Value(x), 0)
 	survey(env, nil, x)
 	return at
 }
@@ -86,6 +88,11 @@ func (e activeSet) Sentence() string {
 	return core.Say("%v came to rest at %v, and %v moved off.", core.Count(e.Pinned, "variable"), place, e.Freed)
 }
 
+// promised returns the change from at to x by the linear model of f, with h.
+func promised(env *core.Env, at core.Point, x []float64) float64 {
+	return linalg.Dot(at.G, linalg.Sub(x, at.X)) + env.Penalty(x) - env.Penalty(at.X)
+}
+
 // backtrack shortens α until the point path(α) gives a share c₁ of the fall
 // that the linear model of f, with h, promises for it.
 func backtrack(env *core.Env, at core.Point, first float64, path func(alpha float64) []float64) (core.Point, *core.Stop) {
@@ -98,7 +105,7 @@ func backtrack(env *core.Env, at core.Point, first float64, path func(alpha floa
 		if linalg.Distance(x, at.X) == 0 {
 			break
 		}
-		promise := linalg.Dot(at.G, linalg.Sub(x, at.X)) + env.Penalty(x) - env.Penalty(at.X)
+		promise := promised(env, at, x)
 		f := env.Value(x)
 		attempt := env.Try(&core.Attempt{Point: x, Alpha: alpha, F: f + env.Penalty(x), Bound: at.F + env.C1*min(promise, 0), Say: core.Backtracked})
 		// Only if the whole step is lost in rounding may the measure judge, else a wrong gradient would vouch for itself.
@@ -111,7 +118,7 @@ func backtrack(env *core.Env, at core.Point, first float64, path func(alpha floa
 			notFinite = x
 		}
 		if env.LineSearch == "fixed" || linalg.Finite(f) && falls || blurred && math.Abs(attempt.F-at.F) <= noise {
-			next := complete(env, x, f, 1)
+			next := complete(env, x, f, 0)
 			if attempt.Accepted = env.LineSearch == "fixed" || falls && linalg.Finite(next.Measure) || next.Measure < at.Measure; attempt.Accepted {
 				env.Set(core.Alpha, alpha)
 				survey(env, at.X, x)

@@ -15,7 +15,7 @@ type projectedGradient struct{}
 
 // ProjectedGradient is the starter of `projected-gradient`.
 func ProjectedGradient(env *core.Env, x []float64) (core.Method, core.Point) {
-	return projectedGradient{}, begin(env, x, 1)
+	return projectedGradient{}, begin(env, x)
 }
 
 func (projectedGradient) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {

@@ -22,7 +22,7 @@ type proximal struct {
 func ProximalGradient(accelerated bool) core.Starter {
 	return func(env *core.Env, x []float64) (core.Method, core.Point) {
 		m := &proximal{accelerated: accelerated, step: cmp.Or(env.Step, 1), theta: 1}
-		return m, begin(env, x, m.step)
+		return m, begin(env, x)
 	}
 }
 

@@ -88,6 +88,35 @@ func (r Region) Prox(x, g []float64, t float64) (u, mapping []float64) {
 	return u, mapping
 }
 
+// Stationarity returns the length of the shortest subgradient of f + h at x,
+// given ∇f. For bounds alone it is the norm of the projected gradient. Unlike
+// the gradient mapping it is not capped by the width of the region.
+func (r Region) Stationarity(x, g []float64) float64 {
+	residual := make([]float64, len(x))
+	// shortest returns the subgradient's dot product with x, for the ball's multiplier μ.
+	shortest := func(mu float64) float64 {
+		for i, v := range x {
+			slope, w := g[i]+mu*v, r.Weight(i)
+			if slope += math.Copysign(w, v); v == 0 {
+				slope = math.Copysign(max(0, math.Abs(g[i])-w), g[i])
+			}
+			if low, high := r.Limits(i); v <= low && slope > 0 || v >= high && slope < 0 {
+				slope = 0
+			}
+			residual[i] = slope
+		}
+		return linalg.Dot(residual, x)
+	}
+	if pull := shortest(0); pull < 0 && r.Ball > 0 && linalg.Norm(x) >= r.Ball*(1-1e-12) {
+		if mu := -pull / linalg.Dot(x, x); r.Lower == nil {
+			shortest(mu)
+		} else {
+			shortest(LeastMultiplier(mu, func(mu float64) bool { return shortest(mu) >= 0 }))
+		}
+	}
+	return linalg.Norm(residual)
+}
+
 // LeastMultiplier finds by bisection the least μ > 0 that fits, starting from a guess at its size.
 func LeastMultiplier(guess float64, fits func(mu float64) bool) float64 {
 	low, high := 0.0, max(guess, 1e-300)

@@ -21,9 +21,6 @@ func HookeJeeves(env *core.Env, x []float64) (core.Method, core.Point) {
 
 func (m *hookeJeeves) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	base := vertex{x: at.X, f: at.F}
-	if size := m.share(m.h, at.X); size <= env.Xtol {
-		return at, stencilConverged(env, size)
-	}
 	if m.pattern != nil {
 		found := m.explore(env, sample(env, linalg.Along(at.X, 1, m.pattern), "Repeating the last move"))
 		// A move of less than a step is rounding that has crept into the pattern.
@@ -33,6 +30,9 @@ func (m *hookeJeeves) Step(env *core.Env, at core.Point) (core.Point, *core.Stop
 	}
 	if found := m.explore(env, base); found.f < base.f {
 		return m.moveTo(env, base, found, "Exploring along the axes paid off")
+	}
+	if size := m.share(m.h, at.X); size <= env.Xtol {
+		return at, stencilConverged(env, size)
 	}
 	m.h, m.pattern = linalg.Scaled(0.5, m.h), nil
 	return m.report(env, base, true, core.Say("No point of the stencil is lower, so it is halved, to %v.", linalg.MaxAbs(m.h))), nil

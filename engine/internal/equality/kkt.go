@@ -23,7 +23,8 @@ func StartKKT(env *core.Env, x []float64) (core.Method, core.Point) {
 func evaluate(env *core.Env, x, nu []float64) (at core.Point, primal, dual float64) {
 	at = env.Evaluate(x)
 	primal, dual = linalg.Norm(env.Equalities.Violation(x)), linalg.Norm(linalg.Along(at.G, 1, linalg.MulTransposed(env.Equalities.A, nu)))
-	at.Measure = math.Hypot(primal, dual)
+	// An equality with tiny coefficients has a tiny residual however far x is from meeting it.
+	at.Measure = math.Hypot(max(primal, linalg.Norm(env.Equalities.Correction(x))), dual)
 	return at, primal, dual
 }
 

@@ -2,6 +2,9 @@ package linalg
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/lapack/gonum"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -15,10 +18,52 @@ type Eigen struct {
 // Eigenvalues returns the eigenvalues of a in ascending order, or nil if a is not finite.
 func Eigenvalues(a *mat.SymDense) []float64 {
 	var eigen mat.EigenSym
-	if !FiniteSym(a) || !eigen.Factorize(a, false) {
+	if !FiniteSym(a) {
 		return nil
 	}
-	return eigen.Values(nil)
+	if unit, size := nearUnit(a); eigen.Factorize(unit, false) {
+		return Scaled(size, eigen.Values(nil))
+	}
+	return nil
+}
+
+// nearUnit divides a by a power of two that brings it near 1, if it is far from
+// there. Gonum's own rescaling of such a matrix panics.
+func nearUnit(a *mat.SymDense) (unit *mat.SymDense, size float64) {
+	if size = MaxAbsSym(a); size == 0 || size > 1e-20 && size < 1e20 {
+		return flushed(a, size), 1
+	}
+	_, exponent := math.Frexp(size)
+	unit = CloneSym(a)
+	for i, v := range unit.RawSymmetric().Data {
+		unit.RawSymmetric().Data[i] = math.Ldexp(v, 1-exponent)
+	}
+	return flushed(unit, 1), math.Ldexp(1, exponent-1)
+}
+
+// flushed drops entries so far below size that a block of them alone would be rescaled.
+func flushed(a *mat.SymDense, size float64) *mat.SymDense {
+	negligible := func(v float64) bool { return v != 0 && math.Abs(v) < 1e-90*size }
+	if !slices.ContainsFunc(a.RawSymmetric().Data, negligible) {
+		return a
+	}
+	a = CloneSym(a)
+	for i, v := range a.RawSymmetric().Data {
+		if negligible(v) {
+			a.RawSymmetric().Data[i] = 0
+		}
+	}
+	return a
+}
+
+// TridiagonalEigenvalues returns them in ascending order, or nil if an entry is not finite.
+func TridiagonalEigenvalues(diagonal, off []float64) []float64 {
+	size := MaxAbs(diagonal)
+	values := Scaled(1/size, diagonal)
+	if !AllFinite(values) || !AllFinite(off) || !(gonum.Implementation{}).Dsterf(len(values), values, Scaled(1/size, off)) {
+		return nil
+	}
+	return Scaled(size, values)
 }
 
 // Decompose returns the eigenvalues and eigenvectors of a; ok is false if a is not finite.

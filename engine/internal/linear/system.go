@@ -3,9 +3,6 @@ package linear
 import (
 	"cmp"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/lapack/gonum"
 
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
@@ -114,9 +111,5 @@ func (l *lanczos) add(alpha, beta float64) {
 
 // Eigenvalues implements core.Model.
 func (l lanczos) Eigenvalues() ([]float64, bool) {
-	values := slices.Clone(l.diagonal)
-	if !linalg.AllFinite(values) || !linalg.AllFinite(l.off) || !(gonum.Implementation{}).Dsterf(len(values), values, slices.Clone(l.off)) {
-		return nil, true
-	}
-	return values, true
+	return linalg.TridiagonalEigenvalues(l.diagonal, l.off), true
 }

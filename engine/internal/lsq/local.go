@@ -119,24 +119,27 @@ func (l *Local) promise(p []float64) float64 {
 	return -2*linalg.Dot(l.qtr, rp) - linalg.Dot(rp, rp)
 }
 
-// StdErrors returns the standard errors of the variables.
-func (l *Local) StdErrors() []float64 {
+// StdErrors returns the standard errors of n variables, where lift turns a
+// change in the model's own variables into a change in those.
+func (l *Local) StdErrors(n int, lift func([]float64) []float64) []float64 {
 	if l.count <= l.Rank {
-		return linalg.Filled(len(l.X), math.NaN())
+		return linalg.Filled(n, math.NaN())
 	}
-	deviation := math.Sqrt(l.F / float64(l.count-l.Rank))
-	errors := make([]float64, len(l.X))
-	for j := range errors {
-		variance := 0.0
-		for i, v := range l.unit.V {
-			if i < l.Rank {
-				variance += (v[j] / l.unit.Values[i]) * (v[j] / l.unit.Values[i])
-			} else if math.Abs(v[j]) > 1e-6 {
-				variance = math.Inf(1)
+	errors, deviation := make([]float64, n), math.Sqrt(l.F/float64(l.count-l.Rank))
+	for i, v := range l.unit.V {
+		spread := deviation / l.unit.Values[i]
+		if i >= l.Rank { // only the variables that really take part in it are undetermined
+			spread, v = math.Inf(1), slices.Clone(v)
+			for j := range v {
+				if math.Abs(v[j]) <= 1e-6 {
+					v[j] = 0
+				}
 			}
 		}
-		if errors[j] = math.Inf(1); linalg.Finite(variance) {
-			errors[j] = deviation * math.Sqrt(variance) / usable(l.lengths[j])
+		for j, share := range lift(unscaled(v, l.lengths)) {
+			if share != 0 {
+				errors[j] = math.Hypot(errors[j], spread*share)
+			}
 		}
 	}
 	return errors

@@ -1,6 +1,7 @@
 package lsq
 
 import (
+	"cmp"
 	"math"
 
 	"optstep/engine/internal/core"
@@ -13,6 +14,7 @@ import (
 // the rounding error of r itself.
 type progress struct {
 	start []float64
+	first float64 // ‖Qᵀr‖ at the start, or 1 if that is less
 	least float64 // the least ‖Qᵀr‖ so far
 	idle  int     // steps lost in rounding since it last fell
 }
@@ -38,11 +40,15 @@ func (p *progress) finished(l *Local) *core.Stop {
 	if left <= l.residualNoise {
 		return core.Stopf(core.Converged, "working precision was reached: the variables can explain only %v of the residuals, within their rounding error %v", left, l.residualNoise)
 	}
+	// Where the answer is x = 0 the rounding error shrinks along with x, and would never be met.
+	if p.first = cmp.Or(p.first, min(1, left)); math.Sqrt(l.F) <= linalg.Eps*linalg.Eps*p.first {
+		return core.Stopf(core.Converged, "the residuals have fallen to %v, below %v", math.Sqrt(l.F), linalg.Eps*linalg.Eps*p.first)
+	}
 	if p.idle >= 3 {
 		return l.atRoundingLevel()
 	}
 	for j, d := range l.gaussNewtonStep() {
-		if math.Abs(d) > 4*linalg.Eps*max(math.Abs(l.X[j]), math.Abs(p.start[j])) {
+		if math.Abs(d) > 4*linalg.Eps*math.Abs(l.X[j]) {
 			return nil
 		}
 	}

@@ -97,7 +97,7 @@ func aboveBest(s *scene.Scene, role plot.Role, stroke plot.Stroke) plot.Series {
 // measureLabel is a short name for the method's measure of stationarity.
 func measureLabel(s *scene.Scene) string {
 	short := map[string]string{
-		"gradient mapping": "‖G‖", "projected gradient": "‖P∇f‖", "reduced gradient": "‖Zᵀ∇f‖", "KKT residual": "‖r‖",
+		"gradient mapping": "‖G‖", "least subgradient": "‖subg‖", "projected gradient": "‖P∇f‖", "reduced gradient": "‖Zᵀ∇f‖", "KKT residual": "‖r‖",
 		"simplex gradient": "‖∇simp‖", "stencil gradient": "‖∇sten‖", "stencil size": "stencil", "box size": "box",
 	}
 	return cmp.Or(short[s.Run.MeasureName()], s.Run.MeasureName())

@@ -33,6 +33,9 @@ func drawSingular(s *scene.Scene, c *Canvas) {
 	c.Spans(0, rank, plot.Span{Text: labelled("κ(J)", condition)})
 	y := 1 + drawSpectra(c.Rows(1, 0), []spectrumRow{{"σ(J)", local.Singular, '●'}})
 
+	if local.StdErrors == nil {
+		return
+	}
 	role, heading := plot.Plain, "standard errors"
 	if s.Ending == nil {
 		role, heading = plot.Muted, "standard errors, if it ended here"

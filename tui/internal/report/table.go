@@ -105,6 +105,8 @@ func standardError(v float64) string {
 	switch {
 	case math.IsInf(v, 0):
 		return "(not determined by the data)"
+	case v == 0:
+		return ""
 	case math.IsNaN(v):
 		return "(too few rows for a standard error)"
 	}
