@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 
 	"optstep/engine/internal/core"
@@ -36,14 +35,7 @@ func (t *Timeline) Fork(ctx context.Context, k int, change Change) (*Run, error)
 	if len(problem.Start) != len(from.X) || change.X != nil && (len(change.X) != len(from.X) || !linalg.AllFinite(change.X)) {
 		return nil, fmt.Errorf("a fork needs a finite value for each of the %d variables", len(from.X))
 	}
-	base, changed := maps.Clone(t.run.settings.given), maps.Clone(change.Settings)
-	for name, value := range changed {
-		if value == "default" {
-			delete(base, name)
-			delete(changed, name)
-		}
-	}
-	r, err := Start(problem, changed.Over(base, problem))
+	r, err := Start(problem, change.Settings.Over(t.run.settings.given, problem))
 	if err != nil {
 		return nil, err
 	}

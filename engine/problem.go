@@ -75,6 +75,8 @@ type Exact struct {
 	Jacobian func(jac *mat.Dense, x []float64)
 	// Explain names the sub-expression that makes f or a derivative non-finite at x.
 	Explain func(x []float64) (term, sentence string)
+	// Kinks names the sub-expressions that have a corner or a jump between x − d and x + d.
+	Kinks func(x, d []float64) []string
 }
 
 // Need says what is about to be evaluated, besides f or the residuals.

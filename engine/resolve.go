@@ -20,11 +20,13 @@ type Settings map[string]string
 
 // Over returns s laid over base. Settings of base that the resulting method
 // cannot use are dropped, so that a file's settings or an earlier run's do not
-// stand in the way of another method. Those of s are kept, for Start to judge.
+// stand in the way of another method. Those of s are kept, for Start to judge,
+// except that the value "default" takes a setting back.
 func (s Settings) Over(base Settings, p *Problem) Settings {
 	merged := Settings{}
 	maps.Copy(merged, base)
 	maps.Copy(merged, s)
+	maps.DeleteFunc(merged, func(name, value string) bool { return value == "default" && slices.Contains(settingNames(), name) })
 	_, _ = resolve(p, merged, func(name string) bool { // Start reports any error
 		_, pinned := s[name]
 		if !pinned {

@@ -56,6 +56,10 @@ func (r *Run) Problem() *Problem { return r.problem }
 // safe from any goroutine.
 func (r *Run) Settings() Settings { return maps.Clone(r.settings.effective) }
 
+// GivenSettings returns the settings that the run was started with, without
+// defaults. It is safe from any goroutine.
+func (r *Run) GivenSettings() Settings { return maps.Clone(r.settings.given) }
+
 // MeasureName says what a frame's GradNorm is for this method, such as "‖∇f‖"
 // or "projected gradient". It is safe from any goroutine.
 func (r *Run) MeasureName() string { return cmp.Or(r.settings.method.measure, "‖∇f‖") }

@@ -263,7 +263,7 @@ func (d *definition) compileObjective(p *engine.Problem, objective []parsed, sco
 		fn = residuals.Squares
 		p.Residuals, p.NumResiduals, p.Exact.Jacobian = residuals.Values, residuals.Len(), residuals.Jacobian
 	}
-	p.Func = fn.Value
+	p.Func, p.Exact.Kinks = fn.Value, fn.Kinks
 	p.Exact.Evaluate, p.Exact.Hess, p.Exact.HessVec, p.Exact.Explain = fn.Gradient, fn.Hessian, fn.HessVec, fn.Explain
 	return nil
 }

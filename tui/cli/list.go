@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"optstep/engine"
+	"optstep/engine/diagnose"
 	"optstep/problems"
 	"optstep/tui/internal/report"
 	"optstep/tui/internal/text"
@@ -17,6 +18,7 @@ var lists = map[string]func() []engine.Term{
 	"methods":    engine.Methods,
 	"settings":   engine.SettingTerms,
 	"quantities": engine.Quantities,
+	"findings":   diagnose.Codes,
 	"events":     engine.EventKinds,
 }
 
@@ -30,7 +32,7 @@ func newList(c *console) *cobra.Command {
 	var asJSON bool
 	names := slices.Sorted(maps.Keys(lists))
 	cmd := &cobra.Command{
-		Use:       "list problems|methods|settings|quantities|events",
+		Use:       "list problems|methods|settings|quantities|events|findings",
 		Short:     "List what can be named",
 		Example:   "  optstep list problems\n  optstep list methods --json",
 		ValidArgs: names,

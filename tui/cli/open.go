@@ -29,7 +29,7 @@ func (f *problemFlags) open(ctx context.Context, cmd *cobra.Command, args, confi
 		}
 		// Other settings make a new run of its problem.
 		loaded = session.Branches[0].Loaded
-		loaded.Settings = session.Branches[0].Run.Settings()
+		loaded.Settings = session.Branches[0].Run.GivenSettings()
 	} else if loaded, err = problems.Load(ctx, source); err != nil {
 		return nil, err
 	}

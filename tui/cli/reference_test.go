@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"optstep/engine"
+	"optstep/engine/diagnose"
 	"optstep/problems"
 	"optstep/tui/internal/debugger"
 	"optstep/tui/internal/panel"
@@ -71,6 +72,10 @@ func referencePage() string {
 	}
 	p.terms("Quantities", "Kept", engine.Quantities())
 	p.terms("Events", "Class", engine.EventKinds())
+	p.table("Findings", "Code", "Meaning")
+	for _, term := range diagnose.Codes() {
+		p.row(code(term.Name), term.Summary)
+	}
 	p.terms("Catalog", "Group", problems.Catalog())
 	return p.String()
 }

@@ -24,6 +24,7 @@ func newRoot(c *console) *cobra.Command {
 		Example: `  optstep                                        pick a problem and a method
   optstep rosenbrock -m newton                   debug a problem from the catalog
   optstep -f 'x^4 + x*y + (1+y)^2' --x0=0,0      debug a formula
+  optstep why model.toml                         find out why it stalls
   optstep run rosenbrock --json                  run to the end, with no screen`,
 		Version:       version(),
 		SilenceErrors: true,
@@ -43,7 +44,7 @@ func newRoot(c *console) *cobra.Command {
 	root.PersistentFlags().BoolVar(&c.ascii, "ascii", false, "print nothing past ASCII")
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetUsageFunc(func(cmd *cobra.Command) error { return usage(c, cmd) })
-	root.AddCommand(newRun(c), newCompare(c), newShow(c), newList(c))
+	root.AddCommand(newRun(c), newWhy(c), newCompare(c), newShow(c), newList(c))
 	return root
 }
 

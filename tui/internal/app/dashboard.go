@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -32,11 +33,13 @@ type dashboard struct {
 	view        scene.View
 	player      player
 	// At most one of these takes the keys.
-	overlay *pager
-	prompt  *prompt
-	form    *form
-	history []string // of the command line
-	targets []target // what a click meets, from the last drawing
+	overlay  *pager
+	prompt   *prompt
+	form     *form
+	findings *findings
+	doing    string   // the stage of the command in hand
+	history  []string // of the command line
+	targets  []target // what a click meets, from the last drawing
 }
 
 // target is a part of the screen that answers to the mouse.
@@ -93,6 +96,9 @@ func (d *dashboard) update(msg tea.Msg) (cmd tea.Cmd) {
 
 func (d *dashboard) hear(n news) {
 	d.running, d.pending = n.running, n.pending
+	if d.doing = cmp.Or(n.doing, d.doing); d.running == "" {
+		d.doing = ""
+	}
 	if n.scene != nil {
 		if d.scene == nil || d.scene.Frame != n.scene.Frame || len(d.scene.Events) != len(n.scene.Events) {
 			clear(d.scrolls)
@@ -100,7 +106,9 @@ func (d *dashboard) hear(n news) {
 		d.scene, d.name = n.scene, n.scene.Problem().Name
 	}
 	for _, reply := range n.replies {
-		d.tell(reply.said, reply.err)
+		if d.tell(reply.said, reply.err); reply.diagnosis != nil {
+			d.findings = &findings{Diagnosis: reply.diagnosis}
+		}
 	}
 	if d.scene != nil && d.scene.Ending != nil && d.pending == 0 {
 		d.player.playing = false
@@ -141,6 +149,8 @@ func (d *dashboard) press(key tea.KeyPressMsg) tea.Cmd {
 		return d.pressPrompt(key)
 	case d.form != nil:
 		return d.pressForm(key)
+	case d.findings != nil:
+		return d.pressFindings(key.String())
 	case d.overlay != nil && d.overlay.brief && !slices.Contains(pagerKeys, key.String()):
 		d.overlay = nil // a command's output does not swallow the next key
 	case d.overlay != nil:
@@ -213,7 +223,7 @@ func (d *dashboard) wheel(mouse tea.Mouse) tea.Cmd {
 // click focuses a panel and moves the cursor. A drag only moves the cursor.
 func (d *dashboard) click(mouse tea.Mouse, pressed bool) tea.Cmd {
 	for _, t := range d.targets {
-		if d.overlay != nil || d.form != nil || mouse.Button != tea.MouseLeft || !t.area.Contains(mouse.X, mouse.Y) {
+		if d.overlay != nil || d.form != nil || d.findings != nil || mouse.Button != tea.MouseLeft || !t.area.Contains(mouse.X, mouse.Y) {
 			continue
 		}
 		if t.panel != nil && pressed {

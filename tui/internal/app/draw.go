@@ -47,6 +47,10 @@ func (d *dashboard) draw(a plot.Area) {
 		d.prompt.draw(a.Rows(a.H-2, -1), bar)
 	case d.form != nil:
 		d.form.draw(a.Rows(1, -1), bar)
+	case d.findings != nil:
+		d.findings.draw(a.Rows(1, -1), bar)
+	case d.doing != "":
+		bar.Print(1, 0, plot.Accent, "why: "+d.doing+"… (esc stops)")
 	case d.overlay != nil:
 		d.overlay.draw(a.Rows(1, -1), bar)
 	case d.message.Text != "":
@@ -91,7 +95,11 @@ func (d *dashboard) hints(paged bool) []hint {
 	if d.player.playing {
 		hints = slices.Insert(hints, 4, hint{"+ -", "speed", 1})
 	}
-	if hints = append(hints, hint{"f", "fork", 3}); d.scene != nil && len(d.scene.Branches) > 1 {
+	why := hint{"w", "why", 2}
+	if d.scene != nil && d.scene.Ending != nil {
+		why.rank = 0
+	}
+	if hints = append(hints, why, hint{"f", "fork", 3}); d.scene != nil && len(d.scene.Branches) > 1 {
 		hints = append(hints, hint{"[ ]", "branch", 2}, hint{"e", "by evals", 6})
 	}
 	return append(hints, hint{":", "command", 4}, hint{"?", "help", 0}, hint{"q", "quit", 0})

@@ -4,10 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 
 	"optstep/tui/internal/debugger"
+	"optstep/tui/internal/report"
 	"optstep/tui/internal/scene"
 )
 
@@ -40,14 +43,16 @@ type news struct {
 	scene   *scene.Scene
 	replies []reply
 	running string // the command in hand
+	doing   string // its stage, if it has just reached one
 	pending int    // commands in hand or waiting
 }
 
 // reply is the outcome of a command.
 type reply struct {
-	line string
-	said []string
-	err  error
+	line      string
+	said      []string
+	err       error
+	diagnosis *report.Diagnosis // in place of said, for why
 }
 
 const (
@@ -90,14 +95,21 @@ func (w *worker) yieldLocked() {
 	}
 	if job.line == "" {
 		job.cancel()
-	} else if last := w.queue[len(w.queue)-1]; last != job.line && moves(job.line) && moves(last) {
+	} else if last := w.queue[len(w.queue)-1]; last != job.line && moves(job.line) && moves(last) && isKey(last) {
 		time.AfterFunc(grace-time.Since(job.began), job.cancel)
 	}
 }
 
 func moves(line string) bool {
 	command, _, err := debugger.Lookup(line)
-	return err == nil && command.Moves
+	return err == nil && (command.Moves || command.Name == "why")
+}
+
+// isKey reports whether a line is what some key does. Typed commands wait their turn instead.
+func isKey(line string) bool {
+	return slices.ContainsFunc(debugger.Commands(), func(c debugger.Command) bool {
+		return slices.ContainsFunc(c.Keys, func(key debugger.Key) bool { return key.Line == line && c.Name != "why" })
+	}) || strings.HasPrefix(line, "goto")
 }
 
 // interrupt stops the command in hand and drops those waiting. It reports whether there were any.
@@ -218,7 +230,11 @@ func (w *worker) do(ctx context.Context, line string) {
 			shown = time.Now()
 		}
 	}
+	w.session.Doing = func(what string) { w.post(false, func(n *news) { n.doing = what }) }
 	outcome.said, outcome.err = w.session.Execute(ctx, line)
+	if command, _, _ := debugger.Lookup(line); outcome.err == nil && command.Name == "why" {
+		outcome.said, outcome.diagnosis = nil, w.session.Branch().Diagnosis
+	}
 	if errors.Is(outcome.err, context.Canceled) {
 		outcome.err = nil
 	}

@@ -74,9 +74,6 @@ func (s *Session) fork(ctx context.Context, args string) error {
 }
 
 func (s *Session) forkAt(ctx context.Context, k int, words string) error {
-	if limit := cmp.Or(s.Abilities.MaxBranches, 100); len(s.Branches) >= limit {
-		return fmt.Errorf("there are %d branches already, which is the limit; open the problem again to start afresh", limit)
-	}
 	parent := s.Branch().owner(k)
 	from, err := parent.Frame(ctx, k)
 	if err = cmp.Or(err, parent.consent()); err != nil {
@@ -99,11 +96,19 @@ func (s *Session) forkAt(ctx context.Context, k int, words string) error {
 	if b.Loaded != parent.Loaded {
 		change.Problem = b.Loaded.Problem
 	}
-	if b.Run, err = parent.Run.Timeline().Fork(ctx, k, change); err != nil {
+	return s.addBranch(ctx, b, change)
+}
+
+// addBranch forks a new branch's run from its parent's, and moves there.
+func (s *Session) addBranch(ctx context.Context, b *Branch, change engine.Change) (err error) {
+	if limit := cmp.Or(s.Abilities.MaxBranches, 100); len(s.Branches) >= limit {
+		return fmt.Errorf("there are %d branches already, which is the limit; open the problem again to start afresh", limit)
+	}
+	if b.Run, err = b.Parent.Run.Timeline().Fork(ctx, b.ForkedAt, change); err != nil {
 		return err
 	}
 	s.Branches = append(slices.Clip(s.Branches), b)
-	s.Current, s.Cursor = len(s.Branches)-1, Cursor{K: k}
+	s.Current, s.Cursor = len(s.Branches)-1, Cursor{K: b.ForkedAt}
 	return nil
 }
 

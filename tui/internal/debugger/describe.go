@@ -40,7 +40,9 @@ func (s *Session) Describe(ctx context.Context) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.say(result.Message)
+		if s.say(result.Message); result.Point != "minimum" {
+			s.say("The command why looks for the cause, and tries a fix.")
+		}
 	}
 	for _, w := range s.Displays {
 		if err := s.sayValue(ctx, w); err != nil {

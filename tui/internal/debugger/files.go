@@ -19,6 +19,8 @@ type Abilities struct {
 	// Save writes a recording, and Export a trace or a figure.
 	Save   func(ctx context.Context, s *Session, path string, replace bool) error
 	Export func(ctx context.Context, s *Session, path, figure string, replace bool) error
+	// Withhold, if set, may refuse a diagnosis.
+	Withhold func() error
 	// Vet, if set, may refuse the settings of a fork.
 	Vet         func(engine.Settings) error
 	MaxBranches int // 0 for the usual limit

@@ -9,6 +9,7 @@ import (
 
 	"optstep/engine"
 	"optstep/problems"
+	"optstep/tui/internal/report"
 )
 
 // Branch is one run, with the problem that it solves.
@@ -20,6 +21,10 @@ type Branch struct {
 	Parent   *Branch
 	ForkedAt int
 
+	// Diagnosis is set once the branch has been examined. Only the session's own goroutine may read it.
+	Diagnosis *report.Diagnosis
+
+	flags  engine.Settings       // those from the command line
 	params map[string]float64    // changed from the parent's
 	start  []float64             // if a branch with no parent has its own
 	frames map[int]*engine.Frame // recently seen, with what was measured on them
@@ -99,6 +104,8 @@ type Session struct {
 	// Progress, if set, is called often during a long command, with the session
 	// in a state that can be shown.
 	Progress func()
+	// Doing, if set, is told of each stage of a long command that does not move the cursor.
+	Doing func(what string)
 
 	loaded  *problems.Loaded // as first given
 	closing sync.Mutex       // guards loaded
@@ -112,7 +119,7 @@ func New(loaded *problems.Loaded, settings engine.Settings) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Session{Branches: []*Branch{{Run: run, Loaded: loaded}}, loaded: loaded}, nil
+	return &Session{Branches: []*Branch{{Run: run, Loaded: loaded, flags: settings}}, loaded: loaded}, nil
 }
 
 // Branch returns the branch that the cursor is on.

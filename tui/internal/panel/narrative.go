@@ -148,5 +148,8 @@ func closing(s *scene.Scene) []passage {
 	default:
 		passages = append(passages, passage{' ', plot.Muted, s.Shape.Sentence, routine})
 	}
+	if !converged || s.Shape != nil && s.Shape.Kind != "minimum" {
+		passages = append(passages, passage{'▸', plot.Accent, "Press w to find the cause and try a fix.", essential})
+	}
 	return passages
 }

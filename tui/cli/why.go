@@ -1,0 +1,81 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"github.com/spf13/cobra"
+
+	"optstep/tui/internal/report"
+)
+
+func newWhy(c *console) *cobra.Command {
+	var flags problemFlags
+	var asJSON bool
+	var budget int
+	cmd := &cobra.Command{
+		Use:   "why PROBLEM",
+		Short: "Run, then explain the outcome and try a fix",
+		Long:  "Run, then find the cause of the outcome by experiment, and try a fix.\nThe exit status is 0 if the run converged, 1 if not, and 2 for bad input.",
+		Example: `  optstep why newton-stall
+  optstep why --python model.py:loss --python-gradient model.py:grad --x0 1,2
+  optstep why --python model.py:loss --iterates points.csv --json`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if budget < 0 {
+				return errors.New("--budget: it needs a whole number above 0")
+			}
+			session, err := flags.openLoudly(c, cmd, args, nil)
+			if err != nil {
+				return err
+			}
+			defer session.Close()
+			result, err := c.solve(cmd.Context(), session, false)
+			if err != nil {
+				return err
+			}
+			var doing atomic.Pointer[string]
+			doing.Store(new("examining the run"))
+			session.Doing = func(what string) { doing.Store(&what) }
+			meter := c.startMeter(func() string { return *doing.Load() })
+			diagnosis, err := session.Examine(cmd.Context(), budget)
+			if meter.stop(); err != nil {
+				return err
+			}
+			if asJSON {
+				return cmp.Or(report.WriteJSON(c.out, struct {
+					*report.Result
+					*report.Diagnosis
+				}{result, diagnosis}), statusOf(result.Status))
+			}
+			c.sayAll(append(result.Answer(), result.Message, ""))
+			c.sayAll(diagnosis.Lines(func(_ int, added []string) string { return runCommand(os.Args[1:], added) }))
+			return statusOf(result.Status)
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the run's object, with the findings")
+	cmd.Flags().IntVar(&budget, "budget", 0, "spend about `N` evaluations at most; by default 200000, or fewer if they would take over 40 s")
+	flags.register(cmd)
+	return cmd
+}
+
+var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+// runCommand turns the arguments of why into a run command with flags added, ready to paste.
+func runCommand(args, added []string) string {
+	words := slices.Concat([]string{"optstep"}, args, added)
+	words[slices.Index(words, "why")] = "run"
+	if i := slices.IndexFunc(words, func(word string) bool { return strings.HasPrefix(word, "--budget") }); i >= 0 {
+		words = slices.Delete(words, i, i+2-strings.Count(words[i], "="))
+	}
+	for i, word := range words {
+		if !plainWord.MatchString(word) {
+			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(words, " ")
+}

@@ -1,0 +1,140 @@
+package cli
+
+import (
+	"cmp"
+	"encoding/json"
+	"maps"
+	"math"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+
+	"optstep/problems"
+	"optstep/tui/internal/debugger"
+)
+
+type answer struct {
+	Status   string
+	X        []json.RawMessage
+	F        json.RawMessage
+	Findings []struct {
+		Code, Severity, Explanation string
+		Subjects                    []string
+		Remedy                      struct{ Flags []string }
+	}
+}
+
+func ask(t *testing.T, args ...string) (a answer) {
+	t.Helper()
+	cmd := exec.Command("optstep", append(args, "--json")...)
+	var complaints strings.Builder
+	cmd.Stderr = &complaints
+	output, _ := cmd.Output() // status 1 is expected
+	if err := json.Unmarshal(output, &a); err != nil {
+		t.Fatalf("%v: %v: %s", args, err, &complaints)
+	}
+	return a
+}
+
+// expectation is a model-labelled case.
+type expectation struct {
+	Causes   []string // the first finding has one of these; with none, the run reaches the answer with no fault
+	MaySolve bool     `json:"may_solve"`
+	X        []float64
+	F        *float64
+	Names    []string // each is in the first finding's subjects
+	Remedy   bool     // it has flags; whenever it has, they must reach the answer
+	Says     string   // is in its explanation
+}
+
+func (want expectation) reachedBy(a answer) bool {
+	near := func(raw json.RawMessage, want, tolerance float64) bool {
+		var got float64
+		return json.Unmarshal(raw, &got) == nil && math.Abs(got-want) <= tolerance
+	}
+	for i, x := range want.X {
+		if !near(a.X[i], x, 1e-2*cmp.Or(math.Abs(x), 1)) {
+			return false
+		}
+	}
+	return want.F == nil || near(a.F, *want.F, 1e-4)
+}
+
+func (want expectation) check(t *testing.T, args ...string) {
+	a := ask(t, append([]string{"why"}, args...)...)
+	faulty := len(a.Findings) > 0 && a.Findings[0].Severity == "fault"
+	if (len(want.Causes) == 0 || want.MaySolve) && want.reachedBy(a) && !faulty {
+		return
+	}
+	if len(a.Findings) == 0 || !slices.Contains(want.Causes, a.Findings[0].Code) {
+		t.Fatalf("want %v, but it is %s at %s with %+v", want.Causes, a.Status, a.X, a.Findings)
+	}
+	first := a.Findings[0]
+	for _, name := range want.Names {
+		if !slices.ContainsFunc(first.Subjects, func(subject string) bool { return strings.Contains(subject, name) }) {
+			t.Errorf("the subjects %q lack %s", first.Subjects, name)
+		}
+	}
+	if !strings.Contains(first.Explanation, want.Says) || want.Remedy && first.Remedy.Flags == nil {
+		t.Errorf("want %q and a remedy (%v), got %+v", want.Says, want.Remedy, first)
+	}
+	if flags := first.Remedy.Flags; flags != nil {
+		if cured := ask(t, slices.Concat([]string{"run"}, args, flags)...); cured.Status != "converged" || !want.reachedBy(cured) {
+			t.Errorf("with %v it is %s at %s, f = %s", flags, cured.Status, cured.X, cured.F)
+		}
+	}
+}
+
+func readCases[T any](t *testing.T, path string) (cases map[string]T) {
+	content, err := os.ReadFile(path)
+	if err == nil {
+		err = json.Unmarshal(content, &cases)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return cases
+}
+
+func TestStalls(t *testing.T) {
+	cases := readCases[expectation](t, "testdata/stalls/expected.json")
+	for _, name := range slices.Sorted(maps.Keys(cases)) {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			cases[name].check(t, "testdata/stalls/"+name+".toml")
+		})
+	}
+}
+
+// Each planted case is a command line. Those that name planted.py go through --exec.
+func TestPlantedFaults(t *testing.T) {
+	cases := readCases[expectation](t, "testdata/planted.json")
+	for _, line := range slices.Sorted(maps.Keys(cases)) {
+		t.Run(line, func(t *testing.T) {
+			if _, err := exec.LookPath("python3"); err != nil && strings.Contains(line, "python3") {
+				t.Skip("python3 is not installed")
+			}
+			t.Parallel()
+			args, err := debugger.Words(line)
+			if err != nil {
+				t.Fatal(err)
+			}
+			cases[line].check(t, args...)
+		})
+	}
+}
+
+func TestNoFaultWhereBFGSSolvesMGH(t *testing.T) {
+	for _, entry := range problems.Catalog() {
+		if entry.Group != "Moré–Garbow–Hillstrom" && entry.Name != "rosenbrock" {
+			continue
+		}
+		for _, f := range ask(t, "why", entry.Name, "-m", "bfgs").Findings {
+			if f.Severity == "fault" && (entry.Name != "biggs-exp6" || f.Code != "saddle") {
+				t.Errorf("%s: %+v", entry.Name, f)
+			}
+		}
+	}
+}

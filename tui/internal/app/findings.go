@@ -1,0 +1,99 @@
+package app
+
+import (
+	"fmt"
+	"strconv"
+
+	tea "charm.land/bubbletea/v2"
+
+	"optstep/tui/internal/plot"
+	"optstep/tui/internal/report"
+)
+
+// findings shows a diagnosis, one finding open at a time.
+type findings struct {
+	*report.Diagnosis
+	at int
+}
+
+// evidencePanels says where each finding is best seen, the first that the run has.
+var evidencePanels = map[string][]string{
+	"wrong-derivative": {"search", "region"}, "not-finite": {"path"}, "noise": {"search", "pattern"}, "kink": {"search", "path"},
+	"unbounded": {"path"}, "minimum-at-infinity": {"path"}, "plateau": {"fit", "path"}, "cycle": {"path"},
+	"saddle": {"hessian"}, "maximum": {"hessian"}, "indefinite-hessian": {"hessian"}, "singular-hessian": {"singular", "hessian"},
+	"bad-scaling": {"hessian"}, "ill-conditioned": {"error", "hessian"}, "step-too-large": {"search", "step"}, "step-too-small": {"search", "step"},
+	"poor-approximation": {"matrix", "hessian"}, "simplex-collapse": {"pattern"}, "active-bounds": {"active"},
+}
+
+func (d *dashboard) pressFindings(key string) tea.Cmd {
+	f := d.findings
+	count := len(f.Findings)
+	switch {
+	case count > 0 && (key == "down" || key == "tab"):
+		f.at = (f.at + 1) % count
+	case count > 0 && key == "up":
+		f.at = (f.at + count - 1) % count
+	case count > 0 && key == "a":
+		d.findings = nil
+		return d.execute("apply " + strconv.Itoa(f.at+1))
+	case count > 0 && key == "enter":
+		d.findings, d.zoomed = nil, false
+		found := f.Findings[f.at]
+		for _, name := range append(evidencePanels[found.Code], "convergence") {
+			if d.moveFocus(name) == nil {
+				break
+			}
+		}
+		d.message = plot.Span{Role: plot.Strong, Text: found.Code + " began here. w shows the findings again."}
+		if found.Since == d.scene.Last {
+			return d.execute("goto last")
+		}
+		return d.execute("goto " + strconv.Itoa(found.Since))
+	default:
+		d.findings = nil
+	}
+	return nil
+}
+
+func (f *findings) draw(a, bar plot.Area) {
+	var lines [][]plot.Span
+	inner := a.Sub(0, 0, a.W-7, 1)
+	hints := []hint{{"esc", "close", 0}}
+	for i, found := range f.Findings {
+		role, mark := plot.Warning, "  "
+		if found.Severity == "fault" {
+			role = plot.Bad
+		}
+		if i == f.at {
+			mark = "▸ "
+		}
+		if lines = append(lines, []plot.Span{{Role: role, Text: fmt.Sprintf("%s%d. %s", mark, i+1, found.Heading())}}); i != f.at {
+			continue
+		}
+		for j, detail := range found.Details() {
+			role := map[string]plot.Role{"Measu": plot.Muted, "Tried": plot.Good}[detail[:5]]
+			if j == 0 {
+				role = plot.Strong
+			}
+			for _, line := range paragraph(inner, role, detail) {
+				lines = append(lines, append([]plot.Span{{Text: "   "}}, line...))
+			}
+		}
+		hints = append(hints, hint{"enter", "show where it began", 0})
+		if found.Remedy.Flags != nil {
+			hints = append(hints, hint{"a", "apply the fix", 0})
+		}
+	}
+	if len(f.Findings) > 1 {
+		hints = append(hints, hint{"↑ ↓", "other findings", 1})
+	}
+	for i, line := range f.Closing() {
+		role := plot.Muted
+		if i == 0 && len(f.Findings) == 0 {
+			role = plot.Good
+		}
+		lines = append(lines, paragraph(inner, role, line)...)
+	}
+	(&pager{title: "Why", brief: true, lines: func(plot.Area) [][]plot.Span { return lines }}).draw(a, bar.Sub(0, 0, 0, 0))
+	drawHints(bar, hints)
+}
