@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 
+	"optstep/problems/internal/limit"
+
 	"optstep/engine"
 	"optstep/problems/formula"
 )
@@ -26,8 +28,8 @@ func (d *definition) constants() map[string]float64 {
 }
 
 func (d *definition) checkSize() error {
-	if d.resized && d.n < 1 || d.n > maxVariables {
-		return d.failf("n", "got %d, but it must be from 1 to the limit of %d", d.n, maxVariables)
+	if d.resized && d.n < 1 || d.n > limit.Variables.Get() {
+		return d.failf("n", "got %d, but it must be from 1 to the limit of %d", d.n, limit.Variables.Get())
 	}
 	return nil
 }

@@ -70,8 +70,8 @@ func parseRange(name, text string) (b bound, err error) {
 		return b, fmt.Errorf("got %.40q, but it needs NAME=LOW..HIGH, as in x=0..1 or x=0..inf", text)
 	}
 	b = bound{name: name, fromFlag: true}
-	if b.low, err = limit(ends[0], math.Inf(-1)); err == nil {
-		b.high, err = limit(ends[1], math.Inf(1))
+	if b.low, err = boundValue(ends[0], math.Inf(-1)); err == nil {
+		b.high, err = boundValue(ends[1], math.Inf(1))
 	}
 	return b, err
 }
@@ -81,7 +81,7 @@ func parseComparison(text string) (bound, error) {
 	if strings.Contains(text, ">") {
 		slices.Reverse(parts)
 	}
-	if _, err := limit(parts[0], 0); len(parts) == 2 && err == nil {
+	if _, err := boundValue(parts[0], 0); len(parts) == 2 && err == nil {
 		parts = append(parts, "")
 	} else if len(parts) == 2 {
 		parts = slices.Insert(parts, 0, "")
@@ -92,7 +92,7 @@ func parseComparison(text string) (bound, error) {
 	return parseRange(strings.TrimSpace(parts[1]), " "+parts[0]+".."+parts[2])
 }
 
-func limit(text string, none float64) (float64, error) {
+func boundValue(text string, none float64) (float64, error) {
 	if text = strings.TrimSpace(text); text == "" {
 		return none, nil
 	}

@@ -14,9 +14,6 @@ import (
 	"optstep/problems/internal/native"
 )
 
-// maxVariables is the limit on n.
-const maxVariables = 10_000_000
-
 // definition is a problem as it was written, before anything is compiled.
 type definition struct {
 	name, summary string

@@ -89,8 +89,9 @@ func (it *iterates) read(d *definition, columns []int) ([][]float64, error) {
 }
 
 // follow makes the problem step through the file's points. The problem is built
-// once from any start to learn its variables, and then from the first point.
-func (d *definition) follow(path string) error {
+// once from any start to learn its variables, and then from the first point,
+// unless the user gave a start for another method.
+func (d *definition) follow(path string, ownStart bool) error {
 	t, err := openTable(path, nil)
 	if err != nil {
 		return fmt.Errorf("--iterates: %w", err)
@@ -123,7 +124,9 @@ func (d *definition) follow(path string) error {
 			start[i] = loaded.Problem.Variable(i) + "=" + start[i]
 		}
 	}
-	d.n, d.x0 = sketch.n, strings.Join(start, ",")
+	if d.n = sketch.n; !ownStart {
+		d.x0 = strings.Join(start, ",")
+	}
 	d.settings = set(maps.Clone(d.settings), "method", "iterates")
 	return nil
 }

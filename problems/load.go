@@ -13,6 +13,8 @@ import (
 	"strings"
 	"time"
 
+	"optstep/problems/internal/limit"
+
 	"optstep/engine"
 )
 
@@ -69,7 +71,7 @@ func Load(ctx context.Context, source Source) (*Loaded, error) {
 		err = d.readData()
 	}
 	if err == nil && source.Iterates != "" {
-		err = d.follow(source.Iterates)
+		err = d.follow(source.Iterates, source.X0 != "")
 	}
 	if err == nil && d.command != nil {
 		err = d.connect(ctx, source.OnLog)
@@ -104,6 +106,14 @@ func LoadBuiltin(source Source) (*Loaded, error) {
 		return nil, err
 	}
 	return d.load()
+}
+
+// Restrict lowers, for the whole process and for good, the limits on a problem's
+// variables and on the operations in one evaluation of any formula. It is for a
+// server that takes formulas from strangers.
+func Restrict(variables, operations int) {
+	limit.Variables.Lower(variables)
+	limit.Operations.Lower(operations)
 }
 
 // check sees that the source names one problem.

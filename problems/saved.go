@@ -8,6 +8,8 @@ import (
 	"maps"
 	"slices"
 
+	"optstep/problems/internal/limit"
+
 	"optstep/engine"
 	"optstep/problems/internal/external"
 )
@@ -122,7 +124,7 @@ func (s *savedProblem) consistent() bool {
 		lengths[len(column)] = true
 	}
 	return len(lengths) <= 1 && !lengths[0] && s.N >= 0 && (!s.Catalog || s.N > 0 || len(s.Start) > 1) &&
-		(s.Program == nil || s.Program.Abilities.Residuals >= 0 && s.Program.Abilities.Residuals <= maxVariables && !slices.Contains(slices.Collect(maps.Values(s.Program.Answers)), nil))
+		(s.Program == nil || s.Program.Abilities.Residuals >= 0 && s.Program.Abilities.Residuals <= limit.Variables.Get() && !slices.Contains(slices.Collect(maps.Values(s.Program.Answers)), nil))
 }
 
 // Forbidden returns the command line of a restored problem's program while the

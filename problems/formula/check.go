@@ -1,9 +1,10 @@
 package formula
 
-import "math"
+import (
+	"math"
 
-// maxWork bounds the operations in one evaluation, which is then about a second.
-const maxWork = 2e9
+	"optstep/problems/internal/limit"
+)
 
 // finish makes the tapes ready to run, and checks every range and index.
 func (c *compiler) finish(result ref, source *syntax) *Function {
@@ -64,9 +65,10 @@ func (t *tape) checkRange(loop *node, work *float64) {
 			loop.source.fail("a range needs whole numbers, but this one is %g..%g", first, last)
 		}
 	}
+	maxWork := float64(limit.Operations.Get())
 	const perLoop = 20 // the cost of entering a loop, in operations
 	if *work += perLoop + max(0, last-first+1)*float64(len(loop.tape.nodes)); *work > maxWork {
-		loop.source.fail("one evaluation would take more than the limit of %g operations; shorten the ranges, or give the function as a program with --exec", float64(maxWork))
+		loop.source.fail("one evaluation would take more than the limit of %g operations; shorten the ranges, or give the function as a program with --exec", maxWork)
 	}
 }
 

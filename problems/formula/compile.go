@@ -288,7 +288,7 @@ func (c *compiler) shiftedCounter(s *syntax) (*tape, int) {
 		return nil, 0
 	}
 	shift := operators[s.name].value(0, s.args[1].value)
-	if shift != math.Trunc(shift) || math.Abs(shift) > maxWork {
+	if shift != math.Trunc(shift) || math.Abs(shift) > math.MaxInt32 {
 		return nil, 0
 	}
 	return c.counterTape(s.args[0].name), int(shift)

@@ -83,7 +83,11 @@ func (t *tape) operands(n *node, lane int) string {
 		if inner.op == opImport {
 			inner = inner.tape.nodes[inner.a]
 		}
-		parts = append(parts, fmt.Sprintf("%s = %.4g", inner.source, t.value[operand*t.width+lane]))
+		name := inner.source.String()
+		if name == n.source.String() { // the square of a residual is not written anywhere
+			name = "its square overflows: the residual"
+		}
+		parts = append(parts, fmt.Sprintf("%s = %.4g", name, t.value[operand*t.width+lane]))
 	}
 	if parts == nil {
 		return ""

@@ -32,7 +32,7 @@ func Main() int {
 	c := &console{in: os.Stdin, out: os.Stdout, errs: os.Stderr}
 	err := newRoot(c).ExecuteContext(ctx)
 	switch err = cmp.Or(err, c.failure); {
-	case ctx.Err() != nil:
+	case ctx.Err() != nil && !c.stopIsSuccess:
 		return exitInterrupted
 	case err == nil:
 		return exitConverged

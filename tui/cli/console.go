@@ -14,6 +14,8 @@ import (
 
 // console is where a command reads and writes. All text is cleaned on the way out.
 type console struct {
+	stopIsSuccess bool // a signal is how the command is meant to end
+
 	in        io.Reader
 	out, errs *os.File
 	ascii     bool

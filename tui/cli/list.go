@@ -19,6 +19,7 @@ var lists = map[string]func() []engine.Term{
 	"settings":   engine.SettingTerms,
 	"quantities": engine.Quantities,
 	"findings":   diagnose.Codes,
+	"lessons":    nil, // they depend on a flag
 	"events":     engine.EventKinds,
 }
 
@@ -30,21 +31,30 @@ type listEntry struct {
 
 func newList(c *console) *cobra.Command {
 	var asJSON bool
+	var folder string
 	names := slices.Sorted(maps.Keys(lists))
 	cmd := &cobra.Command{
-		Use:       "list problems|methods|settings|quantities|events|findings",
+		Use:       "list problems|methods|lessons|settings|quantities|events|findings",
 		Short:     "List what can be named",
 		Example:   "  optstep list problems\n  optstep list methods --json",
 		ValidArgs: names,
 		Args:      cobra.MaximumNArgs(1),
-		RunE: func(_ *cobra.Command, args []string) error {
+		RunE: func(_ *cobra.Command, args []string) (err error) {
 			name := append(args, "problems")[0]
-			if lists[name] == nil {
+			var terms []engine.Term
+			switch {
+			case name == "lessons":
+				if terms, err = lessonTerms(folder); err != nil {
+					return err
+				}
+			case lists[name] == nil:
 				return &engine.NameError{Kind: "list", Name: name, Known: names}
+			default:
+				terms = lists[name]()
 			}
 			var entries []listEntry
 			var rows [][]string
-			for _, term := range lists[name]() {
+			for _, term := range terms {
 				entries, rows = append(entries, listEntry{term.Name, term.Summary, term.Group}), append(rows, []string{term.Name, term.Summary})
 			}
 			if asJSON {
@@ -55,5 +65,6 @@ func newList(c *console) *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print an array of objects with name and summary")
+	cmd.Flags().StringVar(&folder, "lessons", "", lessonsUsage)
 	return cmd
 }

@@ -5,7 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
+
+	"optstep/problems"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -25,6 +28,7 @@ func newRoot(c *console) *cobra.Command {
   optstep rosenbrock -m newton                   debug a problem from the catalog
   optstep -f 'x^4 + x*y + (1+y)^2' --x0=0,0      debug a formula
   optstep why model.toml                         find out why it stalls
+  optstep lesson                                 learn the methods, hands on
   optstep run rosenbrock --json                  run to the end, with no screen`,
 		Version:       version(),
 		SilenceErrors: true,
@@ -44,13 +48,13 @@ func newRoot(c *console) *cobra.Command {
 	root.PersistentFlags().BoolVar(&c.ascii, "ascii", false, "print nothing past ASCII")
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetUsageFunc(func(cmd *cobra.Command) error { return usage(c, cmd) })
-	root.AddCommand(newRun(c), newWhy(c), newCompare(c), newShow(c), newList(c))
+	root.AddCommand(newRun(c), newWhy(c), newCompare(c), newShow(c), newList(c), newLesson(c), newServe(c), newGrades(c))
 	return root
 }
 
 // mistypedCommand catches "optstep rnu rosenbrock".
 func mistypedCommand(root *cobra.Command, args []string) error {
-	if len(args) == 0 {
+	if len(args) == 0 || slices.ContainsFunc(problems.Catalog(), func(entry engine.Term) bool { return entry.Name == args[0] }) {
 		return nil
 	}
 	unknown := &engine.NameError{Kind: "command", Name: args[0]}

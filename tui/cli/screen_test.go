@@ -186,3 +186,10 @@ func TestCompareOnTheDashboard(t *testing.T) {
 	p.Shows("Branches", "CONVERGED", "2 gd max-iter=50", "limit")
 	p.quit()
 }
+
+func TestWhyOnTheScreen(t *testing.T) {
+	p := launch(t, 120, 40, "-f", "(x - 1)^2 + 10*(y - 2)^2", "--x0=0,0", "-m", "gd", "--line-search=fixed", "--step=0.2")
+	p.Shows("iter 0").Type("w").Shows("step-too-large (fault", "apply the fix").Type("\r").Shows("iter 0 /", "began here")
+	p.Type("w").Shows("apply the fix").Type("a").Shows("branch 2", "CONVERGED")
+	p.quit()
+}

@@ -28,6 +28,18 @@ type Options struct {
 	// Settings are those given on the command line, for a picked problem.
 	Settings engine.Settings
 	ASCII    bool
+	// Course, if set, adds lessons, which come first unless there is a Session.
+	Course *Course
+	// Pace, if set, gives each piece of work its context, and a function to call when it is done.
+	Pace func(context.Context) (context.Context, func())
+	// Mirror, if set, lets someone else watch.
+	Mirror Mirror
+}
+
+// Mirror takes copies of the screen while it is watched, which the user is told in its first line.
+type Mirror interface {
+	Watched() bool
+	Show(screen string)
 }
 
 // screen is what fills the terminal.
@@ -45,6 +57,7 @@ type Model struct {
 	width, height int
 	theme         *plot.Theme
 	screen        screen
+	watched       bool
 	err           error // why the program had to end
 }
 
@@ -76,20 +89,35 @@ func (m *Model) Init() tea.Cmd {
 			return openedMsg{session, err}
 		})
 	}
+	if m.options.Session == nil && m.options.Course != nil {
+		return tea.Batch(tea.RequestBackgroundColor, m.beginCourse())
+	}
 	if m.options.Session == nil {
 		m.screen = newPicker(m, nil)
 		return tea.RequestBackgroundColor
 	}
-	return tea.Batch(tea.RequestBackgroundColor, m.debug(m.options.Session))
+	return tea.Batch(tea.RequestBackgroundColor, m.debug(m.options.Session, nil))
 }
 
-// debug opens the dashboard on a session.
-func (m *Model) debug(session *debugger.Session) tea.Cmd {
-	if old, ok := m.screen.(*picker); ok && old.from != nil {
-		old.from.close()
+// leaveDashboard ends the work of the dashboard that is in view or under the picker.
+func (m *Model) leaveDashboard() {
+	if d, ok := m.screen.(*dashboard); ok {
+		d.close()
 	}
+	if p, ok := m.screen.(*picker); ok && p.from != nil {
+		p.from.close()
+	}
+}
+
+// debug opens the dashboard on a session, with a lesson's task if there is one.
+func (m *Model) debug(session *debugger.Session, t *task) tea.Cmd {
+	m.leaveDashboard()
 	session.Abilities = m.options.Abilities
 	d := newDashboard(m, session)
+	if d.worker.pace = m.options.Pace; t != nil {
+		d.task, d.name, d.worker.judge = t, t.lesson.Title, t.judge
+		session.Abilities.Open, session.Abilities.Withhold = nil, t.withhold
+	}
 	if m.options.First != "" {
 		d.submit(m.options.First)
 		m.options.First = ""
@@ -104,6 +132,7 @@ func (m *Model) debug(session *debugger.Session) tea.Cmd {
 
 // Update implements tea.Model.
 func (m *Model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	m.watched = m.options.Mirror != nil && m.options.Mirror.Watched()
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
 		if msg.Width > 0 && msg.Height > 0 { // a terminal that does not know its size says 0
@@ -129,15 +158,31 @@ func (m *Model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 // The largest screen that is drawn; a larger terminal has a margin.
 const maxWidth, maxHeight = 500, 200
 
-func (m *Model) grid() plot.Area { return plot.NewGrid(m.width, m.height, m.options.ASCII) }
+// grid returns a blank screen, less the line that says that it is watched.
+func (m *Model) grid() plot.Area {
+	_, own := m.grids()
+	return own
+}
+
+func (m *Model) grids() (whole, own plot.Area) {
+	whole = plot.NewGrid(m.width, m.height, m.options.ASCII)
+	if !m.watched {
+		return whole, whole
+	}
+	whole.Print(0, 0, plot.Selected, " The teacher is watching your screen. ")
+	return whole, whole.Rows(1, 0)
+}
 
 // View implements tea.Model.
 func (m *Model) View() tea.View {
-	a := m.grid()
+	whole, own := m.grids()
 	if m.screen != nil {
-		m.screen.draw(a)
+		m.screen.draw(own)
 	}
-	view := tea.NewView(a.Render(m.theme))
+	view := tea.NewView(whole.Render(m.theme))
+	if m.watched {
+		m.options.Mirror.Show(view.Content)
+	}
 	view.AltScreen, view.MouseMode = true, tea.MouseModeCellMotion
 	return view
 }

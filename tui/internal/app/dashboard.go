@@ -21,6 +21,7 @@ type dashboard struct {
 	close  context.CancelFunc
 	worker *worker
 	name   string
+	task   *task // nil outside a lesson
 
 	scene   *scene.Scene // nil until the first iterate is computed
 	running string       // the command in hand
@@ -82,6 +83,8 @@ func (d *dashboard) update(msg tea.Msg) (cmd tea.Cmd) {
 	case tea.PasteMsg:
 		if d.prompt != nil {
 			d.prompt.edit(msg)
+		} else if d.task != nil && d.task.asking {
+			d.task.typed.edit(msg)
 		}
 	case tea.MouseWheelMsg:
 		cmd = d.wheel(msg.Mouse())
@@ -103,11 +106,19 @@ func (d *dashboard) hear(n news) {
 		if d.scene == nil || d.scene.Frame != n.scene.Frame || len(d.scene.Events) != len(n.scene.Events) {
 			clear(d.scrolls)
 		}
-		d.scene, d.name = n.scene, n.scene.Problem().Name
+		first := d.scene == nil
+		if d.scene = n.scene; d.task == nil {
+			d.name = n.scene.Problem().Name
+		} else if first && d.task.Panel != "" {
+			_ = d.moveFocus(d.task.Panel) // the method may have no such panel
+		}
 	}
 	for _, reply := range n.replies {
 		if d.tell(reply.said, reply.err); reply.diagnosis != nil {
 			d.findings = &findings{Diagnosis: reply.diagnosis}
+		}
+		if reply.verdict != nil {
+			d.task.verdict, d.task.telling = reply.verdict, true
 		}
 	}
 	if d.scene != nil && d.scene.Ending != nil && d.pending == 0 {
@@ -159,7 +170,15 @@ func (d *dashboard) press(key tea.KeyPressMsg) tea.Cmd {
 		}
 		return nil
 	}
-	d.message = plot.Span{}
+	if d.message = (plot.Span{}); d.task != nil {
+		if cmd, taken := d.pressTask(key); taken {
+			return cmd
+		}
+	}
+	if key.String() == "L" && d.app.options.Course != nil {
+		d.app.showSyllabus("")
+		return nil
+	}
 	if key.String() == "esc" {
 		if !d.pause() {
 			d.zoomed = false
@@ -180,7 +199,7 @@ func (d *dashboard) execute(line string) tea.Cmd {
 	var cmd tea.Cmd
 	switch {
 	case err != nil:
-	case command.Name == "open" && args == "" && d.app.options.Load != nil:
+	case command.Name == "open" && args == "" && d.app.options.Load != nil && d.task == nil:
 		d.pause()
 		d.app.screen = newPicker(d.app, d)
 	case command.OnScreen():

@@ -21,7 +21,11 @@ func (d *dashboard) arrange(screen plot.Area) (slots []slot, page, pages int) {
 		d.focus = panels[0]
 	}
 	troubled := d.scene.Ending != nil && d.scene.Ending.Status != engine.Converged
-	return arrange(screen.Rows(1, -2), panels, d.page, d.focus, d.zoomed, troubled)
+	room := screen.Rows(1, -2)
+	if d.task != nil {
+		_, room = d.task.split(room)
+	}
+	return arrange(room, panels, d.page, d.focus, d.zoomed, troubled)
 }
 
 func (d *dashboard) draw(a plot.Area) {
@@ -39,7 +43,10 @@ func (d *dashboard) draw(a plot.Area) {
 	if d.scene == nil {
 		a.Rows(1, -1).Notice("Evaluating the start…")
 	} else if a.H > 3 {
-		pages = d.drawPanels(a)
+		if pages = d.drawPanels(a); d.task != nil {
+			own, _ := d.task.split(a.Rows(1, -2))
+			d.task.draw(own)
+		}
 		d.drawTimeline(a.Sub(1, a.H-2, a.W-2, 1))
 	}
 	switch {
@@ -49,6 +56,8 @@ func (d *dashboard) draw(a plot.Area) {
 		d.form.draw(a.Rows(1, -1), bar)
 	case d.findings != nil:
 		d.findings.draw(a.Rows(1, -1), bar)
+	case d.task != nil && (d.task.asking || d.task.telling):
+		d.task.drawBox(a.Rows(1, -1), bar)
 	case d.doing != "":
 		bar.Print(1, 0, plot.Accent, "why: "+d.doing+"… (esc stops)")
 	case d.overlay != nil:
@@ -94,6 +103,9 @@ func (d *dashboard) hints(paged bool) []hint {
 	hints := []hint{{"n", "next", 0}, {"p", "back", 1}, {"s", "step in", 2}, play, {"c", "continue", 2}, tab, zoom}
 	if d.player.playing {
 		hints = slices.Insert(hints, 4, hint{"+ -", "speed", 1})
+	}
+	if d.task == nil && d.app.options.Course != nil {
+		hints = append(hints, hint{"L", "lessons", 1})
 	}
 	why := hint{"w", "why", 2}
 	if d.scene != nil && d.scene.Ending != nil {

@@ -94,6 +94,5 @@ func (f *findings) draw(a, bar plot.Area) {
 		}
 		lines = append(lines, paragraph(inner, role, line)...)
 	}
-	(&pager{title: "Why", brief: true, lines: func(plot.Area) [][]plot.Span { return lines }}).draw(a, bar.Sub(0, 0, 0, 0))
-	drawHints(bar, hints)
+	drawSheet(a, bar, "Why", lines, hints)
 }

@@ -64,3 +64,9 @@ func textPager(title string, text []string) *pager {
 		return lines
 	}}
 }
+
+// drawSheet draws lines in a box at the bottom of a, with their own keys on the bar.
+func drawSheet(a, bar plot.Area, title string, lines [][]plot.Span, hints []hint) {
+	(&pager{title: title, brief: true, lines: func(plot.Area) [][]plot.Span { return lines }}).draw(a, bar.Sub(0, 0, 0, 0))
+	drawHints(bar, hints)
+}

@@ -122,6 +122,8 @@ func (p *picker) goBack() {
 		p.stage--
 	case p.from != nil:
 		p.app.screen = p.from
+	case p.app.options.Course != nil:
+		p.app.showSyllabus("")
 	}
 }
 
@@ -207,7 +209,7 @@ func (p *picker) chooseMethod() (tea.Cmd, error) {
 	if err != nil {
 		return nil, err
 	}
-	return p.app.debug(session), nil
+	return p.app.debug(session, nil), nil
 }
 
 func (p *picker) draw(a plot.Area) {
@@ -223,7 +225,7 @@ func (p *picker) draw(a plot.Area) {
 	default:
 		inner, hints = body.Box("Type a formula and a start", true), []hint{{"enter", "go on", 0}, {"tab", "other line", 2}}
 	}
-	if p.stage != choosingProblem || p.from != nil || p.field() != nil {
+	if p.stage != choosingProblem || p.from != nil || p.field() != nil || p.app.options.Course != nil {
 		hints = append(hints, hint{"esc", "back", 0})
 	}
 	if p.field() == nil {

@@ -21,7 +21,7 @@ func (w waiting) update(msg tea.Msg) tea.Cmd {
 		if w.app.err = msg.err; msg.err != nil {
 			return tea.Quit
 		}
-		return w.app.debug(msg.session)
+		return w.app.debug(msg.session, nil)
 	case tea.KeyPressMsg:
 		if msg.String() == "q" {
 			return tea.Quit

@@ -9,6 +9,8 @@ import (
 	"sync"
 	"time"
 
+	"optstep/tui/internal/lesson"
+
 	"optstep/tui/internal/debugger"
 	"optstep/tui/internal/report"
 	"optstep/tui/internal/scene"
@@ -19,6 +21,8 @@ import (
 type worker struct {
 	session  *debugger.Session
 	observer scene.Observer
+	judge    func(context.Context, *debugger.Session, string) (*lesson.Verdict, error)
+	pace     func(context.Context) (context.Context, func())
 	wake     chan struct{}
 	ready    chan struct{} // signals that news is waiting
 
@@ -53,6 +57,7 @@ type reply struct {
 	said      []string
 	err       error
 	diagnosis *report.Diagnosis // in place of said, for why
+	verdict   *lesson.Verdict   // and for an answer
 }
 
 const (
@@ -80,7 +85,8 @@ func signal(c chan struct{}) {
 func (w *worker) submit(line string) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.queue = append(w.queue, line)
+	const longestQueue = 1000
+	w.queue = append(w.queue[:min(len(w.queue), longestQueue)], line)
 	w.yieldLocked()
 	w.postLocked(false)
 	signal(w.wake)
@@ -208,6 +214,11 @@ func (w *worker) nextJob(cancel context.CancelFunc) *job {
 }
 
 func (w *worker) do(ctx context.Context, line string) {
+	if w.pace != nil {
+		var done func()
+		ctx, done = w.pace(ctx)
+		defer done()
+	}
 	outcome := reply{line: line}
 	defer func() {
 		if cause := recover(); cause != nil { // a bug here must not cost the user the run
@@ -231,12 +242,18 @@ func (w *worker) do(ctx context.Context, line string) {
 		}
 	}
 	w.session.Doing = func(what string) { w.post(false, func(n *news) { n.doing = what }) }
-	outcome.said, outcome.err = w.session.Execute(ctx, line)
-	if command, _, _ := debugger.Lookup(line); outcome.err == nil && command.Name == "why" {
+	if given, answers := strings.CutPrefix(line, answerLine); answers && w.judge != nil {
+		outcome.verdict, outcome.err = w.judge(ctx, w.session, given)
+	} else {
+		outcome.said, outcome.err = w.session.Execute(ctx, line)
+	}
+	if command, _, err := debugger.Lookup(line); err == nil && outcome.err == nil && command.Name == "why" {
 		outcome.said, outcome.diagnosis = nil, w.session.Branch().Diagnosis
 	}
 	if errors.Is(outcome.err, context.Canceled) {
 		outcome.err = nil
+	} else if errors.Is(outcome.err, context.DeadlineExceeded) {
+		outcome.err = context.Cause(ctx)
 	}
 	_, _ = w.glance(ctx) // so that a held key shows where it is
 }

@@ -42,8 +42,9 @@ func (b *Branch) Frame(ctx context.Context, k int) (*engine.Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	const floatsKept = 4 << 20
-	if b.frames == nil || len(b.frames) >= max(3, min(1000, floatsKept/(4*len(frame.X)))) {
+	const floatsKept = 1 << 20
+	n := len(frame.X) // a frame may hold an n×n matrix
+	if b.frames == nil || len(b.frames) >= max(3, min(1000, floatsKept/(n*(4+min(n, 100))))) {
 		b.frames = map[int]*engine.Frame{}
 	}
 	b.frames[k] = frame

@@ -73,7 +73,11 @@ func (b *Branch) flagsFor(ctx context.Context, remedy diagnose.Remedy) (flags []
 	for _, name := range slices.Sorted(maps.Keys(settings)) {
 		flags = append(flags, "--"+name+"="+settings[name])
 	}
-	if p := remedy.Change.Problem; p != nil {
+	p := remedy.Change.Problem
+	if own := b.Run.Problem(); p == nil && !slices.Equal(own.Start, b.Loaded.Problem.Start) { // the remedy began at another solver's first point
+		p = own
+	}
+	if p != nil {
 		var values []string
 		for i, x := range p.Start {
 			// A program's variables have names only if its start gives them.

@@ -1,0 +1,84 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"optstep/tui/internal/classroom"
+	"optstep/tui/internal/lesson"
+	"optstep/tui/internal/progress"
+)
+
+const defaultClassDir = "optstep-class"
+
+func newServe(c *console) *cobra.Command {
+	config, folder := classroom.Config{Open: openInClass}, ""
+	cmd := &cobra.Command{
+		Use:     "serve",
+		Short:   "Serve the lessons and the debugger to a class over SSH",
+		Example: "  optstep serve --dir class\n  optstep serve --dir class --listen :2222 --code tulip --teacher ~/.ssh/id_ed25519.pub",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) (err error) {
+			if config.Lessons, err = lesson.Load(folder); err != nil {
+				return err
+			}
+			config.ASCII = c.ascii
+			server, err := classroom.Listen(config)
+			if err != nil {
+				return err
+			}
+			address := server.Address()
+			host := address.IP.String()
+			if address.IP.IsUnspecified() {
+				name, _ := os.Hostname()
+				host = cmp.Or(name, "HOST")
+			}
+			c.say(fmt.Sprintf("Listening on %s, with %d lessons. Progress is kept in %s.", address, len(config.Lessons), config.Dir))
+			c.say("Host key:  " + server.Fingerprint())
+			c.say(fmt.Sprintf("Students:  ssh -p %d NAME@%s", address.Port, host))
+			if config.Teacher != "" {
+				c.say(fmt.Sprintf("Teacher:   ssh -p %d teacher@%s", address.Port, host))
+			}
+			if config.Code+config.Roster == "" {
+				c.say("Only this machine can connect, under any name. For a class, add --code WORD or --roster FILE, and --listen :2222.")
+			}
+			c.stopIsSuccess = true
+			return server.Serve(cmd.Context())
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&config.Listen, "listen", "127.0.0.1:2222", "the address and port; anything but loopback needs --code or --roster")
+	flags.StringVar(&config.Dir, "dir", defaultClassDir, "the folder for the host key and the class's progress")
+	flags.StringVar(&config.Roster, "roster", "", "an authorized_keys file whose comments are the students' names")
+	flags.StringVar(&config.Code, "code", "", "a word with which students join")
+	flags.StringVar(&config.Teacher, "teacher", "", "the public key that opens the teacher's table")
+	flags.StringVar(&folder, "lessons", "", lessonsUsage)
+	return cmd
+}
+
+func newGrades(c *console) *cobra.Command {
+	var dir string
+	cmd := &cobra.Command{
+		Use:     "grades",
+		Short:   "Write a class's progress as CSV",
+		Example: "  optstep grades --dir class > grades.csv",
+		Args:    cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			journal, err := progress.Read(dir)
+			if errors.Is(err, fs.ErrNotExist) {
+				return fmt.Errorf("--dir: %s holds no class; give the folder that 'optstep serve' was given", dir)
+			}
+			if err != nil {
+				return err
+			}
+			return journal.WriteGrades(c.out)
+		},
+	}
+	cmd.Flags().StringVar(&dir, "dir", defaultClassDir, "the class's folder")
+	return cmd
+}

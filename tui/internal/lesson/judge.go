@@ -1,0 +1,190 @@
+package lesson
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"optstep/engine"
+	"optstep/tui/internal/debugger"
+	"optstep/tui/internal/text"
+)
+
+// Verdict is the judgement on an answer.
+type Verdict struct {
+	Right bool
+	Given string // the answer in words, for the record
+	Text  string // the reason, or the hint
+}
+
+// Judge checks an answer: given, which is a number or a choice's place from 1,
+// or else the state of the student's session. An error means that it does not count.
+func (p *Posed) Judge(ctx context.Context, s *debugger.Session, given string) (v Verdict, err error) {
+	if err := s.Begin(ctx); err != nil {
+		return v, err
+	}
+	want, err := p.answer(ctx)
+	if err != nil {
+		return v, err
+	}
+	shown, remark := text.Digits(want, 4), ""
+	switch p.Kind {
+	case Predict:
+		got, err := evaluate(given, nil)
+		if err != nil || !text.Finite(got) {
+			return v, fmt.Errorf("%.30q is no number; type one like 0.25, 1e-3 or 2/9", given)
+		}
+		v.Given, v.Right = given, math.Abs(got-want) <= *cmp.Or(p.Tolerance, new(0.02))*math.Abs(want)+1e-9*truth(math.Abs(want) < 1e-12)
+	case Find:
+		if s.Current != 0 {
+			return v, errors.New("this task is about the first branch; [ goes back to it")
+		}
+		k := float64(s.Cursor.K)
+		v.Given = fmt.Sprintf("iteration %d", s.Cursor.K)
+		// A step lies between two iterations, and either may stand for its events.
+		v.Right = k == want || strings.HasPrefix(p.When, "on ") && k == want-1
+		remark = fmt.Sprintf("It is not iteration %d. ", s.Cursor.K)
+	case Reach:
+		v.Given = s.Branch().Name()
+		if v.Right, remark, err = p.reached(ctx, s); err != nil {
+			return v, err
+		}
+		shown = strconv.Itoa(s.Branch().Last())
+	default:
+		i, _ := strconv.Atoi(given)
+		if i < 1 || i > len(p.Choices) {
+			return v, fmt.Errorf("choose from 1 to %d", len(p.Choices))
+		}
+		v.Given, v.Right, shown = p.Choices[i-1], float64(i) == want, p.Choices[i-1]
+	}
+	if v.Text = remark + p.Hint; v.Right {
+		v.Text = strings.ReplaceAll(p.Reason, answerMark, shown)
+	}
+	return v, nil
+}
+
+func truth(holds bool) float64 { return map[bool]float64{true: 1}[holds] }
+
+// answer computes the right answer on a run of its own: a value, an iteration or a choice's place.
+func (p *Posed) answer(ctx context.Context) (float64, error) {
+	if p.Kind == Choose || p.Kind == Reach {
+		return float64(1 + slices.Index(p.Choices, p.Right)), nil
+	}
+	s, err := p.Start(ctx)
+	if err != nil {
+		return 0, err
+	}
+	defer s.Close()
+	b := s.Branch()
+	switch p.Kind {
+	case Predict:
+		k := *cmp.Or(p.At, new(math.MaxInt32))
+		if reached, err := b.Reach(ctx, k, func() {}); err != nil || !reached && p.At != nil {
+			return 0, cmp.Or(err, fmt.Errorf("the run ends before iteration %d", k))
+		}
+		return valueAt(ctx, b, p.Value, min(k, b.Last()))
+	case Find:
+		return p.firstIteration(ctx, b)
+	}
+	d, err := s.Examine(ctx, 50_000)
+	if err != nil || len(d.Findings) == 0 {
+		return 0, cmp.Or(err, errors.New("why finds nothing wrong with this run"))
+	}
+	if i := slices.IndexFunc(p.Choices, func(choice string) bool { return strings.HasPrefix(choice, d.Findings[0].Code+":") }); i >= 0 {
+		return float64(i + 1), nil
+	}
+	return 0, fmt.Errorf("the cause is %s, which is not among the causes", d.Findings[0].Code)
+}
+
+func valueAt(ctx context.Context, b *debugger.Branch, source string, k int) (float64, error) {
+	w, err := debugger.NewWatch(source, b)
+	if err != nil {
+		return 0, err
+	}
+	v, err := w.At(ctx, b, k)
+	return v.Value, err
+}
+
+func holds(v float64) bool { return v != 0 && !math.IsNaN(v) }
+
+func (p *Posed) firstIteration(ctx context.Context, b *debugger.Branch) (float64, error) {
+	event, isEvent := strings.CutPrefix(p.When, "on ")
+	for k := 0; ; k++ {
+		if reached, err := b.Reach(ctx, k, func() {}); !reached {
+			return 0, cmp.Or(err, fmt.Errorf("%q never happens", p.When))
+		}
+		if isEvent {
+			if b.Run.Timeline().Count(event, k, k) > 0 {
+				return float64(k), nil
+			}
+		} else if v, err := valueAt(ctx, b, p.When, k); err != nil || holds(v) {
+			return float64(k), err
+		}
+	}
+}
+
+// reached runs the student's branch to its end, and says whether it converged with the goal met.
+func (p *Posed) reached(ctx context.Context, s *debugger.Session) (met bool, remark string, err error) {
+	b := s.Branch()
+	if b.Parent == nil {
+		return false, "", errors.New("nothing has been changed yet: press g to rewind, then f to fork with other settings")
+	}
+	for fork := b; fork.Parent != nil; fork = fork.Parent {
+		changed, err := changes(ctx, fork)
+		if err != nil {
+			return false, "", err
+		}
+		if i := slices.IndexFunc(changed, func(name string) bool { return !slices.Contains(p.MayChange, name) }); i >= 0 {
+			return false, "", fmt.Errorf("this branch changes %s, but the task allows only %s; R starts it afresh", changed[i], strings.Join(p.MayChange, ", "))
+		}
+	}
+	if _, err := b.Reach(ctx, math.MaxInt32, func() {}); err != nil {
+		return false, "", err
+	}
+	if _, err := s.Execute(ctx, "goto last"); err != nil {
+		return false, "", err
+	}
+	v, err := valueAt(ctx, b, p.Goal, b.Last())
+	status := b.Run.Ending().Status
+	if remark = fmt.Sprintf("That run ended as %s at iteration %d. ", status, b.Last()); b.ForkedAt > 0 {
+		remark += fmt.Sprintf("It was forked at iteration %d; g before f forks at the start. ", b.ForkedAt)
+	}
+	return status == engine.Converged && holds(v), remark, err
+}
+
+// changes lists what a fork altered, with x0 for the point.
+func changes(ctx context.Context, b *debugger.Branch) (names []string, err error) {
+	given, before, inUse := b.Run.GivenSettings(), b.Parent.Run.GivenSettings(), b.Parent.Run.Settings()
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		if given[name] != before[name] && given[name] != inUse[name] {
+			names = append(names, name)
+		}
+	}
+	for name, v := range b.Loaded.Params() {
+		if v != b.Parent.Loaded.Params()[name] {
+			names = append(names, name)
+		}
+	}
+	if _, err := b.Reach(ctx, b.ForkedAt, func() {}); err != nil {
+		return nil, err
+	}
+	here, err := b.Frame(ctx, b.ForkedAt)
+	there, failure := b.Parent.Frame(ctx, b.ForkedAt)
+	if err = cmp.Or(err, failure); err != nil {
+		return nil, err
+	}
+	p, q := b.Run.Problem(), b.Parent.Run.Problem()
+	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-12*math.Abs(b) } // scaling rounds the point
+	for name, differs := range map[string]bool{"l1": p.L1 != q.L1, "ball": p.Ball != q.Ball, "x0": !slices.EqualFunc(here.X, there.X, near)} {
+		if differs {
+			names = append(names, name)
+		}
+	}
+	return names, nil
+}
