@@ -50,6 +50,7 @@ type exam struct {
 func newExam(ctx context.Context, run *engine.Run, ending *engine.Ending, options Options) *exam {
 	e := &exam{ctx: ctx, run: run, options: options, problem: run.Problem(), settings: run.Settings(), ending: ending, last: ending.Last, probe: run.Probe(ctx)}
 	e.sizes = sizesAt(e.last.X, e.typicalStart())
+	e.narrowUnknownSizes()
 	e.shape = sync.OnceValue(func() engine.Shape {
 		if !e.afford(2 * e.hessianCost()) {
 			return engine.Shape{}
@@ -73,6 +74,26 @@ func (e *exam) typicalStart() []float64 {
 		}
 	}
 	return start
+}
+
+// narrowUnknownSizes corrects the size guessed for a variable that has always been 0,
+// if f is smooth in it and does all its bending over a far shorter distance.
+func (e *exam) narrowUnknownSizes() {
+	for _, i := range e.someVariables(40) {
+		if e.problem.Start[i] != 0 || e.last.X[i] != 0 {
+			continue
+		}
+		here, bends := e.value(e.last.X), make([]float64, 12)
+		for k := range bends {
+			bends[k] = math.Abs(e.along(e.axis(i), math.Pow10(-k)) + e.along(e.axis(i), -math.Pow10(-k)) - 2*here)
+		}
+		k := len(bends) - 1
+		for ; k > 0 && !(bends[k] > slices.Max(bends)/10); k-- {
+		}
+		if k >= 3 && k+2 < len(bends) && math.Abs(bends[k+1]/bends[k+2]-100) < 20 {
+			e.sizes[i] *= math.Pow10(-k)
+		}
+	}
 }
 
 // sizesAt gives a variable that is 0, now and at the start, the size of the others.

@@ -3,6 +3,7 @@ package diagnose
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"optstep/engine"
 	"optstep/engine/internal/linalg"
@@ -74,24 +75,25 @@ func plateau(e *exam) *finding {
 		f.candidates = []candidate{{engine.Settings{}, rounded(chase.last.X, sizesAt(chase.last.X, chase.last.X))}}
 		return f
 	}
+	var flat []int
 	for _, i := range e.someVariables(40) {
 		if e.flatAlong(e.axis(i)) {
-			f.Subjects = append(f.Subjects, e.problem.Variable(i))
+			flat, f.Subjects = append(flat, i), append(f.Subjects, e.problem.Variable(i))
 		}
 	}
-	if f.Subjects == nil || e.hiddenByOffset() {
+	if flat == nil || e.hiddenByOffset() {
 		return nil
 	}
 	// Flat ground matters if it is all there is, or if lower ground lies beyond it.
-	everywhere, lower := len(f.Subjects) == min(40, len(e.sizes)), e.fartherLower()
+	everywhere, lower := len(flat) == min(40, len(e.sizes)), e.fartherLower(flat)
 	if lower == nil && (!everywhere || e.last.F < e.recorded("f", 0)) {
 		return nil
 	}
-	f.Explanation = say("f does not change at all when %v changes, so there is no slope to follow. A term has probably underflowed or saturated.", list(f.Subjects))
-	if f.Evidence["flat_variables"] = float64(len(f.Subjects)); lower != nil {
+	f.Explanation = say("f does not respond to a small change in %v, so there is no slope to follow. A term has probably underflowed or saturated.", list(f.Subjects))
+	if f.Evidence["flat_variables"] = float64(len(flat)); lower != nil {
 		f.Evidence["f_elsewhere"] = e.value(lower)
 		f.Explanation += say(" It is lower, %v, at %v.", e.value(lower), lower)
-		f.candidates = []candidate{{engine.Settings{}, lower}}
+		f.candidates = []candidate{{engine.Settings{}, lower}, {e.sturdy()[0].settings, lower}, {engine.Settings{"method": "trust-exact"}, lower}}
 	}
 	return f
 }
@@ -102,23 +104,41 @@ func (e *exam) hiddenByOffset() bool {
 	return chase != nil && e.problem.Exact != nil && e.reach(linalg.Sub(chase.last.X, e.last.X)) > farShare && chase.converged() && chase.last.GradNorm < 1e-3*chase.run.Timeline().Value("grad_norm", 0) && e.last.F == chase.last.F && e.last.F != 0
 }
 
-// fartherLower scans each variable over a wide range for a point that is lower, or returns nil.
-func (e *exam) fartherLower() (best []float64) {
-	least := e.value(e.last.X) - e.blur()
+// fartherLower looks beyond the ground that is flat in these variables for a point that is lower, or returns nil.
+func (e *exam) fartherLower(flat []int) (best []float64) {
+	here := e.value(e.last.X)
+	least := here - max(1e4*e.blur(), 1e-12*math.Abs(e.recorded("f", 0)-here))
 	try := func(x []float64) {
+		x = rounded(x, sizesAt(x, x))
 		if f := e.value(x); f < least && linalg.Finite(f) {
 			best, least = x, f
 		}
 	}
-	for _, i := range e.someVariables(10) {
-		for step := -16; step <= 16; step++ {
+	flat = flat[:min(len(flat), 6)]
+	steps := min(400, e.options.Budget/(40*len(flat))) // fine enough to hit a narrow peak
+	for _, i := range flat {
+		for step := range steps {
 			x := slices.Clone(e.last.X)
-			x[i] = e.sizes[i] * math.Copysign(math.Pow(2, -math.Abs(float64(step))/2+1), float64(step))
-			try(rounded(x, sizesAt(x, x)))
+			x[i] = e.sizes[i] * math.Pow(2, 24*float64(step)/float64(steps)-12)
+			try(x)
+			x[i] = -x[i]
+			try(x)
 		}
 	}
-	for _, share := range []float64{0.5, 0.1, 0.01, 0} {
-		try(rounded(linalg.Scaled(share, e.last.X), linalg.Scaled(max(share, 0.01), e.sizes)))
+	// Lower ground may need the other variables to move too, so descend from starts with the flat ones drawn in.
+	starts := [][]float64{best}
+	for _, share := range []float64{0.5, 0.1, 0.01, 0.001} {
+		try(linalg.Scaled(share, e.last.X))
+		x := slices.Clone(e.last.X)
+		for _, i := range flat {
+			x[i] *= share
+		}
+		starts = append(starts, x)
+	}
+	for _, x := range starts {
+		if o := e.descendFrom(x, engine.Settings{"gtol": "0", "max-iter": "200"}); o.converged() {
+			try(o.last.X)
+		}
 	}
 	return best
 }
@@ -135,14 +155,43 @@ func minimumAtInfinity(e *exam) *finding {
 	drifts := !chase.converged() && chase.last.K >= 100 && late > early/4 && late > farShare && chase.middle.F-chase.last.F <= 1e-3*gain+e.blur()
 	if !drifts {
 		if way = e.endlessRay(chase); way == nil {
+			way = e.ranOff()
+		}
+		if way == nil {
 			return nil
 		}
 	}
 	names, words := e.leading(way, linalg.Over(way, e.sizes))
 	f := &finding{Finding: Finding{Fault: true, Since: e.settledSince(), Subjects: names, Evidence: evidence{"f_limit": chase.last.F, "f_above_limit": gain}}}
-	f.Explanation = say("There is no best point: along %v f falls for ever, toward %v, without reaching it. The values of %v only say where the run gave up.", words, chase.last.F, list(names))
+	limit := chase.last.F
+	if math.Abs(limit) < 1e-13*math.Abs(e.recorded("f", 0)) && math.Abs(limit) < math.Abs(e.last.F)/100 {
+		limit = 0
+	}
+	f.Explanation = say("There is no best point: along %v f falls for ever, toward %v, without reaching it. Where %v ended only says when the run gave up.", words, limit, list(names))
 	f.Remedy.Advice = say("Bound %v, or add a small penalty such as 1e-3*%v^2. In a classifier this means that the classes can be separated; in a fit, that the model has a term that the data do not need.", list(names), names[0])
 	return f
+}
+
+// ranOff returns the way along a curved valley in which a variable grew tenfold twice
+// over, for small and shrinking gains, until no curvature was left. Otherwise it is nil.
+func (e *exam) ranOff() []float64 {
+	for _, i := range e.someVariables(20) {
+		end := math.Abs(e.last.X[i])
+		if !(end > 100*math.Abs(e.problem.Start[i])) {
+			continue
+		}
+		before := func(size float64) *engine.Frame {
+			return e.frame(sort.Search(e.last.K, func(k int) bool { return math.Abs(e.frame(k).X[i]) > size }) - 1)
+		}
+		far, near := before(end/100), before(end/10)
+		early, late := far.F-near.F, near.F-e.last.F
+		if late > 0 && late < early/2 && late < 1e-3*math.Abs(e.last.F) && near.K > far.K {
+			if c := e.curvature(); c != nil && math.Abs(c.scaled.Values[0]) < 1e-6 {
+				return linalg.Sub(e.last.X, near.X)
+			}
+		}
+	}
+	return nil
 }
 
 // endlessRay returns a direction along which f has fallen and never rises again, or nil.
@@ -164,12 +213,12 @@ func (e *exam) endlessRay(chase *outcome) []float64 {
 		}
 		// Ground that is exactly level up to a corner, as in max(0, 1 − x), does hold minima.
 		level := 0
-		for _, t := range []float64{0.1, 1, 4, 16} {
-			if f := e.value(linalg.Along(end, t, ray)); f <= here+slack || t > 1 && !linalg.Finite(f) && !e.constrained() {
+		for _, t := range []float64{0.02, 0.1, 1, 4, 16} { // a term such as exp may overflow on the way
+			if f := e.value(linalg.Along(end, t, ray)); f <= here+slack || t > 0.02 && !linalg.Finite(f) && !e.constrained() {
 				level++
 			}
 		}
-		if level == 4 && e.fadesOut(end, ray, here) {
+		if level == 5 && e.fadesOut(end, ray, here) {
 			return ray
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"optstep/engine"
 	"optstep/engine/internal/linalg"
 )
 
@@ -28,13 +29,25 @@ func (e *exam) kinkedVariables() (corners []corner) {
 			if !(math.Abs(bend) > 100*e.blur()) || math.Abs(bend) < 1e-3*(math.Abs(up)+math.Abs(down)) {
 				continue
 			}
-			if wider := e.along(d, 10*h) + e.along(d, -10*h) - 2*here; wider/bend < 25 && wider/bend > 0.5 {
+			wider := e.along(d, 10*h) + e.along(d, -10*h) - 2*here
+			if h > 1e-6 && wider/(e.along(d, 4*h)+e.along(d, -4*h)-2*here) < 1.5 {
+				continue // a corner's sides keep rising; those of a narrow smooth dip level off
+			}
+			if wider/bend < 25 && wider/bend > 0.5 {
 				corners = append(corners, corner{i, -down / (h * d[i]), up / (h * d[i]), h})
 				break
 			}
 		}
 	}
 	return corners
+}
+
+// creaseFalls reports whether a fresh simplex finds a way down along a crease, which probes in fixed directions miss.
+func (e *exam) creaseFalls() bool {
+	return slices.ContainsFunc([]float64{0.1, 0.003}, func(share float64) bool {
+		o := e.descendFrom(e.last.X, engine.Settings{"method": "nelder-mead", "simplex-restart": "false", "stencil": brief(share * slices.Min(e.sizes))})
+		return o != nil && o.last.F < e.last.F-e.blur() && e.reach(linalg.Sub(o.last.X, e.last.X)) > farShare/3
+	})
 }
 
 func kink(e *exam) *finding {
@@ -45,7 +58,7 @@ func kink(e *exam) *finding {
 	if corners == nil {
 		return nil
 	}
-	first, lower := corners[0], e.lowerNearby()
+	first, lower := corners[0], e.lowerNearby() || e.converged() && e.creaseFalls()
 	f := &finding{Finding: Finding{Fault: !e.converged() || lower, Since: e.settledSince(), Evidence: evidence{"slope_left": first.left, "slope_right": first.right}}}
 	var terms, names []string
 	for _, c := range corners[:min(len(corners), 12)] {
@@ -67,7 +80,7 @@ func kink(e *exam) *finding {
 		f.Remedy.Advice = "Nothing needs changing."
 		return f
 	}
-	f.candidates = options("method=nelder-mead", "method=nelder-mead max-iter=100000", "method=bfgs line-search=wolfe")
+	f.candidates = options("method=nelder-mead", "method=nelder-mead simplex-restart=false", "method=nelder-mead max-iter=100000", "method=bfgs line-search=wolfe")
 	return f
 }
 

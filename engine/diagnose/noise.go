@@ -29,24 +29,26 @@ func (e *exam) measureRoughness() (r roughness) {
 		d = linalg.Scaled(-1, d)
 	}
 	var levels []float64
+	var erratic []bool
 	for _, spacing := range []float64{1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 4e-4, 2e-3, 1e-2, 4e-2} {
-		values := make([]float64, 11)
+		places, values := make([]float64, 12), make([]float64, 12)
 		for i := range values {
-			values[i] = e.along(d, spacing*1.0123*float64(i+3)) // clear of the point, where a kink or a pole may lie
+			// Clear of the point, where a kink or a pole may lie, and uneven, so as not to keep time with a ripple.
+			places[i] = float64(i+3) + 0.3*linalg.Scatter(uint64(i))
+			values[i] = e.along(d, spacing*places[i])
 		}
 		if rise := slices.Max(values) - slices.Min(values); spacing <= 2e-3 && linalg.Finite(rise) {
 			r.swing = rise / min(1, 100*spacing*spacing)
 		}
-		for range 6 {
-			values = linalg.Sub(values[1:], values[:len(values)-1])
-		}
-		levels = append(levels, linalg.Norm(values)/math.Sqrt(924*float64(len(values)))) // 924 is C(12, 6)
+		sixth := sixthDifferences(places, values)
+		levels = append(levels, linalg.Norm(sixth)/math.Sqrt(float64(len(sixth))))
+		erratic = append(erratic, slices.Min(sixth) < 0 && slices.Max(sixth) > 0) // beside a cusp they keep one sign
 	}
 	for i := range len(levels) - 1 {
 		// A third spacing must not contradict the two, unless f is a staircase too coarse for it.
 		low, high := min(levels[i], levels[i+1]), max(levels[i], levels[i+1])
 		supported := i == 0 || levels[i-1] == 0 || levels[i-1] > low/8 || i+2 < len(levels) && levels[i+2] < 8*high
-		if low > 0 && high < 3.5*low && supported && (i < 6 || levels[0] == 0 || levels[2] > low/8) {
+		if erratic[i] && erratic[i+1] && high < 3.5*low && supported && (i < 6 || levels[0] == 0 || levels[2] > low/8) {
 			r.level = max(r.level, math.Sqrt(low)*math.Sqrt(high))
 		}
 	}
@@ -55,6 +57,23 @@ func (e *exam) measureRoughness() (r roughness) {
 		r.real = r.real && r.level > 100*linalg.Eps*math.Abs(e.recorded("f", 0))
 	}
 	return r
+}
+
+// sixthDifferences returns divided differences, scaled so that noise keeps its size.
+func sixthDifferences(places, values []float64) (differences []float64) {
+	for first := range len(places) - 6 {
+		weights, sum := linalg.Filled(7, 1), 0.0
+		for i := range weights {
+			for j := range weights {
+				if j != i {
+					weights[i] /= places[first+i] - places[first+j]
+				}
+			}
+			sum += weights[i] * (values[first+i] - values[first])
+		}
+		differences = append(differences, sum/linalg.Norm(weights))
+	}
+	return differences
 }
 
 // lowerNearby reports whether some point within the variables' sizes is lower by more than the blur.
@@ -106,7 +125,7 @@ func noise(e *exam) *finding {
 		f.Explanation += " No point nearby is lower by more than the scatter, so the answer is about as good as f allows."
 	}
 	f.Remedy.Advice = say("Compute f in full precision if you can. Otherwise use central differences with a step near %v, or a method that needs no derivatives.", brief(step))
-	wide := "derivatives=central difference-step=" + brief(step)
-	f.candidates = options(wide, wide+" gtol="+brief(30*r.level/step/linalg.MaxAbs(e.sizes)), "method=nelder-mead", "method=implicit-filtering", "method=hooke-jeeves")
+	wide, slopeError := "derivatives=central difference-step="+brief(step), r.level/step/linalg.MaxAbs(e.sizes)
+	f.candidates = options(wide, wide+" gtol="+brief(3*slopeError), wide+" gtol="+brief(30*slopeError), "method=nelder-mead", "method=implicit-filtering", "method=hooke-jeeves")
 	return f
 }

@@ -51,6 +51,9 @@ func notFinite(e *exam) *finding {
 		f.candidates = append(options("line-search=default step=default"), e.sturdy()...)
 	default:
 		f.Explanation = "The run has come up against the edge of where the function exists: " + detail + "."
+		if raised {
+			f.Explanation = "The program could not answer at a point that the method tried: " + detail + "."
+		}
 		f.Remedy.Advice = "Add bounds that keep the variables inside the domain, or change variables, such as x = exp(u). A program should return inf or nan there rather than raise an error."
 		f.candidates = append(e.sturdy(), options("method=nelder-mead")...)
 	}

@@ -55,10 +55,13 @@ func saddle(e *exam) *finding {
 		down, peak = e.wayDown()
 	}
 	// Negative curvature on a slope, as in the tail of a bell, is not a stationary point.
-	if down == nil || e.last.Gradient != nil && !e.constrained() && !e.level(down) {
+	if down == nil {
 		return nil
 	}
-	down = linalg.Scaled(1/e.reach(down), down)
+	down = e.toFoot(linalg.Scaled(1/e.reach(down), down))
+	if e.last.Gradient != nil && !e.constrained() && !e.level(down) {
+		return nil
+	}
 	names, words := e.leading(down, linalg.Over(down, e.sizes))
 	f := &finding{Finding: Finding{Fault: true, Since: e.settledSince(), Subjects: names, Evidence: evidence{"grad_norm": e.last.GradNorm}}}
 	if lowest, err := e.last.Quantity(e.ctx, "lambda_min"); err == nil && lowest.Applies {
@@ -75,6 +78,12 @@ func saddle(e *exam) *finding {
 	for _, c := range slices.Clone(f.candidates) {
 		f.candidates = append(f.candidates, candidate{e.sturdy()[0].settings, c.start})
 	}
+	if f.candidates != nil { // in these units the tolerance may pass anywhere
+		f.candidates = append(f.candidates, candidate{engine.Settings{"gtol": "0", "rtol": "1e-10"}, f.candidates[0].start})
+	}
+	if e.methodIs("iterates") { // recorded points fix the start
+		f.candidates = options("method=trust-exact", "method=trust-exact gtol=0")
+	}
 	if e.settings["modify"] == "none" {
 		f.Remedy.Advice = "Plain Newton steps head for any level point. Let the method repair the Hessian, or start a little way off along that direction."
 		f.candidates = append(options("modify=default line-search=default"), f.candidates...)
@@ -82,9 +91,27 @@ func saddle(e *exam) *finding {
 	return f
 }
 
+// toFoot stretches d to about where f stops curving down, if that is far from d's
+// own length: a variable that has always been 0 gives no hint of its units.
+func (e *exam) toFoot(d []float64) []float64 {
+	here, deepest := e.value(e.last.X), 0.0
+	for t := 1e-12; t < 1e12; t *= 3 {
+		fall := here - (e.along(d, t)+e.along(d, -t))/2
+		if deepest > 0 && !(fall > 1.5*deepest) {
+			if t < 0.3 || t > 30 {
+				return linalg.Scaled(t/3, d)
+			}
+			break
+		}
+		if fall > 1e3*e.blur() {
+			deepest = fall
+		}
+	}
+	return d
+}
+
 // level reports whether the slope along d is nothing beside the fall a short way along it.
 func (e *exam) level(d []float64) bool {
-	d = linalg.Scaled(1/e.reach(d), d)
 	here, slope := e.value(e.last.X), math.Abs(linalg.Dot(e.last.Gradient, d))
 	return slices.ContainsFunc([]float64{1e-3, 1e-2, 1e-1}, func(h float64) bool {
 		up, down := here-e.along(d, h), here-e.along(d, -h)
@@ -121,8 +148,10 @@ func (e *exam) downhillStarts(d []float64) (starts [][]float64) {
 	if len(d) > 1000 { // too long to paste
 		return nil
 	}
+	stretch := min(1, e.reach(d))
 	for _, h := range []float64{0.1, -0.1, 0.01} {
-		starts = append(starts, rounded(linalg.Along(linalg.Along(e.last.X, h, d), math.Abs(h)/20, e.scattered(5)), e.sizes))
+		x := linalg.Along(linalg.Along(e.last.X, h, d), stretch*math.Abs(h)/20, e.scattered(5))
+		starts = append(starts, rounded(x, linalg.Scaled(stretch, e.sizes)))
 	}
 	if e.value(starts[1]) < e.value(starts[0]) {
 		starts[0], starts[1] = starts[1], starts[0]
@@ -161,8 +190,11 @@ func indefiniteHessian(e *exam) *finding {
 
 func singularHessian(e *exam) *finding {
 	broke := e.ending.Status == engine.Stalled && e.settings["modify"] == "none" && strings.Contains(e.ending.Message, "singular")
-	if e.explained() || e.has("kink", "noise") || e.constrained() || !broke && (!e.arrived() || e.shape().Kind == "minimum") {
+	if e.explained() || e.has("kink", "noise") || e.constrained() {
 		return nil
+	}
+	if !broke && (!e.arrived() || e.shape().Kind == "minimum") {
+		return e.idleParameters()
 	}
 	c := e.curvature()
 	// In a curved valley of minima the lowest curvature is only as small as the gradient.
@@ -183,11 +215,17 @@ func singularHessian(e *exam) *finding {
 		}
 	}
 	if count == 0 {
-		return nil
+		return e.idleParameters()
 	}
 	flat := slices.IndexFunc(c.scaled.Values, func(v float64) bool { return math.Abs(v) <= threshold*max(1, linalg.MaxAbs(c.scaled.Values)) })
-	names, _ := e.leading(shares, shares)
-	_, words := e.leading(c.direction(flat), c.scaled.Vectors[flat])
+	involved := func(parts []float64) (marks []float64) { // even a small part leaves a variable undetermined
+		for _, part := range parts {
+			marks = append(marks, float64(truth(math.Abs(part) > max(1e-3, 30*math.Sqrt(threshold)))))
+		}
+		return marks
+	}
+	names, _ := e.leading(shares, involved(shares))
+	_, words := e.leading(c.direction(flat), involved(c.scaled.Vectors[flat]))
 	f := &finding{Finding: Finding{Fault: broke || e.options.Estimates, Since: e.settledSince(), Subjects: names}}
 	f.Evidence = evidence{"flat_directions": float64(count), "scaled_eigenvalue": c.scaled.Values[flat], "threshold": threshold}
 	f.Explanation = say("f has no curvature along %v, so it does not pin down %v: other values do as well, or nearly.", words, list(names))
@@ -196,5 +234,31 @@ func singularHessian(e *exam) *finding {
 		f.Explanation += " Plain Newton has no step to take there."
 		f.candidates = append(options("modify=cholesky"), e.sturdy()...)
 	}
+	return f
+}
+
+// idleParameters finds those of a fit whose term has vanished, which scaling the Hessian hides.
+func (e *exam) idleParameters() *finding {
+	if !e.options.Estimates || !e.converged() {
+		return nil
+	}
+	variables, here := e.someVariables(40), e.value(e.last.X)
+	var effects []float64
+	for _, i := range variables {
+		effects = append(effects, math.Abs(e.along(e.axis(i), 0.1)-here)+math.Abs(e.along(e.axis(i), -0.1)-here))
+	}
+	f := &finding{Finding: Finding{Fault: true, Since: e.settledSince()}}
+	for j, i := range variables {
+		// One that is itself 0 has no size to be moved by.
+		if effects[j] < 1e-24*slices.Max(effects) && effects[j] < 1e-20*e.recorded("f", 0) && math.Abs(e.last.X[i]) > 1e-3*e.sizes[i] && e.last.X[i] != e.problem.Start[i] {
+			f.Subjects = append(f.Subjects, e.problem.Variable(i))
+		}
+	}
+	if f.Subjects == nil {
+		return nil
+	}
+	f.Evidence = evidence{"flat_directions": float64(len(f.Subjects)), "effect_share": slices.Min(effects) / slices.Max(effects)}
+	f.Explanation = say("The fit does not depend on %v here, so other values do as well. The data do not need that part of the model.", list(f.Subjects))
+	f.Remedy.Advice = say("Drop the term with %v, or fix it with --param. The value of f is not affected.", list(f.Subjects))
 	return f
 }

@@ -11,7 +11,7 @@ import (
 func roundingFloor(e *exam) *finding {
 	// Least squares runs to working precision on purpose.
 	unmet := !e.converged() || strings.Contains(e.ending.Message, "working precision") && e.settings["gtol"] != "0"
-	if e.explained() || e.chase() == nil && e.settings["precond"] == "" || e.has("kink") || e.ending.Status == engine.Failed || e.ending.Status == engine.Diverged {
+	if e.explained() || e.chase() == nil && e.settings["precond"] == "" || e.has("kink", "noise") || e.ending.Status == engine.Failed || e.ending.Status == engine.Diverged {
 		return nil
 	}
 	distance, gain := e.beyond()
@@ -22,6 +22,9 @@ func roundingFloor(e *exam) *finding {
 		return nil
 	}
 	usable := distance < farShare
+	if usable && e.converged() && singularHessian(e) != nil { // that matters more
+		return nil
+	}
 	f := &finding{Finding: Finding{Fault: !usable, Since: e.settledSince()}}
 	f.Evidence = evidence{"grad_norm": e.last.GradNorm, "f_resolution": linalg.Eps * math.Abs(e.last.F), "distance_share": distance}
 	limit := say("f is %v, so the arithmetic cannot see changes in it below %v", e.last.F, linalg.Eps*math.Abs(e.last.F))
@@ -34,8 +37,10 @@ func roundingFloor(e *exam) *finding {
 		limit = "rounding in x and in f keeps the gradient from getting any smaller"
 		f.Remedy.Advice = "Loosen the tolerance."
 	}
-	verdict := say("The answer is usable: x is within %v of the minimizer, as a share of its size.", max(distance, linalg.Eps))
-	if !usable {
+	verdict := say("The answer is usable: a stronger method moves x by only %v of its size.", brief(distance))
+	if distance == 0 {
+		verdict = "The answer is usable: a stronger method finds no better point."
+	} else if !usable {
 		verdict = say("The answer is not usable: x is off by %v of its size.", brief(distance))
 	}
 	f.Explanation = say("The tolerance cannot be reached: %v. %v", limit, verdict)

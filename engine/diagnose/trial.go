@@ -86,6 +86,23 @@ func (e *exam) runChase() *outcome {
 	return e.drive(run, 0.2)
 }
 
+// descendFrom makes a short run from another start.
+func (e *exam) descendFrom(start []float64, settings engine.Settings) *outcome {
+	if start == nil {
+		return nil
+	}
+	p := *e.problem
+	p.Start, p.Iterates = start, nil
+	if p.Exact != nil && settings["method"] == "" {
+		settings["derivatives"] = "exact"
+	}
+	run, err := engine.Start(&p, settings)
+	if err != nil {
+		return nil
+	}
+	return e.drive(run, 0.05)
+}
+
 // beyond returns how far the chase moved, as a share of the variables' sizes, and how much lower it got.
 func (e *exam) beyond() (distance, gain float64) {
 	chase := e.chase()
@@ -225,7 +242,7 @@ func (e *exam) sound(o *outcome, lowest float64) bool {
 		return false
 	}
 	if inner.roughness().real || inner.kinkedVariables() != nil { // derivatives say nothing here
-		return !inner.lowerNearby()
+		return !inner.lowerNearby() && (inner.roughness().real || !inner.creaseFalls())
 	}
 	distance, _ := inner.beyond()
 	if distance > farShare/10 && inner.shape().Kind != "minimum" && !inner.arrived() {
