@@ -175,6 +175,8 @@ func minimumAtInfinity(e *exam) *finding {
 // ranOff returns the way along a curved valley in which a variable grew tenfold twice
 // over, for small and shrinking gains, until no curvature was left. Otherwise it is nil.
 func (e *exam) ranOff() []float64 {
+	_, gain := e.beyond()
+	gain, small := max(gain, 0), max(1e-3*math.Abs(e.last.F), 1e-6*(e.recorded("f", 0)-e.last.F))
 	for _, i := range e.someVariables(20) {
 		end := math.Abs(e.last.X[i])
 		if !(end > 100*math.Abs(e.problem.Start[i])) {
@@ -185,7 +187,7 @@ func (e *exam) ranOff() []float64 {
 		}
 		far, near := before(end/100), before(end/10)
 		early, late := far.F-near.F, near.F-e.last.F
-		if late > 0 && late < early/2 && late < 1e-3*math.Abs(e.last.F) && near.K > far.K {
+		if late > gain && late < early/2 && late < small && near.K > far.K {
 			if c := e.curvature(); c != nil && math.Abs(c.scaled.Values[0]) < 1e-6 {
 				return linalg.Sub(e.last.X, near.X)
 			}

@@ -38,6 +38,9 @@ func poorApproximation(e *exam) *finding {
 	if !restarted.converged() || more.converged() && more.last.K-e.last.K < 3*restarted.last.K+20 {
 		return nil
 	}
+	if more != nil && !more.converged() && more.last.F < restarted.last.F-e.blur() {
+		return nil // the fresh start only gave up sooner
+	}
 	t := e.run.Timeline()
 	skips := t.Count("update-skipped", 0, e.last.K)
 	f := &finding{Finding: Finding{Fault: true, Evidence: evidence{"iterations_after_restart": float64(restarted.last.K), "updates_skipped": float64(skips)}}}

@@ -52,13 +52,19 @@ func saddle(e *exam) *finding {
 		return nil
 	}
 	if down, peak = shape.Down, shape.Kind == "maximum"; down == nil && !e.constrained() {
-		down, peak = e.wayDown()
+		down, peak = e.wayDown(1)
+		// With no slope at all, a fall however close by counts, and the sizes may be only guesses.
+		for scale := 1e-3; down == nil && e.last.Gradient != nil && e.last.GradNorm == 0 && scale > 1e-10; scale /= 1e3 {
+			down, peak = e.wayDown(scale)
+		}
+	} else if down != nil {
+		down = linalg.Scaled(1/e.reach(down), down)
 	}
 	// Negative curvature on a slope, as in the tail of a bell, is not a stationary point.
 	if down == nil {
 		return nil
 	}
-	down = e.toFoot(linalg.Scaled(1/e.reach(down), down))
+	down = e.toFoot(down)
 	if e.last.Gradient != nil && !e.constrained() && !e.level(down) {
 		return nil
 	}
@@ -122,7 +128,7 @@ func (e *exam) level(d []float64) bool {
 }
 
 // wayDown looks for lower ground where second derivatives cannot decide. peak says that it is on every side.
-func (e *exam) wayDown() (down []float64, peak bool) {
+func (e *exam) wayDown(scale float64) (down []float64, peak bool) {
 	directions := [][]float64{e.scattered(1), e.scattered(2), e.scattered(3), e.sizes}
 	if c := e.curvature(); c != nil {
 		for i := range min(len(c.d), 6) {
@@ -132,11 +138,11 @@ func (e *exam) wayDown() (down []float64, peak bool) {
 	here, best := e.value(e.last.X), 0.0
 	peak = true
 	for _, d := range directions {
-		d = linalg.Scaled(1/e.reach(d), d)
+		d = linalg.Scaled(scale/e.reach(d), d)
 		for _, h := range []float64{0.03, -0.03} {
 			fall := here - e.along(d, h)
 			if peak = peak && fall > e.blur(); fall > max(best, e.blur()) {
-				down, best = linalg.Scaled(h, d), fall
+				down, best = linalg.Scaled(math.Copysign(1, h), d), fall
 			}
 		}
 	}

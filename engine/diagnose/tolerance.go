@@ -67,7 +67,7 @@ func stoppedEarly(e *exam) *finding {
 		e.excused = true
 		return nil
 	}
-	if e.arrived() {
+	if e.arrived() || e.idleParameters() != nil { // one that does nothing may wander
 		return nil
 	}
 	_, gain := e.beyond()
