@@ -60,11 +60,14 @@ func (o *objective) prepare(x []float64, need Need) {
 		need.Probe = o.probing
 		err = o.problem.Prepare(o.ctx, x, need)
 	}
-	if o.ctx.Err() != nil {
-		panic(abort{err: o.ctx.Err()})
-	}
-	if err != nil {
+	if o.stopIfCancelled(); err != nil {
 		panic(abort{stop: &core.Stop{Status: core.Failed, Reason: err.Error()}})
+	}
+}
+
+func (o *objective) stopIfCancelled() {
+	if err := o.ctx.Err(); err != nil {
+		panic(abort{err: err})
 	}
 }
 
@@ -180,11 +183,16 @@ func (o *objective) hessianFunc() func(*mat.SymDense, []float64) {
 		return exact.Hess
 	}
 	return func(h *mat.SymDense, x []float64) {
-		h.CopySym(linalg.FromProducts(len(x), func(v []float64) []float64 {
-			product := make([]float64, len(x))
-			exact.HessVec(product, x, v)
-			return product
-		}))
+		unit, column := make([]float64, len(x)), make([]float64, len(x))
+		for i := range x {
+			o.stopIfCancelled()
+			unit[i] = 1
+			exact.HessVec(column, x, unit)
+			unit[i] = 0
+			for j := i; j < len(x); j++ {
+				h.SetSym(i, j, column[j])
+			}
+		}
 	}
 }
 

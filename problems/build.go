@@ -266,7 +266,7 @@ func (d *definition) compileObjective(p *engine.Problem, objective []parsed, sco
 		p.Residuals, p.NumResiduals, p.Exact.Jacobian = residuals.Values, residuals.Len(), residuals.Jacobian
 	}
 	p.Func, p.Exact.Kinks = fn.Value, fn.Kinks
-	p.Exact.Evaluate, p.Exact.Hess, p.Exact.HessVec, p.Exact.Explain = fn.Gradient, fn.Hessian, fn.HessVec, fn.Explain
+	p.Exact.Evaluate, p.Exact.HessVec, p.Exact.Explain = fn.Gradient, fn.HessVec, fn.Explain
 	return nil
 }
 

@@ -87,9 +87,6 @@ func saddle(e *exam) *finding {
 	if f.candidates != nil { // in these units the tolerance may pass anywhere
 		f.candidates = append(f.candidates, candidate{engine.Settings{"gtol": "0", "rtol": "1e-10"}, f.candidates[0].start})
 	}
-	if e.methodIs("iterates") { // recorded points fix the start
-		f.candidates = options("method=trust-exact", "method=trust-exact gtol=0")
-	}
 	if e.settings["modify"] == "none" {
 		f.Remedy.Advice = "Plain Newton steps head for any level point. Let the method repair the Hessian, or start a little way off along that direction."
 		f.candidates = append(options("modify=default line-search=default"), f.candidates...)

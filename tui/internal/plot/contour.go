@@ -11,6 +11,10 @@ type Field struct {
 	Window
 	Columns, Rows int
 	Values        []float64
+
+	// The pieces of each level curve are kept, since a field outlives many frames.
+	tracedFor int
+	traced    [][][4]float64
 }
 
 // Point returns the place of a sample, or of a point between samples.
@@ -59,10 +63,17 @@ func (f *Field) Trace(level float64, segment func(x0, y0, x1, y1 float64)) {
 // Contours draws level curves, brighter where they are lower, and shades where
 // the function is not finite.
 func (c *Canvas) Contours(f *Field) {
-	levels := f.Levels(min(12, 3+c.H/7))
-	for i, level := range slices.Backward(levels) {
-		role := LevelLow + Role(3*i/len(levels))
-		f.Trace(level, func(x0, y0, x1, y1 float64) { c.Line(x0, y0, x1, y1, role) })
+	if count := min(12, 3+c.H/7); f.tracedFor != count {
+		f.tracedFor, f.traced = count, nil
+		for i, level := range f.Levels(count) {
+			f.traced = append(f.traced, nil)
+			f.Trace(level, func(x0, y0, x1, y1 float64) { f.traced[i] = append(f.traced[i], [4]float64{x0, y0, x1, y1}) })
+		}
+	}
+	for i, pieces := range slices.Backward(f.traced) {
+		for _, p := range pieces {
+			c.Line(p[0], p[1], p[2], p[3], LevelLow+Role(3*i/len(f.traced)))
+		}
 	}
 	for row := range c.H {
 		for column := range c.W {

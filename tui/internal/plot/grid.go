@@ -82,9 +82,13 @@ func (a Area) Blank(x, y int) bool {
 
 // Fill sets every cell.
 func (a Area) Fill(r rune, role Role) {
+	if a.grid.ascii {
+		r = text.ASCIIRune(r)
+	}
 	for y := range a.H {
-		for x := range a.W {
-			a.Put(x, y, r, role)
+		row := a.grid.cells[(a.Y+y)*a.grid.width+a.X:][:a.W]
+		for x := range row {
+			row[x] = cell{r, role}
 		}
 	}
 }
