@@ -3,6 +3,7 @@ package engine_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"runtime"
 	"strconv"
 	"testing"
 	"time"
@@ -19,6 +20,7 @@ func chained(n int) *engine.Problem {
 
 // BenchmarkAgainstGonum times an iteration here, with recording on, and in gonum/optimize on the same functions.
 func BenchmarkAgainstGonum(b *testing.B) {
+	defer runtime.KeepAlive(make([]byte, 24<<20)) // the command's ballast
 	for _, c := range []struct {
 		method        string
 		n, iterations int

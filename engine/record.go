@@ -58,7 +58,11 @@ func (t *Timeline) Save(ctx context.Context) ([]byte, error) {
 		Version: savedVersion, Given: r.settings.given, Effective: r.settings.effective, First: t.first, Count: count, Origin: r.origin,
 		Columns: map[string][]float64{}, Marks: map[string][]int32{},
 	}
-	for name, column := range t.columns {
+	for name, i := range columnNumbers {
+		column := t.columns[i]
+		if column == nil {
+			continue
+		}
 		saved.Columns[name] = column.Values()
 	}
 	for kind, info := range core.Kinds {
@@ -145,8 +149,12 @@ func Restore(saved []byte, p *Problem, parent *Run) (*Run, error) {
 	}
 	t.count, t.restoredCount, t.restored = s.Count, s.Count, map[int]*Frame{}
 	for name, values := range s.Columns {
+		number, known := columnNumbers[name]
+		if !known {
+			continue
+		}
 		for i, v := range values {
-			t.column(name).Set(i, v)
+			t.column(number).Set(i, v)
 		}
 	}
 	for kind, info := range core.Kinds {

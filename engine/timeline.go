@@ -18,7 +18,7 @@ type Timeline struct {
 
 	mu      sync.RWMutex // guards the four fields below
 	count   int
-	columns map[string]*history.Column
+	columns [int(core.NumQuantities) + traceVariables]*history.Column
 	kinds   [core.NumKinds]history.Marks
 	ending  *Ending
 
@@ -44,14 +44,12 @@ func (t *Timeline) record(frame *Frame, ending *Ending) {
 	}
 	for q := core.F; q < core.NumQuantities; q++ {
 		if value, ok := frame.values.Get(q); ok {
-			t.column(core.Quantities[q].Name).Set(t.count, value)
+			t.column(int(q)).Set(t.count, value)
 		}
 	}
 	if len(frame.X) <= traceVariables {
-		for i, name := range [traceVariables]string{"x[1]", "x[2]"} {
-			if i < len(frame.X) {
-				t.column(name).Set(t.count, frame.X[i])
-			}
+		for i, x := range frame.X {
+			t.column(int(core.NumQuantities)+i).Set(t.count, x)
 		}
 	}
 	for _, e := range frame.Events {
@@ -60,17 +58,21 @@ func (t *Timeline) record(frame *Frame, ending *Ending) {
 	t.count++
 }
 
-func (t *Timeline) column(name string) *history.Column {
-	column := t.columns[name]
-	if column == nil {
-		if t.columns == nil {
-			t.columns = map[string]*history.Column{}
-		}
-		column = &history.Column{}
-		t.columns[name] = column
+func (t *Timeline) column(i int) *history.Column {
+	if t.columns[i] == nil {
+		t.columns[i] = &history.Column{}
 	}
-	return column
+	return t.columns[i]
 }
+
+// columnNumbers gives each name's place among a timeline's columns.
+var columnNumbers = func() map[string]int {
+	numbers := map[string]int{"x[1]": int(core.NumQuantities), "x[2]": int(core.NumQuantities) + 1}
+	for q, info := range &core.Quantities {
+		numbers[info.Name] = q
+	}
+	return numbers
+}()
 
 // Len returns the number of iterations computed, counting iteration 0. It is
 // safe from any goroutine.
@@ -107,8 +109,8 @@ func (t *Timeline) span(name string, from, to int) history.Span {
 	}
 	t.mu.RLock()
 	defer t.mu.RUnlock()
-	if column := t.columns[name]; column != nil {
-		span = span.Join(column.Span(max(from-t.first, 0), to-t.first))
+	if i, known := columnNumbers[name]; known && t.columns[i] != nil {
+		span = span.Join(t.columns[i].Span(max(from-t.first, 0), to-t.first))
 	}
 	return span
 }

@@ -1,6 +1,10 @@
 package formula
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // pass is what one evaluation works on.
 type pass struct {
@@ -108,29 +112,17 @@ func apply(fn *function, out, a, b []float64) {
 	a, b = a[:len(out)], b[:len(out)]
 	switch fn {
 	case add:
-		for i := range out {
-			out[i] = a[i] + b[i]
-		}
+		floats.AddTo(out, a, b)
 	case subtract:
-		for i := range out {
-			out[i] = a[i] - b[i]
-		}
+		floats.SubTo(out, a, b)
 	case multiply:
-		for i := range out {
-			out[i] = a[i] * b[i]
-		}
+		multiplyTo(out, a, b)
 	case divide:
-		for i := range out {
-			out[i] = a[i] / b[i]
-		}
+		floats.DivTo(out, a, b)
 	case square:
-		for i := range out {
-			out[i] = a[i] * a[i]
-		}
+		multiplyTo(out, a, a)
 	case negate:
-		for i := range out {
-			out[i] = -a[i]
-		}
+		floats.ScaleTo(out, -1, a)
 	case exp:
 		for i := range out {
 			out[i] = math.Exp(a[i])
@@ -139,6 +131,15 @@ func apply(fn *function, out, a, b []float64) {
 		for i := range out {
 			out[i] = fn.value(a[i], b[i])
 		}
+	}
+}
+
+func multiplyTo(out, a, b []float64) {
+	for ; len(out) >= 4 && len(a) >= 4 && len(b) >= 4; out, a, b = out[4:], a[4:], b[4:] {
+		out[0], out[1], out[2], out[3] = a[0]*b[0], a[1]*b[1], a[2]*b[2], a[3]*b[3]
+	}
+	for i := range out {
+		out[i] = a[i] * b[i]
 	}
 }
 

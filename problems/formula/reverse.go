@@ -86,10 +86,10 @@ func (t *tape) reverseCall(n *node, w, v, buffer []float64) {
 		}
 	case multiply:
 		if activeA {
-			addProducts(da, w, b)
+			t.addTimesNode(da, w, n.b)
 		}
 		if activeB {
-			addProducts(db, w, a)
+			t.addTimesNode(db, w, n.a)
 		}
 	case square:
 		for i := range w {
@@ -106,6 +106,15 @@ func (t *tape) reverseCall(n *node, w, v, buffer []float64) {
 				db[i] += w[i] * slope.b
 			}
 		}
+	}
+}
+
+// addTimesNode adds w times the value of node i.
+func (t *tape) addTimesNode(sum, w []float64, i int) {
+	if values := row(t, t.value, i); t.nodes[i].op == opConstant || t.nodes[i].op == opImport { // the same in every lane
+		floats.AddScaled(sum, values[0], w)
+	} else {
+		addProducts(sum, w, values)
 	}
 }
 

@@ -134,7 +134,12 @@ type Env struct {
 }
 
 // Emit records an event.
-func (e *Env) Emit(event Event) { e.Events = append(e.Events, event) }
+func (e *Env) Emit(event Event) {
+	if e.Events == nil {
+		e.Events = make([]Event, 0, 4) // a direction, a trial or two and an update
+	}
+	e.Events = append(e.Events, event)
+}
 
 // Set records a quantity of this step.
 func (e *Env) Set(q Quantity, v float64) { e.Values.Set(q, v) }

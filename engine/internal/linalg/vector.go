@@ -13,7 +13,15 @@ import (
 const Eps = 0x1p-52
 
 // Dot returns aᵀb.
-func Dot(a, b []float64) float64 { return floats.Dot(a, b) }
+func Dot(a, b []float64) float64 {
+	if len(a) < wide || len(a) != len(b) {
+		return floats.Dot(a, b)
+	}
+	var sums lanes
+	whole := len(a) &^ (group - 1)
+	dotGroups(&sums, a[:whole], b[:whole])
+	return sums.total() + floats.Dot(a[whole:], b[whole:])
+}
 
 // Norm returns ‖v‖₂ without overflow or underflow.
 func Norm(v []float64) float64 {
@@ -54,7 +62,24 @@ func Scaled(c float64, v []float64) []float64 {
 }
 
 // AddTo adds αp to x in place.
-func AddTo(x []float64, alpha float64, p []float64) { floats.AddScaled(x, alpha, p) }
+func AddTo(x []float64, alpha float64, p []float64) {
+	if whole := len(x) &^ (group - 1); whole >= wide {
+		addToGroups(x[:whole], alpha, p[:whole])
+		x, p = x[whole:], p[whole:]
+	}
+	floats.AddScaled(x, alpha, p)
+}
+
+// AddToThenDot adds αp to x in place and returns wᵀx, in one pass.
+func AddToThenDot(x []float64, alpha float64, p, w []float64) float64 {
+	var sums lanes
+	if whole := len(x) &^ (group - 1); whole >= wide {
+		addToThenDotGroups(&sums, x[:whole], alpha, p[:whole], w[:whole])
+		x, p, w = x[whole:], p[whole:], w[whole:]
+	}
+	AddTo(x, alpha, p)
+	return sums.total() + Dot(x, w)
+}
 
 // Times returns the new vector of products aᵢbᵢ.
 func Times(a, b []float64) []float64 { return floats.MulTo(make([]float64, len(a)), a, b) }
@@ -98,10 +123,14 @@ func Mix(key uint64) uint64 {
 
 // Distance returns ‖a − b‖₂.
 func Distance(a, b []float64) float64 {
-	squares := 0.0
-	for i, v := range a {
-		squares += (v - b[i]) * (v - b[i])
+	var squares, odd float64 // two chains, which the processor runs side by side
+	b = b[:len(a)]
+	for i := 0; i < len(a); i += 2 {
+		if squares += (a[i] - b[i]) * (a[i] - b[i]); i+1 < len(a) {
+			odd += (a[i+1] - b[i+1]) * (a[i+1] - b[i+1])
+		}
 	}
+	squares += odd
 	if squares > 1e-280 && squares < 1e280 {
 		return math.Sqrt(squares)
 	}

@@ -3,6 +3,8 @@ package quasi
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"gonum.org/v1/gonum/mat"
 
 	"optstep/engine/internal/core"
@@ -40,17 +42,26 @@ func (l Limited) Solve(v []float64) []float64 { return l.SolveInPlace(slices.Clo
 
 // SolveInPlace overwrites q with H·q and returns it.
 func (l Limited) SolveInPlace(q []float64) []float64 {
-	weights := make([]float64, len(l.pairs))
+	if len(l.pairs) == 0 {
+		floats.Scale(l.gamma, q)
+		return q
+	}
+	// Each update of q also takes the inner product that the next one needs.
+	last := len(l.pairs) - 1
+	weights, dot := make([]float64, last+1), linalg.Dot(l.pairs[last].s, q)
 	for i, p := range slices.Backward(l.pairs) {
-		weights[i] = linalg.Dot(p.s, q) / p.sy
-		linalg.AddTo(q, -weights[i], p.y)
+		next := p.y
+		if weights[i] = dot / p.sy; i > 0 {
+			next = l.pairs[i-1].s
+		}
+		dot = linalg.AddToThenDot(q, -weights[i], p.y, next)
 	}
-	for i := range q {
-		q[i] *= l.gamma
+	floats.Scale(l.gamma, q)
+	dot *= l.gamma
+	for i, p := range l.pairs[:last] {
+		dot = linalg.AddToThenDot(q, weights[i]-dot/p.sy, p.s, l.pairs[i+1].y)
 	}
-	for i, p := range l.pairs {
-		linalg.AddTo(q, weights[i]-linalg.Dot(p.y, q)/p.sy, p.s)
-	}
+	linalg.AddTo(q, weights[last]-dot/l.pairs[last].sy, l.pairs[last].s)
 	return q
 }
 

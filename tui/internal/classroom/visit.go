@@ -105,7 +105,7 @@ func (s *Server) show(ctx context.Context, session ssh.Session, seat *seat, resi
 	keys := &keyboard{from: io.LimitReader(session, maxInput), pressed: func() { idle.Reset(s.idle) }, ended: func() { seat.dismiss(nil) }}
 	pty, _, _ := session.Pty()
 	program := tea.NewProgram(model, append(bubbletea.MakeOptions(session), tea.WithInput(keys), tea.WithoutSignalHandler(),
-		tea.WithFPS(40), tea.WithWindowSize(fitted(pty.Window)))...)
+		tea.WithFPS(50), tea.WithWindowSize(fitted(pty.Window)))...)
 	go func() {
 		for {
 			select {
