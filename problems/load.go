@@ -19,7 +19,7 @@ import (
 )
 
 // Source says where a problem comes from. The fields are spelled like the
-// command line's flags, which docs/commands.md describes.
+// command line's flags, which 'optstep --help' describes.
 type Source struct {
 	Name                   string // a catalog name or a file
 	Formula                string

@@ -18,7 +18,7 @@ func ExampleDebug() {
 	problem := &engine.Problem{
 		Name:  "my valley",
 		Start: []float64{-1.2, 1},
-		Func:  func(x []float64) float64 { return math.Pow(1-x[0], 2) + 100*math.Pow(x[1]-x[0]*x[0], 2) },
+		Func:  func(x []float64) float64 { return math.Cosh(x[0]-1) + 100*(x[1]-x[0]*x[0])*(x[1]-x[0]*x[0]) },
 	}
 	if err := tui.Debug(context.Background(), problem, engine.Settings{"method": "bfgs"}); err != nil {
 		log.Fatal(err)

@@ -68,7 +68,7 @@ func kink(e *exam) *finding {
 	}
 	slices.Sort(terms)
 	terms = slices.Compact(terms)
-	f.Subjects = append(terms, names...)
+	f.Subjects = slices.Concat(terms, names)
 	where := ""
 	if terms != nil {
 		where = ", from " + list(terms[:min(len(terms), 4)])

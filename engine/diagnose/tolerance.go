@@ -18,7 +18,7 @@ func roundingFloor(e *exam) *finding {
 	differences := e.settings["derivatives"] == "forward" || e.settings["derivatives"] == "central"
 	hidden := gain <= e.blur() && distance >= farShare && e.hiddenByOffset() || !e.converged() && gain <= e.blur()
 	atFloor := e.ending.Status != engine.Limit && (distance < farShare/10 || differences && unmet && e.gradientSwamped()) || distance < 1e-9 && e.chase() != nil
-	if !(unmet && atFloor || hidden && e.chase() != nil && (e.ending.Status != engine.Limit || !e.continued().converged())) || e.methodIs("iterates") {
+	if floored := unmet && atFloor || hidden && e.chase() != nil && (e.ending.Status != engine.Limit || !e.continued().converged()); !floored || e.methodIs("iterates") {
 		return nil
 	}
 	usable := distance < farShare

@@ -78,7 +78,7 @@ func TestDerivativesAgreeWithDifferences(t *testing.T) {
 		if want := fd.Gradient(nil, fn.Value, x, &fd.Settings{Formula: fd.Central}); !floats.EqualApprox(grad, want, 1e-7) {
 			t.Errorf("%s: gradient %v, want %v", text, grad, want)
 		}
-		fn.Hessian(hess, x)
+		fillHessian(fn, hess, x)
 		fd.Jacobian(want, func(g, x []float64) { fn.Gradient(g, x) }, x, &fd.JacobianSettings{Formula: fd.Central})
 		if !mat.EqualApprox(hess, want, 1e-6) {
 			t.Errorf("%s: Hessian\n%v, want\n%v", text, mat.Formatted(hess), mat.Formatted(want))
@@ -141,7 +141,7 @@ func TestMoreGarbowHillstromDerivatives(t *testing.T) {
 		fn := mustCompile(t, "("+strings.Join(c.Residuals, ")^2 + (")+")^2", scope)
 		grad, hess := make([]float64, n), mat.NewSymDense(n, nil)
 		f := fn.Gradient(grad, c.Start)
-		fn.Hessian(hess, c.Start)
+		fillHessian(fn, hess, c.Start)
 		var eigen mat.EigenSym
 		eigen.Factorize(hess, false)
 		for what, pair := range map[string][2][]float64{"f": {{f}, {c.F}}, "gradient": {grad, c.Gradient}, "eigenvalues": {eigen.Values(nil), c.Eigenvalues}} {
@@ -187,6 +187,17 @@ func TestExplainFindsTheSubExpression(t *testing.T) {
 	} {
 		if _, got := mustCompile(t, text, scope).Explain([]float64{2, 3, 4, 5, 6}); !strings.Contains(got, want) || (got == "") != (want == "") {
 			t.Errorf("%s: got %q, want %q", text, got, want)
+		}
+	}
+}
+
+func fillHessian(fn *formula.Function, hess *mat.SymDense, x []float64) {
+	for i := range x {
+		unit, column := make([]float64, len(x)), make([]float64, len(x))
+		unit[i] = 1
+		fn.HessVec(column, x, unit)
+		for j := i; j < len(x); j++ {
+			hess.SetSym(i, j, column[j])
 		}
 	}
 }

@@ -2,8 +2,6 @@ package formula
 
 import (
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
 )
 
 // Function is a compiled formula. It holds scratch space, so it is for one
@@ -63,19 +61,6 @@ func (f *Function) HessVec(product, x, v []float64) {
 	}
 	p.gradient = make([]float64, len(x))
 	f.carefully(p)
-}
-
-// Hessian fills hess with ∇²f(x), at the cost of one HessVec for each variable.
-func (f *Function) Hessian(hess *mat.SymDense, x []float64) {
-	unit, column := make([]float64, len(x)), make([]float64, len(x))
-	for i := range x {
-		unit[i] = 1
-		f.HessVec(column, x, unit)
-		unit[i] = 0
-		for j := i; j < len(x); j++ {
-			hess.SetSym(i, j, column[j])
-		}
-	}
 }
 
 func allFinite(v []float64) bool {

@@ -17,6 +17,7 @@ var fencedBlock = regexp.MustCompile("(?ms)^(?:<!-- file: (\\S+) -->\n)?```(\\w*
 // sh block is run. Each line of a text block after it must be in the output, with … for anything.
 func TestTheDocsExamplesWork(t *testing.T) {
 	pages, _ := filepath.Glob("../../docs/*.md")
+	pages = append(pages, "../../README.md")
 	for _, page := range pages {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			content, err := os.ReadFile(page)

@@ -155,12 +155,12 @@ func (t *Table) settleDoubts(c *column, all []column) error {
 	}
 	for _, d := range c.doubts {
 		value, whole := c.values[d.row], math.Round(1000*c.values[d.row])
-		switch {
-		case point == comma:
+		switch point {
+		case comma:
 			mark := map[notation]string{doubtfulPoint: ".", doubtfulComma: ","}[d.how]
 			return fmt.Errorf("line %d, %s: %q could be %g or %g; save the file with decimal points and no thousands separators",
 				d.line, t.name(c.index), strings.Replace(fmt.Sprintf("%.3f", value), ".", mark, 1), value, whole)
-		case point == (d.how == doubtfulComma):
+		case (d.how == doubtfulComma):
 			c.values[d.row] = whole
 		}
 	}

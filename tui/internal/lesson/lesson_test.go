@@ -71,7 +71,7 @@ func TestFormat1IsJudgedByTheMathematics(t *testing.T) {
 func TestBrokenLessonsAreNamed(t *testing.T) {
 	for _, c := range [][3]string{
 		{"format = 1", "format = 2", "newer optstep"},
-		{"when =", "wehn =", `sample:11: unknown key "task.wehn"`},
+		{"when =", "whence =", `sample:11: unknown key "task.whence"`},
 		{`"find"`, `"fnid"`, "did you mean"},
 		{"x < 1.5\"", "x < -1\"", "never happens"},
 		{"{0.5/c}", "0.1", "task 3"},
