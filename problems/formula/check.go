@@ -10,7 +10,7 @@ import (
 func (c *compiler) finish(result ref, source *syntax) *Function {
 	c.root.out = c.root.local(result, source)
 	for _, t := range c.all {
-		width := 128
+		width := 256
 		if t == c.root {
 			width = 1
 		}

@@ -20,8 +20,11 @@ type pass struct {
 }
 
 func fill(lanes []float64, v float64) {
-	for i := range lanes {
+	for i := range lanes[:min(len(lanes), 16)] {
 		lanes[i] = v
+	}
+	for done := 16; done < len(lanes); done *= 2 {
+		copy(lanes[done:], lanes[:done])
 	}
 }
 
@@ -50,7 +53,11 @@ func (t *tape) evaluate(p *pass, i int) {
 	case opSlice, opElement:
 		t.gather(p.x, n, out)
 	case opCall:
-		apply(n.fn, out, row(t, t.value, n.a), row(t, t.value, n.second()))
+		if a, b := row(t, t.value, n.a), row(t, t.value, n.second()); n.fn == multiply && t.uniform(n.a) {
+			floats.ScaleTo(out, a[0], b)
+		} else {
+			apply(n.fn, out, a, b)
+		}
 	case opIf:
 		t.pick(n, t.value, out)
 	case opSum, opProduct:
@@ -135,10 +142,13 @@ func apply(fn *function, out, a, b []float64) {
 }
 
 func multiplyTo(out, a, b []float64) {
-	for ; len(out) >= 4 && len(a) >= 4 && len(b) >= 4; out, a, b = out[4:], a[4:], b[4:] {
-		out[0], out[1], out[2], out[3] = a[0]*b[0], a[1]*b[1], a[2]*b[2], a[3]*b[3]
+	i := 0
+	for ; i+8 <= len(out); i += 8 {
+		o, a, b := (*[8]float64)(out[i:]), (*[8]float64)(a[i:]), (*[8]float64)(b[i:])
+		o[0], o[1], o[2], o[3] = a[0]*b[0], a[1]*b[1], a[2]*b[2], a[3]*b[3]
+		o[4], o[5], o[6], o[7] = a[4]*b[4], a[5]*b[5], a[6]*b[6], a[7]*b[7]
 	}
-	for i := range out {
+	for ; i < len(out); i++ {
 		out[i] = a[i] * b[i]
 	}
 }

@@ -92,9 +92,7 @@ func (t *tape) reverseCall(n *node, w, v, buffer []float64) {
 			t.addTimesNode(db, w, n.a)
 		}
 	case square:
-		for i := range w {
-			da[i] += w[i] * (2 * a[i])
-		}
+		addTwiceProducts(da, w, a)
 	case negate:
 		floats.AddScaled(da, -1, w)
 	case exp:
@@ -111,10 +109,21 @@ func (t *tape) reverseCall(n *node, w, v, buffer []float64) {
 
 // addTimesNode adds w times the value of node i.
 func (t *tape) addTimesNode(sum, w []float64, i int) {
-	if values := row(t, t.value, i); t.nodes[i].op == opConstant || t.nodes[i].op == opImport { // the same in every lane
+	if values := row(t, t.value, i); t.uniform(i) {
 		floats.AddScaled(sum, values[0], w)
 	} else {
 		addProducts(sum, w, values)
+	}
+}
+
+func addTwiceProducts(sum, w, a []float64) {
+	i := 0
+	for ; i+4 <= len(sum); i += 4 {
+		s, w, a := (*[4]float64)(sum[i:]), (*[4]float64)(w[i:]), (*[4]float64)(a[i:])
+		s[0], s[1], s[2], s[3] = s[0]+w[0]*(2*a[0]), s[1]+w[1]*(2*a[1]), s[2]+w[2]*(2*a[2]), s[3]+w[3]*(2*a[3])
+	}
+	for ; i < len(sum); i++ {
+		sum[i] += w[i] * (2 * a[i])
 	}
 }
 

@@ -75,6 +75,9 @@ func row[T float64 | bool](t *tape, buffer []T, i int) []T {
 	return buffer[i*t.width : i*t.width+t.lanes]
 }
 
+// uniform reports whether node i is the same in every lane.
+func (t *tape) uniform(i int) bool { return t.nodes[i].op == opConstant || t.nodes[i].op == opImport }
+
 // at returns the place in a buffer of node i at the current lane.
 func (t *tape) at(i int) int { return i*t.width + t.lane }
 
