@@ -67,11 +67,17 @@ var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
 
 // runCommand turns the arguments of why into a run command with flags added, ready to paste.
 func runCommand(args, added []string) string {
-	words := slices.Concat([]string{"optstep"}, args, added)
+	words := slices.Concat([]string{"optstep"}, args)
 	words[slices.Index(words, "why")] = "run"
-	if i := slices.IndexFunc(words, func(word string) bool { return strings.HasPrefix(word, "--budget") }); i >= 0 {
-		words = slices.Delete(words, i, i+2-strings.Count(words[i], "="))
+	for _, flag := range append([]string{"--budget"}, added...) { // those that no longer count
+		name, _, _ := strings.Cut(flag, "=")
+		if i := slices.IndexFunc(words, func(word string) bool { return strings.HasPrefix(word, name+"=") }); i >= 0 {
+			words = slices.Delete(words, i, i+1)
+		} else if i := slices.Index(words, name); i >= 0 && i+1 < len(words) && name != "--simplex-restart" { // which takes no value
+			words = slices.Delete(words, i, i+2)
+		}
 	}
+	words = append(words, added...)
 	for i, word := range words {
 		if !plainWord.MatchString(word) {
 			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"

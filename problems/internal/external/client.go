@@ -48,7 +48,7 @@ type question struct {
 	sent  time.Time
 }
 
-// errUnusable marks a program that could not even be started or imported.
+// errUnusable marks a program that cannot be started or imported, or whose answers are too long.
 type errUnusable struct{ error }
 
 // Connect starts the program and asks it about x. It fails only if the program

@@ -94,13 +94,22 @@ func (p *process) readAnswers(output io.Reader) {
 	}
 	scanner := bufio.NewScanner(output)
 	scanner.Buffer(nil, maxLine)
+	searched := 0 // so that a long line is searched once, however many pieces it comes in
+	scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
+		if !atEOF && bytes.IndexByte(data[searched:], '\n') < 0 {
+			searched = len(data)
+			return 0, nil, nil
+		}
+		searched = 0
+		return bufio.ScanLines(data, atEOF)
+	})
 	for scanner.Scan() {
 		if text := bytes.TrimSpace(bytes.TrimPrefix(scanner.Bytes(), []byte("\ufeff"))); len(text) > 0 {
 			send(line{text: bytes.Clone(text)})
 		}
 	}
 	if errors.Is(scanner.Err(), bufio.ErrTooLong) {
-		send(line{err: fmt.Errorf("the program's answer is past the limit of %d MB for a line; answer with f and the gradient alone", maxLine>>20)})
+		send(line{err: errUnusable{fmt.Errorf("the program answered with a line past the limit of %d MB; answer with f and the gradient alone", maxLine>>20)}})
 	}
 }
 

@@ -116,6 +116,7 @@ func (m *Model) debug(session *debugger.Session, t *task) tea.Cmd {
 	d := newDashboard(m, session)
 	if d.worker.pace = m.options.Pace; t != nil {
 		d.task, d.name, d.worker.judge = t, t.lesson.Title, t.judge
+		d.worker.view.Mystery = t.withhold() != nil
 		session.Abilities.Open, session.Abilities.Withhold = nil, t.withhold
 	}
 	if m.options.First != "" {

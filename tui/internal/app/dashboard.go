@@ -145,6 +145,7 @@ func (d *dashboard) requestView() {
 		return
 	}
 	d.view.PathWidth, d.view.PathHeight = 0, 0
+	d.view.Mystery = d.task != nil && d.task.withhold() != nil
 	slots, _, _ := d.arrange(d.app.grid())
 	for _, slot := range slots {
 		if slot.panel.Name == "path" {

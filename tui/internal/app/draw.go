@@ -111,7 +111,10 @@ func (d *dashboard) hints(paged bool) []hint {
 	if d.scene != nil && d.scene.Ending != nil {
 		why.rank = 0
 	}
-	if hints = append(hints, why, hint{"f", "fork", 3}); d.scene != nil && len(d.scene.Branches) > 1 {
+	if !d.view.Mystery {
+		hints = append(hints, why)
+	}
+	if hints = append(hints, hint{"f", "fork", 3}); d.scene != nil && len(d.scene.Branches) > 1 {
 		hints = append(hints, hint{"[ ]", "branch", 2}, hint{"e", "by evals", 6})
 	}
 	return append(hints, hint{":", "command", 4}, hint{"?", "help", 0}, hint{"q", "quit", 0})

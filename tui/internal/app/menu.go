@@ -68,7 +68,7 @@ func (m *menu) draw(a plot.Area) {
 		return
 	}
 	for _, item := range matches {
-		nameWidth = max(nameWidth, min(a.W/3, a.Measure(item.Name)))
+		nameWidth = max(nameWidth, min(a.W/2, a.Measure(item.Name)))
 	}
 	list := a
 	if a.H > 8 { // the summary in full, since a row may cut it

@@ -55,6 +55,9 @@ func (m *Model) openTask(l *lesson.Lesson, number int) tea.Cmd {
 
 func (t *task) solved() bool { return t.course.record().On(t.lesson.Place(t.number)).Solved }
 
+// bySession reports whether the answer is the state of the debugger, rather than typed or chosen.
+func (t *task) bySession() bool { return t.Kind == lesson.Find || t.Kind == lesson.Reach }
+
 // withhold keeps why from giving a mystery away.
 func (t *task) withhold() error {
 	if work := t.course.record().On(t.lesson.Place(t.number)); t.Kind == lesson.Diagnose && !work.Solved && work.Wrong == 0 {
@@ -89,8 +92,8 @@ func (d *dashboard) pressTask(key tea.KeyPressMsg) (cmd tea.Cmd, taken bool) {
 	switch t.telling = false; {
 	case name == "enter" && t.verdict != nil && t.verdict.Right, name == ">":
 		return d.app.openTask(t.lesson, t.number+1), true
-	case wasTelling && (name == "enter" || name == "esc"):
-	case name == "enter" && (t.Kind == lesson.Find || t.Kind == lesson.Reach):
+	case wasTelling && (name == "esc" || name == "enter" && t.bySession()):
+	case name == "enter" && t.bySession():
 		d.player.playing = false
 		d.submit(answerLine)
 	case name == "enter":
@@ -171,7 +174,10 @@ func (t *task) drawBox(a, bar plot.Area) {
 	case t.telling && t.verdict.Right:
 		title, lines, hints[0].does = "✓ Right", paragraph(inner, plot.Good, t.verdict.Text), "go on"
 	case t.telling:
-		title, lines, hints = "✗ Not yet", paragraph(inner, plot.Warning, t.verdict.Text), hints[1:]
+		title, lines, hints[0].does = "✗ Not yet", paragraph(inner, plot.Warning, t.verdict.Text), "try again"
+		if t.bySession() {
+			hints = hints[1:]
+		}
 	case t.Kind == lesson.Predict:
 		t.typed.draw(a.Rows(max(0, a.H-3), 0).Box(title, true), "a number, such as 0.25, 1e-3 or 2/9", true)
 		drawHints(bar, hints)

@@ -187,7 +187,7 @@ func (d *door) join(conn gossh.ConnMetadata, ask gossh.KeyboardInteractiveChalle
 }
 
 func newPassword(ask gossh.KeyboardInteractiveChallenge) (hash string, err error) {
-	instruction := "A password keeps the name yours."
+	instruction := "A password of 4 or more characters keeps the name yours."
 	for range 3 {
 		answers, err := ask("", instruction, []string{"Choose a password: ", "The password again: "}, []bool{false, false})
 		switch {

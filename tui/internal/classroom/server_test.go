@@ -162,7 +162,7 @@ func TestRosterAndTeacher(t *testing.T) {
 	student := c.screen(c.admits("teacher", keys(ada)), "sums").Shows("What is f")
 	desk.Shows("working", "sums", "1/2")
 	for range stuckAnswers {
-		student.Type("\r").Shows("Your answer").Type("7\r").Shows("Not yet").Type("\r").Hides("Not yet")
+		student.Type("\r").Shows("Your answer").Type("7\r").Shows("Not yet").Type("g").Hides("Not yet")
 	}
 	desk.Shows("STUCK").Type("\r").Shows("Watching Ada L", "What is f")
 	student.Shows("teacher is watching").Type("nn")

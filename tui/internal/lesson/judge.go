@@ -133,7 +133,7 @@ func (p *Posed) firstIteration(ctx context.Context, b *debugger.Branch) (float64
 func (p *Posed) reached(ctx context.Context, s *debugger.Session) (met bool, remark string, err error) {
 	b := s.Branch()
 	if b.Parent == nil {
-		return false, "", errors.New("nothing has been changed yet: press g to rewind, then f to fork with other settings")
+		return false, "", errors.New("nothing has been changed yet: press g to rewind, then fork, with f or :fork")
 	}
 	for fork := b; fork.Parent != nil; fork = fork.Parent {
 		changed, err := changes(ctx, fork)
@@ -152,7 +152,11 @@ func (p *Posed) reached(ctx context.Context, s *debugger.Session) (met bool, rem
 	}
 	v, err := valueAt(ctx, b, p.Goal, b.Last())
 	status := b.Run.Ending().Status
-	if remark = fmt.Sprintf("That run ended as %s at iteration %d. ", status, b.Last()); b.ForkedAt > 0 {
+	remark = fmt.Sprintf("That run converged at iteration %d, but the goal is %s. ", b.Last(), p.Goal)
+	if status != engine.Converged {
+		remark = fmt.Sprintf("That run did not converge: it ended as %q at iteration %d. ", status, b.Last())
+	}
+	if b.ForkedAt > 0 {
 		remark += fmt.Sprintf("It was forked at iteration %d; g before f forks at the start. ", b.ForkedAt)
 	}
 	return status == engine.Converged && holds(v), remark, err

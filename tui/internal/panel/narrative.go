@@ -140,6 +140,8 @@ func closing(s *scene.Scene) []passage {
 		passages = append(passages, passage{' ', plot.Plain, traceback, essential})
 	}
 	switch {
+	case s.View.Mystery:
+		return passages
 	case s.Shape == nil:
 	case s.Shape.Kind == "minimum":
 		passages = append(passages, passage{' ', plot.Plain, s.Shape.Sentence, essential})

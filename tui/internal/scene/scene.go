@@ -24,6 +24,7 @@ type View struct {
 	Axes          [2]int
 	Picked        bool
 	ByEvaluations bool
+	Mystery       bool // the end point's kind is not to be given away
 	leisurely     bool // it is for a figure, which may take seconds
 	// Requests counts the times that the user has asked for what is withheld.
 	Requests int
