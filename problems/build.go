@@ -89,11 +89,14 @@ func (d *definition) buildFormulas(loaded *Loaded) error {
 	if err != nil {
 		return err
 	}
-	scope := l.scope(d.constants(), d.columns)
-	p := &engine.Problem{Variables: l.names()}
+	if most := limit.Variables.Get(); l.size > most {
+		return d.failf("n", "that makes %d variables, past the limit of %d; use a smaller n", l.size, most)
+	}
+	scope, p := l.scope(d.constants(), d.columns), &engine.Problem{}
 	if err := d.compileObjective(p, objective, scope); err != nil {
 		return err
 	}
+	p.Variables = l.names()
 	if p.Start, err = d.fillStart(l, nil, given); err != nil {
 		return err
 	}

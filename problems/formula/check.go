@@ -2,6 +2,7 @@ package formula
 
 import (
 	"math"
+	"slices"
 
 	"optstep/problems/internal/limit"
 )
@@ -20,8 +21,9 @@ func (c *compiler) finish(result ref, source *syntax) *Function {
 	c.root.weighSums()
 	f := &Function{root: c.root, hasProduct: c.hasProduct}
 	if c.walked {
-		work := 0.0
-		c.root.check(&pass{}, &work)
+		// Counting leaves out the innermost loops' terms, so a formula past the limit is refused quickly.
+		c.root.check(&pass{}, new(0.0), true)
+		c.root.check(&pass{}, new(0.0), false)
 	}
 	return f
 }
@@ -35,7 +37,7 @@ func (t *tape) fillConstants() {
 }
 
 // check runs the nodes that do not depend on x, for one block.
-func (t *tape) check(p *pass, work *float64) {
+func (t *tape) check(p *pass, work *float64, counting bool) {
 	for i := range t.nodes {
 		n := &t.nodes[i]
 		switch n.op {
@@ -43,9 +45,12 @@ func (t *tape) check(p *pass, work *float64) {
 			for t.lane = range t.lanes {
 				t.checkRange(n, work)
 			}
+			if counting && !slices.ContainsFunc(n.tape.nodes, func(inner node) bool { return inner.op == opSum || inner.op == opProduct }) {
+				break
+			}
 			for t.lane = range t.lanes {
 				t.blocks(n, func(body *tape, _ int) bool {
-					body.check(p, work)
+					body.check(p, work, counting)
 					return true
 				})
 			}
