@@ -1,12 +1,9 @@
 package classroom
 
 import (
-	"context"
 	"fmt"
 	"maps"
-	"runtime"
 	"strconv"
-	"sync"
 	"time"
 
 	"optstep/engine"
@@ -65,58 +62,4 @@ func Load(source problems.Source) (*problems.Loaded, error) {
 		return nil, fmt.Errorf("it has %d variables, past this server's limit of %d; give a smaller --n", len(loaded.Problem.Start), maxVariables)
 	}
 	return loaded, err
-}
-
-// pacer makes long jobs take turns on all but one core, which is left for everyone's keys.
-type pacer chan struct{}
-
-func newPacer() pacer { return make(pacer, max(1, runtime.GOMAXPROCS(0)-1)) }
-
-const (
-	freeTime = 15 * time.Millisecond // a job shorter than this never waits
-	turnTime = 5 * time.Millisecond
-)
-
-// pacedJob waits for its turn in Err, which the engine calls between evaluations.
-type pacedJob struct {
-	context.Context
-	turns pacer
-
-	mu      sync.Mutex
-	until   time.Time
-	holding bool
-}
-
-// pace returns the context for one job, and the function that ends it.
-func (p pacer) pace(parent context.Context) (context.Context, func()) {
-	ctx, cancel := context.WithTimeoutCause(parent, commandTime, fmt.Errorf("stopped after %v, this server's limit for one command", commandTime))
-	job := &pacedJob{Context: ctx, turns: p, until: time.Now().Add(freeTime)}
-	return job, func() {
-		cancel()
-		job.mu.Lock()
-		defer job.mu.Unlock()
-		job.release()
-	}
-}
-
-func (j *pacedJob) release() {
-	if j.holding {
-		<-j.turns
-	}
-	j.holding = false
-}
-
-func (j *pacedJob) Err() error {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	if j.Context.Err() == nil && time.Now().After(j.until) {
-		j.release()
-		runtime.Gosched()
-		select {
-		case j.turns <- struct{}{}:
-			j.holding, j.until = true, time.Now().Add(turnTime)
-		case <-j.Done():
-		}
-	}
-	return j.Context.Err()
 }

@@ -38,7 +38,7 @@ type Server struct {
 	journal  *progress.Journal
 	listener net.Listener
 	ssh      *ssh.Server
-	pacer    pacer
+	pacer    *pacer
 	idle     time.Duration
 	room     room
 	visits   sync.WaitGroup
