@@ -101,7 +101,7 @@ func (r *Run) gradientTest(at *position) string {
 	}
 	norm, tolerance := core.Apart(at.frame.GradNorm, r.tolerance(at))
 	name := r.MeasureName()
-	if d := r.settings.Derivatives; d == "forward" || d == "central" {
+	if d := r.settings.Derivatives; r.settings.Differences() {
 		name += " by " + d + " differences"
 	}
 	if r.tolerance(at) == 0 {

@@ -36,7 +36,7 @@ func (r *Run) atWorkingPrecision(ctx context.Context, at *position) (reason stri
 			reason = core.Say("a change in the last digits of x changes it by up to %v", linalg.Norm(rounding))
 		case settled && gain <= noise:
 			reason = core.Say("a Newton step would move x by %v and lower f by %v, below its rounding level %v", linalg.Norm(step), gain, noise)
-		case settled && fallen && at.frame.Gradient != nil && (r.settings.Derivatives == "central" || r.settings.Derivatives == "forward"):
+		case settled && fallen && at.frame.Gradient != nil && r.settings.Differences():
 			if doubt := r.differenceError(ctx, at.frame); at.frame.GradNorm <= 100*doubt {
 				reason = core.Say("the differences themselves are uncertain by %v, and a Newton step would move x by only %v", doubt, linalg.Norm(step))
 			}

@@ -19,7 +19,7 @@ func (r *Run) looker(ctx context.Context) *objective {
 	o.config = &config{DifferenceStep: r.settings.DifferenceStep}
 	if r.problem.Exact != nil {
 		o.derivatives = "exact"
-	} else if r.problem.hasGivenGradient() && r.settings.Derivatives != "central" && r.settings.Derivatives != "forward" {
+	} else if r.problem.hasGivenGradient() && !r.settings.Differences() {
 		o.derivatives = "given"
 	}
 	if !r.settings.AutoScale {

@@ -191,9 +191,4 @@ func (r *resolved) crossCheck(p *Problem) error {
 }
 
 // either joins alternatives as "a, b or c".
-func either(words []string) string {
-	if len(words) < 2 {
-		return strings.Join(words, "")
-	}
-	return strings.Join(words[:len(words)-1], ", ") + " or " + words[len(words)-1]
-}
+func either(words []string) string { return core.Join(words, "or") }

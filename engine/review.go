@@ -16,7 +16,6 @@ import (
 func (r *Run) review(ctx context.Context, at *position, stop *core.Stop) (*core.Stop, error) {
 	var reason string
 	var err error
-	differences := r.settings.Derivatives == "central" || r.settings.Derivatives == "forward"
 	switch {
 	case stop.Status == core.Stalled:
 		if reason, err = r.atWorkingPrecision(ctx, at); reason != "" {
@@ -24,7 +23,7 @@ func (r *Run) review(ctx context.Context, at *position, stop *core.Stop) (*core.
 		}
 		return stop, err
 	case stop.Status != core.Converged:
-	case differences && r.problem.features() == 0 && slices.Contains(at.frame.Gradient, 0):
+	case r.settings.Differences() && r.problem.features() == 0 && slices.Contains(at.frame.Gradient, 0):
 		_, err = guarded(func() { reason = r.hiddenSlope(r.looker(ctx), at) })
 	case r.settings.method.family == directFamily && len(at.frame.X) <= 20:
 		_, err = guarded(func() { reason = r.missedDescent(ctx, at.frame) })

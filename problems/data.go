@@ -9,7 +9,6 @@ import (
 	"optstep/engine"
 	"optstep/problems/formula"
 	"optstep/problems/internal/table"
-	"optstep/problems/internal/textfile"
 )
 
 // maxDataBytes is the limit on a data or matrix file.
@@ -17,13 +16,9 @@ const maxDataBytes = 1 << 30
 
 // openTable reads a file of numbers and finds its layout.
 func openTable(path string, wanted []string) (*table.Table, error) {
-	content, err := textfile.Read(path, maxDataBytes)
+	text, err := readText(path, maxDataBytes, wanted...)
 	if err != nil {
 		return nil, err
-	}
-	text, err := textfile.Decode(content, wanted...)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	t, err := table.Open(text, wanted)
 	if err != nil {

@@ -15,12 +15,12 @@ type system struct {
 	RHS    string
 }
 
-func readText(path string, limit int64) (string, error) {
+func readText(path string, limit int64, expected ...string) (string, error) {
 	content, err := textfile.Read(path, limit)
 	if err != nil {
 		return "", err
 	}
-	text, err := textfile.Decode(content)
+	text, err := textfile.Decode(content, expected...)
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", path, err)
 	}

@@ -19,11 +19,11 @@ func (l *Loaded) File() string {
 	}
 	d := l.definition.clone()
 	d.settings = l.Settings
-	return d.write(l.Problem.Start, false)
+	return d.write(l.Problem.Start)
 }
 
-// write returns the definition as TOML. With selfContained it holds the data itself.
-func (d *definition) write(start []float64, selfContained bool) string {
+// write returns the definition as TOML.
+func (d *definition) write(start []float64) string {
 	var out strings.Builder
 	line := func(key, value string) { fmt.Fprintf(&out, "%s = %s\n", tomlKey(key), value) }
 	table := func(name string, entries map[string]string) {
@@ -43,7 +43,7 @@ func (d *definition) write(start []float64, selfContained bool) string {
 		line("residuals", tomlList(d.residuals, tomlString))
 	}
 	columns := mapValues(d.columns, tomlNumbers)
-	if path, err := filepath.Abs(d.data); d.data != "" && !selfContained && err == nil {
+	if path, err := filepath.Abs(d.data); d.data != "" && err == nil {
 		line("data", tomlString(filepath.ToSlash(path)))
 		columns = nil
 	}

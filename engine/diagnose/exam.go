@@ -65,10 +65,10 @@ func newExam(ctx context.Context, run *engine.Run, ending *engine.Ending, option
 
 // typicalStart is the start, with each 0 replaced by how far that variable went in a run that settled.
 func (e *exam) typicalStart() []float64 {
-	start := slices.Clone(e.problem.Start)
+	start, negligible := slices.Clone(e.problem.Start), 1e-7*linalg.MaxAbs(e.problem.Start)
 	for k := 1; k < e.last.K && e.converged() && slices.Contains(e.problem.Start, 0); k *= 2 {
 		for i, v := range e.frame(k).X {
-			if e.problem.Start[i] == 0 && math.Abs(v) > max(start[i], 1e-7*linalg.MaxAbs(e.problem.Start)) {
+			if e.problem.Start[i] == 0 && math.Abs(v) > max(start[i], negligible) {
 				start[i] = math.Abs(v)
 			}
 		}
@@ -241,8 +241,9 @@ func (e *exam) blur() float64 {
 // shares say how much each matters.
 func (e *exam) leading(direction, shares []float64) (names []string, words string) {
 	var parts []string
+	largest := linalg.MaxAbs(shares)
 	for i, share := range shares {
-		if math.Abs(share) >= 0.1*linalg.MaxAbs(shares) && len(names) < 12 {
+		if math.Abs(share) >= 0.1*largest && len(names) < 12 {
 			names = append(names, e.problem.Variable(i))
 			parts = append(parts, core.Say("%v %v", e.problem.Variable(i), signed(direction[i]/linalg.MaxAbs(direction))))
 		}
@@ -263,12 +264,7 @@ func brief(v float64) string {
 	return core.Num(rounded)
 }
 
-func list(names []string) string {
-	if len(names) < 2 {
-		return strings.Join(names, "")
-	}
-	return strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
-}
+func list(names []string) string { return core.Join(names, "and") }
 
 type evidence = map[string]float64
 

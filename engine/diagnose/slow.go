@@ -25,16 +25,14 @@ func poorApproximation(e *exam) *finding {
 		usual = ""
 	}
 	fresh := options(usual + " line-search=default step=default h0=default c2=default safeguard=default memory=default max-iter=2000 max-evals=default")[0].settings
-	p := *e.problem
-	p.Start = e.last.X
 	maps.DeleteFunc(fresh, func(_, value string) bool { return value == "default" })
 	fresh["method"] = cmp.Or(fresh["method"], e.settings["method"])
 	fresh["derivatives"] = e.settings["derivatives"]
-	run, err := engine.Start(&p, fresh)
-	if err != nil {
+	restarted := e.driveFrom(e.last.X, fresh, 0.2)
+	if restarted == nil {
 		return nil
 	}
-	restarted, more := e.drive(run, 0.2), e.continued()
+	more := e.continued()
 	if !restarted.converged() || more.converged() && more.last.K-e.last.K < 3*restarted.last.K+20 {
 		return nil
 	}

@@ -66,24 +66,18 @@ func (e *exam) runChase() *outcome {
 		return nil
 	}
 	e.progress("going on from the end point")
-	p := *e.problem
-	p.Start, p.Iterates = e.last.X, nil
 	settings := engine.Settings{"gtol": "0", "max-iter": "400"}
-	if p.Exact != nil {
+	if e.problem.Exact != nil {
 		settings["derivatives"] = "exact"
 	}
-	switch n := len(p.Start); {
+	switch n := len(e.sizes); {
 	case e.constrained():
 	case n <= 200 && (e.gradientCost() == 1 || n <= 6):
 		settings["method"], settings["scale"] = "trust-exact", joined(e.sizes)
 	default:
 		settings["method"], settings["max-iter"] = "lbfgs", "2000"
 	}
-	run, err := engine.Start(&p, settings)
-	if err != nil {
-		return nil
-	}
-	return e.drive(run, 0.2)
+	return e.driveFrom(e.last.X, settings, 0.2)
 }
 
 // descendFrom makes a short run from another start.
@@ -91,16 +85,21 @@ func (e *exam) descendFrom(start []float64, settings engine.Settings) *outcome {
 	if start == nil {
 		return nil
 	}
-	p := *e.problem
-	p.Start, p.Iterates = start, nil
-	if p.Exact != nil && settings["method"] == "" {
+	if e.problem.Exact != nil && settings["method"] == "" {
 		settings["derivatives"] = "exact"
 	}
+	return e.driveFrom(start, settings, 0.05)
+}
+
+// driveFrom drives a new run of the problem from start. It returns nil if the settings do not suit.
+func (e *exam) driveFrom(start []float64, settings engine.Settings, share float64) *outcome {
+	p := *e.problem
+	p.Start, p.Iterates = start, nil
 	run, err := engine.Start(&p, settings)
 	if err != nil {
 		return nil
 	}
-	return e.drive(run, 0.05)
+	return e.drive(run, share)
 }
 
 // beyond returns how far the chase moved, as a share of the variables' sizes, and how much lower it got.

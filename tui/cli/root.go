@@ -54,7 +54,7 @@ func newRoot(c *console) *cobra.Command {
 
 // mistypedCommand catches "optstep rnu rosenbrock".
 func mistypedCommand(root *cobra.Command, args []string) error {
-	if len(args) == 0 || slices.ContainsFunc(problems.Catalog(), func(entry engine.Term) bool { return entry.Name == args[0] }) {
+	if len(args) == 0 {
 		return nil
 	}
 	unknown := &engine.NameError{Kind: "command", Name: args[0]}
@@ -63,7 +63,8 @@ func mistypedCommand(root *cobra.Command, args []string) error {
 			unknown.Known = append(unknown.Known, command.Name())
 		}
 	}
-	if _, err := os.Stat(args[0]); err != nil && strings.Contains(unknown.Error(), "did you mean") {
+	if _, err := os.Stat(args[0]); err != nil && strings.Contains(unknown.Error(), "did you mean") &&
+		!slices.ContainsFunc(problems.Catalog(), func(entry engine.Term) bool { return entry.Name == args[0] }) {
 		return unknown
 	}
 	return nil

@@ -53,7 +53,7 @@ func newWhy(c *console) *cobra.Command {
 				}{result, diagnosis}), statusOf(result.Status))
 			}
 			c.sayAll(append(result.Answer(), result.Message, ""))
-			c.sayAll(diagnosis.Lines(func(_ int, added []string) string { return runCommand(os.Args[1:], added) }))
+			c.sayAll(diagnosis.Lines(func(_ int, added []string) string { return runCommand(cmd, os.Args[1:], added) }))
 			return statusOf(result.Status)
 		},
 	}
@@ -66,14 +66,14 @@ func newWhy(c *console) *cobra.Command {
 var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
 
 // runCommand turns the arguments of why into a run command with flags added, ready to paste.
-func runCommand(args, added []string) string {
+func runCommand(cmd *cobra.Command, args, added []string) string {
 	words := slices.Concat([]string{"optstep"}, args)
 	words[slices.Index(words, "why")] = "run"
 	for _, flag := range append([]string{"--budget"}, added...) { // those that no longer count
 		name, _, _ := strings.Cut(flag, "=")
 		if i := slices.IndexFunc(words, func(word string) bool { return strings.HasPrefix(word, name+"=") }); i >= 0 {
 			words = slices.Delete(words, i, i+1)
-		} else if i := slices.Index(words, name); i >= 0 && i+1 < len(words) && name != "--simplex-restart" { // which takes no value
+		} else if i := slices.Index(words, name); i >= 0 && i+1 < len(words) && cmd.Flag(name[2:]).NoOptDefVal == "" { // it takes a value
 			words = slices.Delete(words, i, i+2)
 		}
 	}

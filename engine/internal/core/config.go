@@ -53,3 +53,6 @@ type Config struct {
 	MaxEvals   int
 	HistoryMB  float64
 }
+
+// Differences reports whether derivatives come from finite differences.
+func (c *Config) Differences() bool { return c.Derivatives == "central" || c.Derivatives == "forward" }

@@ -186,3 +186,11 @@ func (n Note) Sentence() string { return n.Text }
 
 // Forgetting is the event for a method that drops its memory after a failed search.
 var Forgetting = Note{Restart, "Restart: that direction led nowhere, so the method drops what it had learned and tries again."}
+
+// Join lists words as "a, b and c", with the conjunction given.
+func Join(words []string, conjunction string) string {
+	if len(words) < 2 {
+		return strings.Join(words, "")
+	}
+	return strings.Join(words[:len(words)-1], ", ") + " " + conjunction + " " + words[len(words)-1]
+}

@@ -52,7 +52,7 @@ type question struct {
 type errUnusable struct{ error }
 
 // Connect starts the program and asks it about x. It fails only if the program
-// cannot be started; any other trouble is logged as the answer at x, for the run to meet.
+// is unusable; any other trouble is logged as the answer at x, for the run to meet.
 func Connect(ctx context.Context, command Command, x []float64, onLog func(string)) (*Client, error) {
 	c := &Client{command: command, journal: newJournal(), onLog: onLog}
 	err := c.ask(ctx, x, engine.Need{Gradient: true, Hessian: true})

@@ -96,11 +96,13 @@ func (s *scanner) cellEnd() int {
 
 // quoted reads a cell in quotes, where "" is one quote.
 func (s *scanner) quoted() (string, error) {
-	unclosed := fmt.Errorf("line %d: a cell opens with a quote that is not closed at its end", s.line)
+	unclosed := func() error {
+		return fmt.Errorf("line %d: a cell opens with a quote that is not closed at its end", s.line)
+	}
 	for end := 1; ; end++ {
 		length := strings.IndexByte(s.rest[end:], '"')
 		if length < 0 {
-			return "", unclosed
+			return "", unclosed()
 		}
 		if end += length + 1; strings.HasPrefix(s.rest[end:], `"`) {
 			continue
@@ -109,7 +111,7 @@ func (s *scanner) quoted() (string, error) {
 		s.rest = s.rest[end:]
 		// A stray quote would otherwise swallow the rows up to the next one.
 		if lines := strings.Count(cell, "\n"); lines > 0 && s.cellEnd() > 0 {
-			return "", unclosed
+			return "", unclosed()
 		}
 		s.line += strings.Count(cell, "\n")
 		return strings.ReplaceAll(cell, `""`, `"`), nil

@@ -1,6 +1,7 @@
 package debugger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -53,7 +54,7 @@ func (s *Session) addBreakpoint(ctx context.Context, args string) error {
 	s.lastID, s.Breakpoints = b.ID, append(slices.Clip(s.Breakpoints), b)
 	note := ""
 	if b.watch != nil {
-		if v, err := b.watch.At(ctx, s.Branch(), s.Cursor.K); err == nil && holds(v) {
+		if v, err := b.watch.At(ctx, s.Branch(), s.Cursor.K); err == nil && v.Holds() {
 			note = " (it is true here already)"
 		}
 	}
@@ -61,7 +62,8 @@ func (s *Session) addBreakpoint(ctx context.Context, args string) error {
 	return nil
 }
 
-func holds(v Value) bool { return v.Value != 0 && !math.IsNaN(v.Value) }
+// Holds reports whether the value, taken as a condition, is true.
+func (v Value) Holds() bool { return v.Value != 0 && !math.IsNaN(v.Value) }
 
 func (s *Session) listBreakpoints(context.Context, string) error {
 	if len(s.Breakpoints) == 0 {
@@ -87,22 +89,42 @@ func (b Breakpoint) matches(event engine.Event) bool {
 	return event.Kind() == b.kind || b.kind == "repair" && event.IsRepair()
 }
 
+func (b Breakpoint) firesAt(ctx context.Context, branch *Branch, k int) (bool, error) {
+	if b.watch == nil {
+		return branch.Run.Timeline().Count(b.kind, k, k) > 0, nil
+	}
+	v, err := b.watch.At(ctx, branch, k)
+	return v.Holds(), err
+}
+
 // firing returns the breakpoints that hold at iteration k.
 func (s *Session) firing(ctx context.Context, k int) (fired []Breakpoint, err error) {
 	for _, b := range s.Breakpoints {
-		hit := b.watch == nil && s.Branch().Run.Timeline().Count(b.kind, k, k) > 0
-		if b.watch != nil {
-			v, err := b.watch.At(ctx, s.Branch(), k)
-			if err != nil {
-				return nil, err
-			}
-			hit = holds(v)
+		hit, err := b.firesAt(ctx, s.Branch(), k)
+		if err != nil {
+			return nil, err
 		}
 		if hit {
 			fired = append(fired, b)
 		}
 	}
 	return fired, ctx.Err()
+}
+
+// FirstWhere returns the first iteration at which a breakpoint with that condition would fire.
+func (s *Session) FirstWhere(ctx context.Context, condition string) (int, error) {
+	b, err := s.newBreakpoint(0, condition)
+	if err != nil {
+		return 0, err
+	}
+	for k := 0; ; k++ {
+		if reached, err := s.Branch().Reach(ctx, k, func() {}); !reached {
+			return 0, cmp.Or(err, fmt.Errorf("%q never happens", condition))
+		}
+		if hit, err := b.firesAt(ctx, s.Branch(), k); err != nil || hit {
+			return k, err
+		}
+	}
 }
 
 // Hit is where a breakpoint has stopped the cursor.

@@ -31,7 +31,10 @@ func (s *Session) Examine(ctx context.Context, budget int) (*report.Diagnosis, e
 	if err := cmp.Or(b.consent(), s.forwardTo(ctx, math.MaxInt32)); err != nil {
 		return nil, err
 	}
-	options := diagnose.Options{Budget: cmp.Or(budget, b.affordableBudget(ctx)), From: b.ForkedAt, Estimates: b.Loaded.Curve != nil, Progress: s.Doing}
+	if budget == 0 {
+		budget = b.affordableBudget(ctx)
+	}
+	options := diagnose.Options{Budget: budget, From: b.ForkedAt, Estimates: b.Loaded.Curve != nil, Progress: s.Doing}
 	found, err := diagnose.Examine(ctx, b.Run, options)
 	if err != nil {
 		return nil, err

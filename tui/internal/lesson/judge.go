@@ -88,9 +88,11 @@ func (p *Posed) answer(ctx context.Context) (float64, error) {
 		if reached, err := b.Reach(ctx, k, func() {}); err != nil || !reached && p.At != nil {
 			return 0, cmp.Or(err, fmt.Errorf("the run ends before iteration %d", k))
 		}
-		return valueAt(ctx, b, p.Value, min(k, b.Last()))
+		v, err := valueAt(ctx, b, p.Value, min(k, b.Last()))
+		return v.Value, err
 	case Find:
-		return p.firstIteration(ctx, b)
+		k, err := s.FirstWhere(ctx, p.When)
+		return float64(k), err
 	}
 	d, err := s.Examine(ctx, 50_000)
 	if err != nil || len(d.Findings) == 0 {
@@ -102,31 +104,12 @@ func (p *Posed) answer(ctx context.Context) (float64, error) {
 	return 0, fmt.Errorf("the cause is %s, which is not among the causes", d.Findings[0].Code)
 }
 
-func valueAt(ctx context.Context, b *debugger.Branch, source string, k int) (float64, error) {
+func valueAt(ctx context.Context, b *debugger.Branch, source string, k int) (debugger.Value, error) {
 	w, err := debugger.NewWatch(source, b)
 	if err != nil {
-		return 0, err
+		return debugger.Value{}, err
 	}
-	v, err := w.At(ctx, b, k)
-	return v.Value, err
-}
-
-func holds(v float64) bool { return v != 0 && !math.IsNaN(v) }
-
-func (p *Posed) firstIteration(ctx context.Context, b *debugger.Branch) (float64, error) {
-	event, isEvent := strings.CutPrefix(p.When, "on ")
-	for k := 0; ; k++ {
-		if reached, err := b.Reach(ctx, k, func() {}); !reached {
-			return 0, cmp.Or(err, fmt.Errorf("%q never happens", p.When))
-		}
-		if isEvent {
-			if b.Run.Timeline().Count(event, k, k) > 0 {
-				return float64(k), nil
-			}
-		} else if v, err := valueAt(ctx, b, p.When, k); err != nil || holds(v) {
-			return float64(k), err
-		}
-	}
+	return w.At(ctx, b, k)
 }
 
 // reached runs the student's branch to its end, and says whether it converged with the goal met.
@@ -159,7 +142,7 @@ func (p *Posed) reached(ctx context.Context, s *debugger.Session) (met bool, rem
 	if b.ForkedAt > 0 {
 		remark += fmt.Sprintf("It was forked at iteration %d; g before f forks at the start. ", b.ForkedAt)
 	}
-	return status == engine.Converged && holds(v), remark, err
+	return status == engine.Converged && v.Holds(), remark, err
 }
 
 // changes lists what a fork altered, with x0 for the point.
