@@ -61,10 +61,11 @@ func TestASlowProgramIsNotAskedTwiceOrUnbidden(t *testing.T) {
 	p.quit()
 }
 
+// Every answer is slow, so that no panel spends one of the three on a probe.
 const hangingProgram = `
 sleep 600 &
 echo $! > child
-for value in 9 4 1; do read request; echo "{\"f\": $value, \"gradient\": [1]}"; sleep 0.05; done
+for value in 9 4 1; do read request; sleep 0.05; echo "{\"f\": $value, \"gradient\": [1]}"; done
 sleep 600
 `
 
