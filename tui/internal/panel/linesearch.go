@@ -106,7 +106,7 @@ func drawTrials(a plot.Area, trials []scene.Trial) {
 		if trial.Accepted {
 			role = plot.Strong
 		}
-		x := a.Print(0, i+1, role, text.Pad(strconv.Itoa(first+i+1), -2)+" "+text.Pad(text.Short(trial.Alpha), -8)+text.Fixed(trial.F, 10))
+		x := a.Print(0, i+1, role, text.Pad(strconv.Itoa(first+i+1), -2)+" "+text.Pad(text.Short(trial.Alpha), -8)+text.Pad(text.Fixed(trial.F, 10-truth(trial.F < 0)), -10))
 		for j, condition := range []string{"armijo", second[0]} {
 			if holds, tested := trial.Conditions[condition]; tested && holds {
 				a.Put(x+4+7*j, i+1, '✓', plot.Good)
