@@ -146,3 +146,27 @@ func TestBadSettingsNameTheCure(t *testing.T) {
 		t.Error("a NaN start was accepted")
 	}
 }
+
+func TestAnEndingHasItsReasonAndNumbers(t *testing.T) {
+	raises := &engine.Problem{Start: []float64{1}, Func: func([]float64) float64 { panic("no {way}") }}
+	for _, c := range []struct {
+		problem       *engine.Problem
+		words, reason string
+		number        string
+		value         float64
+	}{
+		{typed("x^2", "1"), "newton", "tolerance-met", "tolerance", 1e-8},
+		{typed(rosenbrock, "0,0"), "gd max-iter=3", "max-iter", "max_iter", 3},
+		{typed("x^2", "1"), "newton dtol=2", "small-decrement", "decrement", math.Sqrt2},
+		{typed("x + y^2", "1,0"), "newton modify=none", "singular-matrix", "grad_norm", 1},
+		{typed("1/x", "0"), "", "not-finite", "f", math.Inf(1)},
+		{raises, "", "function-raised", "tolerance", 1e-8},
+	} {
+		_, end := solve(c.problem, c.words)
+		if got := end.Numbers[c.number]; string(end.Reason) != c.reason || got != c.value && !(math.Abs(got-c.value) < 1e-15) {
+			t.Errorf("%q ends by %s with %v", c.words, end.Reason, end.Numbers)
+		}
+	}
+	_, end := solve(raises, "")
+	endsAs(t, end, engine.Failed, "no {way}")
+}

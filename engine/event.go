@@ -3,9 +3,6 @@ package engine
 import (
 	"iter"
 	"math"
-	"reflect"
-	"slices"
-	"strings"
 
 	"optstep/engine/internal/core"
 )
@@ -15,14 +12,6 @@ import (
 type Event struct {
 	event core.Event
 	scale []float64
-}
-
-func (r *Run) publish(events []core.Event) []Event {
-	published := make([]Event, len(events))
-	for i, event := range events {
-		published[i] = Event{event, r.settings.Scale}
-	}
-	return published
 }
 
 // Kind returns one of the [EventKinds].
@@ -46,50 +35,12 @@ type Field struct {
 // Fields yields the event's numbers.
 func (e Event) Fields() iter.Seq[Field] {
 	return func(yield func(Field) bool) {
-		if restored, ok := e.event.(restoredEvent); ok {
-			slices.Values(restored.Fields)(yield)
-			return
-		}
-		for field, value := range reflect.Indirect(reflect.ValueOf(e.event)).Fields() {
-			name, optional := strings.CutSuffix(field.Tag.Get("event"), ",optional")
-			if name == "" {
-				continue
-			}
-			published := e.field(name, value)
-			absent := published.Values == nil || optional && math.IsNaN(published.Values[0])
-			if !absent && !yield(published) {
+		for field := range core.Fields(e.event, e.scale) {
+			if !yield(Field(field)) {
 				return
 			}
 		}
 	}
-}
-
-func (e Event) field(name string, value reflect.Value) Field {
-	field := Field{Name: name}
-	truth := map[bool][]float64{false: {0}, true: {1}}
-	switch v := value.Interface().(type) {
-	case float64:
-		field.Values = []float64{v}
-	case int:
-		field.Values = []float64{float64(v)}
-	case bool:
-		field.Values, field.Condition = truth[v], true
-	case core.Check:
-		if v != core.Untested {
-			field.Values, field.Condition = truth[v == core.Holds], true
-		}
-	case []float64:
-		field.Values, field.List = v, true
-	case core.Vector:
-		field.Values, field.List = v, true
-		if e.scale != nil && v != nil {
-			field.Values = make([]float64, len(v))
-			for i := range v {
-				field.Values[i] = v[i] * e.scale[i%len(e.scale)]
-			}
-		}
-	}
-	return field
 }
 
 // Value returns the number or condition with that name, or NaN if there is none.

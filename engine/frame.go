@@ -2,12 +2,10 @@ package engine
 
 import (
 	"context"
-	"math"
-	"slices"
 
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
-	"optstep/engine/internal/quasi"
+	"optstep/engine/internal/measure"
 )
 
 // Frame is one iterate and the events that led to it. Its fields never change
@@ -22,10 +20,15 @@ type Frame struct {
 	Events      []Event
 	Evaluations Evaluations // so far
 
-	values         core.Values
-	run            *Run
-	hessian, model *Spectrum // once measured
-	fit            *Fit
+	inner measure.Frame
+}
+
+// Evaluations counts what a method has asked for. Differences count as the
+// evaluations that they make, and a Hessian-vector product counts as a Hessian.
+type Evaluations struct {
+	F        int `json:"f"`
+	Gradient int `json:"gradient"`
+	Hessian  int `json:"hessian"`
 }
 
 // Reading is the value of a quantity.
@@ -46,91 +49,53 @@ func (f *Frame) Quantity(ctx context.Context, name string) (Reading, error) {
 		}
 		return Reading{}, &NameError{"quantity", name, known}
 	}
-	if value, ok := f.values.Get(q); ok || !core.Quantities[q].Measured {
-		return Reading{Value: value, Applies: ok}, nil
-	}
-	switch q {
-	case core.QNCond:
-		return f.approximationCondition(ctx)
-	case core.PrecondCond:
-		return f.run.timeline.measureAt(ctx, f.K, q)
-	case core.SecantResidual, core.DennisMore:
-		return f.approximationFit(ctx, q)
-	}
-	spectrum, err := f.Hessian(ctx)
-	if err != nil || spectrum.Values == nil {
-		return Reading{}, err
-	}
-	reading := Reading{Applies: true, Estimate: spectrum.Estimate}
-	switch q {
-	case core.LambdaMin:
-		reading.Value = spectrum.Values[0]
-	case core.LambdaMax:
-		reading.Value = spectrum.Values[len(spectrum.Values)-1]
-	case core.Cond:
-		reading.Value = spectrum.Condition()
-	default:
-		reading.Value, reading.Applies = spectrum.decrement, !math.IsNaN(spectrum.decrement)
-	}
-	return reading, nil
+	reading, err := f.inner.Quantity(ctx, q)
+	return Reading(reading), err
 }
 
-// approximation returns the quasi-Newton matrix held at iteration k, if there
-// is one. It is valid until the timeline is next used.
-func (f *Frame) approximation(ctx context.Context, k int) (quasi.Approximation, error) {
-	if !f.run.settings.learnsMatrix() {
-		return nil, nil
-	}
-	model, err := f.run.timeline.modelAt(ctx, k)
-	approximation, _ := model.(quasi.Approximation)
-	return approximation, err
+// Spectrum holds the eigenvalues of a symmetric matrix.
+type Spectrum struct {
+	// Values are ascending, or nil if there is no such matrix or it is not
+	// finite. One that the arithmetic cannot tell from 0 is given as 0.
+	Values []float64
+	// Lowest is the unit eigenvector of the Hessian's lowest value.
+	Lowest []float64
+	// Estimate is set if the matrix came from differences, or if it is too large
+	// to decompose and Values are Lanczos estimates, which lie inside the spectrum.
+	Estimate bool
 }
 
-func (f *Frame) approximationCondition(ctx context.Context) (Reading, error) {
-	if !f.run.settings.learnsMatrix() {
-		return Reading{}, nil
-	}
-	spectrum, err := f.Model(ctx)
-	if err != nil || spectrum.Values == nil {
-		return Reading{}, err
-	}
-	return Reading{spectrum.Condition(), true, spectrum.Estimate}, nil
+// Condition returns max|λ| / min|λ|.
+func (s *Spectrum) Condition() float64 { return linalg.Condition(s.Values) }
+
+// Hessian returns the spectrum of ∇²f at the frame's point.
+func (f *Frame) Hessian(ctx context.Context) (*Spectrum, error) {
+	return publishSpectrum(f.inner.Hessian(ctx))
 }
 
-// approximationFit measures the matrix against the step that led to this frame:
-// the updated one against the secant equation, or the one before against the Hessian.
-func (f *Frame) approximationFit(ctx context.Context, q core.Quantity) (reading Reading, err error) {
-	if f.K <= f.run.timeline.first || !f.run.settings.learnsMatrix() || f.Gradient == nil {
-		return reading, nil
-	}
-	previous, err := f.run.timeline.Seek(ctx, f.K-1)
-	if err != nil {
-		return reading, err
-	}
-	k := f.K
-	if q == core.DennisMore {
-		k--
-	}
-	matrix, err := f.approximation(ctx, k)
-	if matrix == nil || previous.Gradient == nil || slices.Equal(f.X, previous.X) {
-		return reading, err
-	}
-	s, y := linalg.Sub(f.X, previous.X), linalg.Sub(f.Gradient, previous.Gradient)
-	scale := f.run.settings.Scale
-	if scale == nil {
-		scale = linalg.Filled(len(s), 1)
-	}
-	z := linalg.Over(s, scale)
-	if q == core.SecantResidual {
-		return Reading{Value: matrix.SecantResidual(z, linalg.Times(y, scale)), Applies: true}, nil
-	}
-	o := f.run.looker(ctx)
-	err = look(func() {
-		hs := linalg.Times(o.HessVec(core.NewPoint(previous.X, previous.F, previous.Gradient), s), scale)
-		reading = Reading{linalg.Distance(matrix.Times(z), hs) / linalg.Norm(z), true, o.hessianFunc() == nil}
-	})
-	return reading, err
+// Model returns the spectrum of the matrix that the method uses in place of the
+// Hessian for the step from this frame: a modified Hessian or a quasi-Newton matrix.
+func (f *Frame) Model(ctx context.Context) (*Spectrum, error) {
+	return publishSpectrum(f.inner.Model(ctx))
 }
 
-// learnsMatrix reports whether the method keeps a quasi-Newton matrix.
-func (r *resolved) learnsMatrix() bool { return r.H0 > 0 }
+// Fit describes a least-squares problem around one point.
+type Fit struct {
+	// Singular are the Jacobian's singular values, descending, with its columns
+	// scaled to unit length. They are nil if the Jacobian is not finite.
+	Singular []float64
+	// Rank counts those that can be told from 0.
+	Rank int
+	// StdErrors are the square roots of the diagonal of s²(JᵀJ)⁻¹, where
+	// s² = f/(m − Rank). One is +Inf for a variable that the residuals do not
+	// determine, and NaN if m is not above the rank. Constraints that hold x count as exact, and under
+	// an ℓ₁ term there are none.
+	StdErrors []float64
+}
+
+// Fit linearizes the residuals at the frame's point. It is nil for a problem
+// without residuals, or with too many variables to hold the Jacobian's factor.
+func (f *Frame) Fit(ctx context.Context) (*Fit, error) {
+	fit, err := f.inner.Fit(ctx)
+	return (*Fit)(fit), err
+}

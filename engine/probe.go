@@ -2,53 +2,28 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
 	"gonum.org/v1/gonum/mat"
 
 	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/objective"
 )
-
-// looker returns an objective for looking: uncounted, without the added noise,
-// and with the best derivatives that the problem has.
-func (r *Run) looker(ctx context.Context) *objective {
-	o := &objective{ctx: ctx, problem: r.problem, derivatives: "central", probing: true}
-	o.config = &config{DifferenceStep: r.settings.DifferenceStep}
-	if r.problem.Exact != nil {
-		o.derivatives = "exact"
-	} else if r.problem.hasGivenGradient() && !r.settings.Differences() {
-		o.derivatives = "given"
-	}
-	if !r.settings.AutoScale {
-		o.config.Scale = r.settings.Scale
-	}
-	return o
-}
-
-// look runs work and reports a cancellation or a failure of the user's program.
-func look(work func()) error {
-	stop, err := guarded(work)
-	if stop != nil {
-		return errors.New(stop.Reason)
-	}
-	return err
-}
 
 // Probe evaluates a run's problem at any point without touching the run.
 // Derivatives are exact if the problem has them, else those that the run
 // uses or central differences. After an error every result is NaN.
 type Probe struct {
-	clean, noisy *objective
+	clean, noisy *objective.Objective
 	err          error
 }
 
 // Probe returns a probe that works until ctx is cancelled.
 func (r *Run) Probe(ctx context.Context) *Probe {
-	p := &Probe{clean: r.looker(ctx), noisy: r.looker(ctx)}
-	p.noisy.config.Noise, p.noisy.config.Seed = r.settings.Noise, r.settings.Seed
+	t := r.timeline.inner
+	p := &Probe{clean: t.Probe(ctx), noisy: t.Probe(ctx)}
+	p.noisy.Config.Noise, p.noisy.Config.Seed = t.Settings.Noise, t.Settings.Seed
 	return p
 }
 
@@ -57,7 +32,7 @@ func (p *Probe) Err() error { return p.err }
 
 func (p *Probe) do(work func()) bool {
 	if p.err == nil {
-		p.err = look(work)
+		p.err = objective.Look(work)
 	}
 	return p.err == nil
 }
@@ -66,7 +41,7 @@ func (p *Probe) do(work func()) bool {
 func (p *Probe) Value(x []float64) float64 {
 	f := math.NaN()
 	p.do(func() { f = p.noisy.Value(x) })
-	if weight := p.noisy.problem.L1; weight > 0 {
+	if weight := p.noisy.Problem.L1; weight > 0 {
 		f += weight * floats.Norm(x, 1)
 	}
 	return f
@@ -83,7 +58,7 @@ func (p *Probe) Gradient(x []float64) (g []float64) {
 // Residuals returns r(x), for a problem that has them.
 func (p *Probe) Residuals(x []float64) (r []float64) {
 	if !p.do(func() { r = p.noisy.Residuals(x) }) {
-		return linalg.Filled(p.noisy.problem.NumResiduals, math.NaN())
+		return linalg.Filled(p.noisy.Problem.NumResiduals, math.NaN())
 	}
 	return r
 }

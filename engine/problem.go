@@ -1,23 +1,15 @@
-// Package engine runs optimization methods one iteration at a time, and keeps
-// a history that can be rewound and forked.
-//
-// Build a [Problem], [Start] a [Run] with some [Settings], then call [Run.Step]
-// or range over [Run.All]. Each [Frame] holds an iterate and the events that
-// led to it. Looking at a run never changes its path or its evaluation counts.
-//
-// A run, its forks and their frames are for one goroutine at a time, so a
-// problem's functions are never called concurrently. The exceptions are marked.
 package engine
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/optimize"
 
 	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/objective"
 )
 
 // Problem is a function to minimize. Start and one of Func and Residuals are
@@ -79,6 +71,10 @@ type Exact struct {
 	Kinks func(x, d []float64) []string
 }
 
+// ErrRaised is for Prepare to wrap when the function itself raised an error at x,
+// as against a program that crashed or hung.
+var ErrRaised = objective.ErrRaised
+
 // Need says what is about to be evaluated, besides f or the residuals.
 type Need struct {
 	Gradient bool // or the Jacobian
@@ -88,39 +84,32 @@ type Need struct {
 }
 
 // Variable returns the name of variable i, counted from 0.
-func (p *Problem) Variable(i int) string {
-	if i < len(p.Variables) {
-		return p.Variables[i]
-	}
-	return fmt.Sprintf("x[%d]", i+1)
+func (p *Problem) Variable(i int) string { return objective.VariableName(p.Variables, i) }
+
+// FromGonum returns the problem of minimizing a gonum problem from start.
+func FromGonum(p optimize.Problem, start []float64) *Problem {
+	return &Problem{Name: "gonum problem", Start: start, Func: p.Func, Grad: p.Grad, Hess: p.Hess}
 }
 
-func (p *Problem) check() error {
-	switch n := len(p.Start); {
-	case n == 0:
-		return errors.New("the problem has no variables: give it a start")
-	case p.Func == nil && p.Residuals == nil:
-		return errors.New("the problem has no function: set Func or Residuals")
-	case p.Residuals != nil && p.NumResiduals < 1:
-		return errors.New("the problem has Residuals, so NumResiduals must be at least 1")
-	case p.Exact != nil && p.Exact.Evaluate == nil:
-		return errors.New("the problem has Exact, so Exact.Evaluate must be set")
-	case p.Variables != nil && len(p.Variables) != n:
-		return fmt.Errorf("the problem names %d variables but its start has %d", len(p.Variables), n)
+// Quadratic returns the problem of minimizing ½xᵀAx − bᵀx from 0, which solves
+// Ax = b. A is sparse and symmetric, with both triangles given and a row for
+// each entry of b. The problem keeps b, and a copy of A.
+func Quadratic(a mat.NonZeroDoer, b []float64) (*Problem, error) {
+	n := len(b)
+	sparse := linalg.NewSparse(n, a.DoNonZero)
+	if i, j, found := sparse.Asymmetry(); found {
+		return nil, fmt.Errorf("the matrix is not symmetric: entry (%d, %d) is %g but entry (%[2]d, %[1]d) is %[4]g; "+
+			"½xᵀAx − bᵀx solves Ax = b only for a symmetric A, so use AᵀA and Aᵀb", i+1, j+1, sparse.At(i, j), sparse.At(j, i))
 	}
-	for i, v := range p.Start {
-		if !linalg.Finite(v) {
-			return fmt.Errorf("the start of %s is %v: give a finite number", p.Variable(i), v)
-		}
+	evaluate := func(grad, x []float64) float64 {
+		sparse.Times(grad, x)
+		f := floats.Dot(x, grad)/2 - floats.Dot(x, b)
+		floats.Sub(grad, b)
+		return f
 	}
-	for _, m := range slices.Concat(p.Minimizers, p.Iterates) {
-		if len(m) != len(p.Start) {
-			return fmt.Errorf("a minimizer or iterate has %d values but the start has %d", len(m), len(p.Start))
-		}
-	}
-	return p.checkConstraints()
-}
-
-func (p *Problem) hasGivenGradient() bool {
-	return p.Grad != nil || p.Residuals != nil && p.Jacobian != nil
+	return &Problem{
+		Start: make([]float64, n), Matrix: sparse,
+		Func:  func(x []float64) float64 { return evaluate(make([]float64, n), x) },
+		Exact: &Exact{Evaluate: evaluate, HessVec: func(product, _, v []float64) { sparse.Times(product, v) }},
+	}, nil
 }

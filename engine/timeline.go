@@ -1,133 +1,97 @@
 package engine
 
 import (
-	"math"
-	"sync"
+	"cmp"
+	"context"
 
-	"optstep/engine/internal/core"
 	"optstep/engine/internal/history"
 )
 
 // Timeline is the history of a run. It keeps the recorded quantities of every
 // iteration, and checkpoints from which any frame can be replayed.
 type Timeline struct {
-	run *Run
-	// A fork shares its parent's iterations before first.
-	parent *Timeline
-	first  int
-
-	mu      sync.RWMutex // guards the four fields below
-	count   int
-	columns [int(core.NumQuantities) + traceVariables]*history.Column
-	kinds   [core.NumKinds]history.Marks
-	ending  *Ending
-
-	checkpoints checkpoints
-	replay      *position // where the last replay stopped, so that the next can go on from it
-
-	restored      map[int]*Frame // the frames that a restored run was saved with
-	restoredCount int
-	verified      bool
-	agreeing      int // one more than the first iteration whose replay disagreed; 0 if none has
+	run    *Run
+	inner  *history.Timeline
+	parent *Timeline // of a fork
 }
 
-// traceVariables is the largest n for which every iteration's x is recorded.
-const traceVariables = 2
-
-// record appends a frame, or sets the ending, or both at once.
-func (t *Timeline) record(frame *Frame, ending *Ending) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.ending = ending
-	if frame == nil {
-		return
+// owner returns the timeline that computed iteration k.
+func (t *Timeline) owner(k int) *Timeline {
+	for t.parent != nil && k < t.inner.First() {
+		t = t.parent
 	}
-	for q := core.F; q < core.NumQuantities; q++ {
-		if value, ok := frame.values.Get(q); ok {
-			t.column(int(q)).Set(t.count, value)
-		}
-	}
-	if len(frame.X) <= traceVariables {
-		for i, x := range frame.X {
-			t.column(int(core.NumQuantities)+i).Set(t.count, x)
-		}
-	}
-	for _, e := range frame.Events {
-		t.kinds[e.event.Kind()].Add(t.count)
-	}
-	t.count++
+	return t
 }
-
-func (t *Timeline) column(i int) *history.Column {
-	if t.columns[i] == nil {
-		t.columns[i] = &history.Column{}
-	}
-	return t.columns[i]
-}
-
-// columnNumbers gives each name's place among a timeline's columns.
-var columnNumbers = func() map[string]int {
-	numbers := map[string]int{"x[1]": int(core.NumQuantities), "x[2]": int(core.NumQuantities) + 1}
-	for q, info := range &core.Quantities {
-		numbers[info.Name] = q
-	}
-	return numbers
-}()
 
 // Len returns the number of iterations computed, counting iteration 0. It is
 // safe from any goroutine.
-func (t *Timeline) Len() int {
-	t.mu.RLock()
-	defer t.mu.RUnlock()
-	return t.first + t.count
-}
+func (t *Timeline) Len() int { return t.inner.Len() }
 
 // Value returns a recorded quantity at iteration k, or NaN if it has none. With
 // one or two variables "x[1]" and "x[2]" are recorded too. It is safe from any goroutine.
-func (t *Timeline) Value(name string, k int) float64 {
-	low, _ := t.Range(name, k, k)
-	return low
-}
+func (t *Timeline) Value(name string, k int) float64 { return t.inner.Value(name, k) }
 
 // Range returns the lowest and highest Value in iterations from to to, both
 // included, in a time that hardly depends on their number. It is safe from any goroutine.
 func (t *Timeline) Range(name string, from, to int) (low, high float64) {
-	span := t.span(name, max(from, 0), min(to, t.Len()-1))
-	if span.Low > span.High {
-		return math.NaN(), math.NaN()
-	}
-	return span.Low, span.High
-}
-
-func (t *Timeline) span(name string, from, to int) history.Span {
-	if name == "k" {
-		return history.Span{Low: float64(from), High: float64(to)}
-	}
-	span := history.Empty
-	if from < t.first {
-		span = t.parent.span(name, from, min(to, t.first-1))
-	}
-	t.mu.RLock()
-	defer t.mu.RUnlock()
-	if i, known := columnNumbers[name]; known && t.columns[i] != nil {
-		span = span.Join(t.columns[i].Span(max(from-t.first, 0), to-t.first))
-	}
-	return span
+	return t.inner.Range(name, from, to)
 }
 
 // Count returns how many of the iterations from to to were reached by way of an
 // event of that kind. The kind "repair" adds up the counts of all the repairs.
 // It is safe from any goroutine.
-func (t *Timeline) Count(kind string, from, to int) (count int) {
-	if from < t.first && t.parent != nil {
-		count = t.parent.Count(kind, from, min(to, t.first-1))
+func (t *Timeline) Count(kind string, from, to int) (count int) { return t.inner.Count(kind, from, to) }
+
+// Seek returns the frame of iteration k, which must have been computed. It has
+// the same bits as when it was first made.
+func (t *Timeline) Seek(ctx context.Context, k int) (*Frame, error) {
+	frame, err := t.inner.Seek(ctx, k)
+	if err != nil {
+		return nil, err
 	}
-	t.mu.RLock()
-	defer t.mu.RUnlock()
-	for i, info := range &core.Kinds {
-		if info.Name == kind || kind == "repair" && info.Repair {
-			count += t.kinds[i].Count(from-t.first, to-t.first)
-		}
-	}
-	return count
+	return t.owner(k).run.publishFrame(frame), nil
 }
+
+// Change is what a fork alters. The zero Change gives the same bits as its parent.
+type Change struct {
+	// Settings are laid over the parent's. The value "default" takes one back.
+	Settings Settings
+	// Problem, if set, replaces the parent's. It must have as many variables.
+	Problem *Problem
+	// X, if set, is the point to go on from.
+	X []float64
+}
+
+// Fork returns a new run that shares the iterations before k and goes on from
+// iteration k. What the method has learned carries over if it still applies.
+func (t *Timeline) Fork(ctx context.Context, k int, change Change) (*Run, error) {
+	parent := t.owner(k)
+	inner, err := parent.inner.Fork(ctx, k, change.Settings, change.Problem.inner(), change.X)
+	if err != nil {
+		return nil, publicError(err)
+	}
+	return newRun(cmp.Or(change.Problem, parent.run.problem), inner, parent), nil
+}
+
+// Save returns the run's own history, results and all, for [Restore].
+func (t *Timeline) Save(ctx context.Context) ([]byte, error) { return t.inner.Save(ctx) }
+
+// Restore returns the run that [Timeline.Save] saved, on the same problem and,
+// for a fork, with its parent. It evaluates nothing. The saved values stand
+// even if the method would now do otherwise; [Timeline.Verify] says if it would.
+func Restore(saved []byte, p *Problem, parent *Run) (*Run, error) {
+	var from *Timeline
+	var innerFrom *history.Timeline
+	if parent != nil {
+		from, innerFrom = &parent.timeline, parent.timeline.inner
+	}
+	inner, err := history.Restore(saved, p.inner(), innerFrom)
+	if err != nil {
+		return nil, publicError(err)
+	}
+	return newRun(p, inner, from), nil
+}
+
+// Verify replays a restored run. It returns the first iteration at which the
+// replay disagrees with the saved values, or −1 if there is none.
+func (t *Timeline) Verify(ctx context.Context) (int, error) { return t.inner.Verify(ctx) }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"optstep/engine"
+	"optstep/engine/internal/linalg"
 )
 
 // Finding is one cause, with its evidence.
@@ -126,14 +127,9 @@ func Examine(ctx context.Context, run *engine.Run, options Options) (*Report, er
 		e.tryRemedies(f)
 		report.Findings = append(report.Findings, f.Finding)
 	}
-	slices.SortStableFunc(report.Findings, func(a, b Finding) int { return cmp.Compare(truth(b.Fault), truth(a.Fault)) })
+	slices.SortStableFunc(report.Findings, func(a, b Finding) int {
+		return cmp.Compare(int(linalg.Indicator(b.Fault)), int(linalg.Indicator(a.Fault)))
+	})
 	report.Evaluations = e.spent
 	return report, ctx.Err()
-}
-
-func truth(holds bool) int {
-	if holds {
-		return 1
-	}
-	return 0
 }

@@ -15,6 +15,7 @@ import (
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/linesearch"
+	"optstep/engine/internal/method"
 )
 
 // finding is a Finding with the changes to try for it, the mildest first.
@@ -218,14 +219,19 @@ func (e *exam) has(codes ...string) bool {
 	return slices.ContainsFunc(e.found, func(f *finding) bool { return slices.Contains(codes, f.Code) })
 }
 
-func (e *exam) methodIs(names ...string) bool { return slices.Contains(names, e.settings["method"]) }
+func (e *exam) is(trait method.Trait) bool {
+	row, _ := method.Named(e.settings["method"]) // the run has checked it
+	return row.Is(trait)
+}
+
+func (e *exam) endedBy(reason core.Reason) bool { return core.Reason(e.ending.Reason) == reason }
 
 // followsGradient reports whether the method's speed is set by the condition number.
 func (e *exam) followsGradient() bool {
-	return e.methodIs("gd", "heavy-ball", "trust-cauchy", "prox-gradient", "projected-gradient", "linear-sd", "apg", "hooke-jeeves", "multidirectional")
+	return e.is(method.FirstOrder)
 }
 
-func (e *exam) valuesOnly() bool { return e.settings["xtol"] != "" }
+func (e *exam) valuesOnly() bool { return e.is(method.ValuesOnly) }
 
 func (e *exam) constrained() bool {
 	p := e.problem

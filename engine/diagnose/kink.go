@@ -20,7 +20,7 @@ type corner struct {
 func (e *exam) kinkedVariables() (corners []corner) {
 	here := e.value(e.last.X)
 	// A run that has not ended in a stall may be hopping over the kink.
-	hop := 30 * e.reach(linalg.Sub(e.last.X, e.frame(e.last.K-1).X)) * float64(truth(e.untested()))
+	hop := 30 * e.reach(linalg.Sub(e.last.X, e.frame(e.last.K-1).X)) * linalg.Indicator(e.untested())
 	for _, i := range e.someVariables(40) {
 		d := e.axis(i)
 		for _, h := range []float64{1e-6, max(1e-4, min(hop, 0.02))} {

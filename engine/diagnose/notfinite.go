@@ -8,11 +8,12 @@ import (
 	"strings"
 
 	"optstep/engine"
+	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 )
 
 func notFinite(e *exam) *finding {
-	at, raised := e.ending.NotFiniteAt, strings.Contains(e.ending.Message, "reported an error")
+	at, raised := e.ending.NotFiniteAt, e.endedBy(core.FunctionRaised)
 	if e.converged() || e.has("wrong-derivative", "step-too-large") {
 		return nil
 	}

@@ -7,21 +7,21 @@ import (
 	"slices"
 	"strconv"
 
-	"optstep/engine/internal/core"
-
 	"optstep/engine"
+	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/method"
 )
 
 func poorApproximation(e *exam) *finding {
-	learns := e.settings["h0"] != "" && !e.valuesOnly() || e.methodIs("chord", "shamanskii")
+	learns := e.run.Traits().Matrix != "" && !e.valuesOnly() || e.is(method.KeepsFactor)
 	if !learns || e.converged() || e.explained() || e.arrived() {
 		e.excused = true
 		return nil
 	}
 	// The experiment: does a fresh start of the usual method, from the same point, do far better than going on?
 	usual := "method=bfgs"
-	if e.constrained() || e.methodIs("lbfgs") {
+	if e.constrained() || e.is(method.LimitedMemory) {
 		usual = ""
 	}
 	fresh := options(usual + " line-search=default step=default h0=default c2=default safeguard=default memory=default max-iter=2000 max-evals=default")[0].settings
@@ -64,7 +64,7 @@ func conditioning(e *exam) *finding {
 		e.excused = true
 		return nil
 	}
-	if e.settings["precond"] != "" {
+	if e.is(method.Linear) {
 		return e.matrixConditioning()
 	}
 	c := e.curvature()
@@ -81,7 +81,7 @@ func conditioning(e *exam) *finding {
 	}
 	more := e.continued()
 	patient := e.last.K < 20 && more.converged() && more.last.K < 500 || !e.followsGradient() && more.converged() && more.last.K < 10*e.last.K+1000
-	if !(kappa > 50) || timid && kappa < 1e3 || patient || e.methodIs("iterates") && (e.arrived() || e.last.K < 20) {
+	if !(kappa > 50) || timid && kappa < 1e3 || patient || e.is(method.Follows) && (e.arrived() || e.last.K < 20) {
 		return nil
 	}
 	f := &finding{Finding: Finding{Fault: !e.converged(), Since: e.slowSince(), Evidence: evidence{"cond": kappa}}}
@@ -107,7 +107,7 @@ func conditioning(e *exam) *finding {
 
 func (e *exam) matrixConditioning() *finding {
 	reading, err := e.last.Quantity(e.ctx, "precond_cond")
-	if err != nil || !(reading.Value > 1e3) || e.methodIs("linear-cg") && e.continued().converged() && e.continued().last.K < 2*len(e.sizes) {
+	if err != nil || !(reading.Value > 1e3) || e.is(method.Conjugate) && e.continued().converged() && e.continued().last.K < 2*len(e.sizes) {
 		return nil
 	}
 	f := &finding{Finding: Finding{Fault: !e.converged(), Evidence: evidence{"cond": reading.Value}}}
@@ -132,7 +132,7 @@ func stillConverging(e *exam) *finding {
 	}
 	f := &finding{Finding: Finding{Since: e.last.K, Evidence: evidence{}}}
 	more := e.continued()
-	if distance, gain := e.beyond(); e.methodIs("iterates") && e.chase().converged() {
+	if distance, gain := e.beyond(); e.is(method.Follows) && e.chase().converged() {
 		f.Evidence["distance_share"], f.Evidence["f_lower_by"] = distance, gain
 		f.Explanation = say("Nothing is wrong with the path: the solver stopped on the way, with f %v above the minimum and x within %v of it, as a share of its size.", gain, distance)
 		f.Remedy.Advice, f.candidates = "If that is not close enough, give the solver a tighter tolerance or more iterations.", e.sturdy()

@@ -3,9 +3,9 @@ package diagnose
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"optstep/engine"
+	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 )
 
@@ -192,7 +192,7 @@ func indefiniteHessian(e *exam) *finding {
 }
 
 func singularHessian(e *exam) *finding {
-	broke := e.ending.Status == engine.Stalled && e.settings["modify"] == "none" && strings.Contains(e.ending.Message, "singular")
+	broke := e.endedBy(core.SingularMatrix) && e.settings["modify"] == "none"
 	if e.explained() || e.has("kink", "noise") || e.constrained() {
 		return nil
 	}
@@ -223,7 +223,7 @@ func singularHessian(e *exam) *finding {
 	flat := slices.IndexFunc(c.scaled.Values, func(v float64) bool { return math.Abs(v) <= threshold*max(1, linalg.MaxAbs(c.scaled.Values)) })
 	involved := func(parts []float64) (marks []float64) { // even a small part leaves a variable undetermined
 		for _, part := range parts {
-			marks = append(marks, float64(truth(math.Abs(part) > max(1e-3, 30*math.Sqrt(threshold)))))
+			marks = append(marks, linalg.Indicator(math.Abs(part) > max(1e-3, 30*math.Sqrt(threshold))))
 		}
 		return marks
 	}

@@ -7,10 +7,11 @@ import (
 
 	"optstep/engine"
 	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/method"
 )
 
 // untested reports whether steps are taken without a look at where they lead.
-func (e *exam) untested() bool { return e.settings["line-search"] == "fixed" || e.methodIs("iterates") }
+func (e *exam) untested() bool { return e.settings["line-search"] == "fixed" || e.is(method.Follows) }
 
 func (e *exam) fixedStep() float64 {
 	if alpha := e.recorded("alpha", e.last.K); alpha > 0 {
@@ -33,7 +34,7 @@ func (e *exam) steepest(k int) float64 {
 
 // scalesGradient reports whether the step is α·∇f in the user's units, so that the curvature says what α may be.
 func (e *exam) scalesGradient() bool {
-	return e.methodIs("gd", "heavy-ball", "prox-gradient", "apg", "projected-gradient") && e.settings["scale"] == "none"
+	return e.is(method.GradientStep) && e.settings["scale"] == "none"
 }
 
 func stepTooLarge(e *exam) *finding {
@@ -87,11 +88,11 @@ func stepTooSmall(e *exam) *finding {
 		return nil
 	}
 	step, allowed := e.fixedStep(), 1.0 // a Newton or quasi-Newton direction has its own length
-	if e.methodIs("iterates") && e.last.K > 0 {
+	if e.is(method.Follows) && e.last.K > 0 {
 		step = e.recorded("step_norm", e.last.K) / e.recorded("grad_norm", e.last.K-1)
 	}
-	if e.scalesGradient() || e.methodIs("iterates") {
-		allowed = 1 / max(e.steepest(e.last.K), e.steepest(e.options.From)*float64(truth(e.last.K == 0)))
+	if e.scalesGradient() || e.is(method.Follows) {
+		allowed = 1 / max(e.steepest(e.last.K), e.steepest(e.options.From)*linalg.Indicator(e.last.K == 0))
 	}
 	if !(step < allowed/20) || !linalg.Finite(allowed) {
 		return nil

@@ -5,20 +5,22 @@ import (
 	"strings"
 
 	"optstep/engine"
+	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/method"
 )
 
 func roundingFloor(e *exam) *finding {
 	// Least squares runs to working precision on purpose.
-	unmet := !e.converged() || strings.Contains(e.ending.Message, "working precision") && e.settings["gtol"] != "0"
-	if e.explained() || e.chase() == nil && e.settings["precond"] == "" || e.has("kink", "noise") || e.ending.Status == engine.Failed || e.ending.Status == engine.Diverged {
+	unmet := !e.converged() || e.endedBy(core.WorkingPrecision) && e.settings["gtol"] != "0"
+	if e.explained() || e.chase() == nil && !e.is(method.Linear) || e.has("kink", "noise") || e.ending.Status == engine.Failed || e.ending.Status == engine.Diverged {
 		return nil
 	}
 	distance, gain := e.beyond()
 	differences := e.settings["derivatives"] == "forward" || e.settings["derivatives"] == "central"
 	hidden := gain <= e.blur() && distance >= farShare && e.hiddenByOffset() || !e.converged() && gain <= e.blur()
 	atFloor := e.ending.Status != engine.Limit && (distance < farShare/10 || differences && unmet && e.gradientSwamped()) || distance < 1e-9 && e.chase() != nil
-	if floored := unmet && atFloor || hidden && e.chase() != nil && (e.ending.Status != engine.Limit || !e.continued().converged()); !floored || e.methodIs("iterates") {
+	if floored := unmet && atFloor || hidden && e.chase() != nil && (e.ending.Status != engine.Limit || !e.continued().converged()); !floored || e.is(method.Follows) {
 		return nil
 	}
 	usable := distance < farShare
@@ -53,7 +55,7 @@ func roundingFloor(e *exam) *finding {
 // gradientSwamped reports whether the method's differenced gradient is mostly error, by differences with wider steps.
 func (e *exam) gradientSwamped() bool {
 	var size, mistake float64
-	for _, j := range e.someVariables(10 * truth(e.last.Gradient != nil)) {
+	for _, j := range e.someVariables(10 * int(linalg.Indicator(e.last.Gradient != nil))) {
 		slopes, doubts := e.slopeOf(func(x []float64) []float64 { return []float64{e.value(x)} }, e.last.X, j)
 		size = max(size, e.sizes[j]*math.Abs(slopes[0]))
 		mistake = max(mistake, e.sizes[j]*(math.Abs(e.last.Gradient[j]-slopes[0])-doubts[0]))
@@ -62,7 +64,7 @@ func (e *exam) gradientSwamped() bool {
 }
 
 func stoppedEarly(e *exam) *finding {
-	recordedEnd := e.methodIs("iterates") && e.last.K > 0 && e.reach(linalg.Sub(e.last.X, e.frame(e.last.K-1).X)) < 1e-6
+	recordedEnd := e.is(method.Follows) && e.last.K > 0 && e.reach(linalg.Sub(e.last.X, e.frame(e.last.K-1).X)) < 1e-6
 	if !e.converged() && !recordedEnd || e.explained() || e.chase() == nil {
 		e.excused = true
 		return nil

@@ -10,6 +10,7 @@ import (
 
 	"optstep/engine"
 	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/method"
 )
 
 // outcome is how far another run got within its allowance.
@@ -42,7 +43,7 @@ func (e *exam) drive(run *engine.Run, share float64) *outcome {
 	if err != nil {
 		return nil
 	}
-	before, allowance := cost()*truth(first > 0), int(share*float64(e.options.Budget-e.spent))
+	before, allowance := cost()*int(linalg.Indicator(first > 0)), int(share*float64(e.options.Budget-e.spent))
 	for frame, err := range run.All(e.ctx) {
 		if err != nil {
 			return nil
@@ -122,7 +123,7 @@ func (e *exam) arrived() bool {
 
 // runOn lets the run itself go on past its limit.
 func (e *exam) runOn() *outcome {
-	if e.ending.Status != engine.Limit || e.methodIs("iterates") {
+	if e.ending.Status != engine.Limit || e.is(method.Follows) {
 		return nil
 	}
 	e.progress("letting the run go on")
@@ -175,7 +176,7 @@ func (e *exam) sturdy() []candidate {
 // change makes a candidate into a fork's change, leaving out what would alter nothing.
 func (e *exam) change(c candidate) engine.Change {
 	change := engine.Change{Settings: maps.Clone(c.settings), X: c.start}
-	if change.X == nil && e.options.From == 0 && !e.methodIs("iterates") { // as it was given, not as the method moved it
+	if change.X == nil && e.options.From == 0 && !e.is(method.Follows) { // as it was given, not as the method moved it
 		change.X = e.problem.Start
 	}
 	if c.start != nil {

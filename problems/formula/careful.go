@@ -1,5 +1,9 @@
 package formula
 
+import (
+	"optstep/problems/internal/number"
+)
+
 // A careful pass goes lane by lane. It carries tangents, for Hessian-vector
 // products, and it knows which zeros are structural: a branch that is not
 // taken, or a term such as t/τ in a row with t = 0. Those add nothing to a
@@ -47,7 +51,7 @@ func (t *tape) carefulForward(p *pass) {
 }
 
 func (t *tape) carefulAccumulate(p *pass, loop *node, at int) {
-	total, running, moves := truth(loop.op == opProduct), dual{value: 1}, false
+	total, running, moves := number.Truth[float64](loop.op == opProduct), dual{value: 1}, false
 	t.blocks(loop, func(body *tape, _ int) bool {
 		body.carefulForward(p)
 		terms, tangents := row(body, body.value, body.out), row(body, body.tangent, body.out)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"optstep/engine"
+	"optstep/problems/internal/number"
 )
 
 // Scope gives meaning to a formula's names.
@@ -149,7 +150,7 @@ func (c *compiler) call(s *syntax, fn *function, operands ...ref) ref {
 	a, b := operands[0], operands[len(operands)-1]
 	if a.tape == nil && b.tape == nil {
 		// A constant that is not finite stays a node, so that it can be traced.
-		if v := fn.value(a.constant, b.constant); finite(v) {
+		if v := fn.value(a.constant, b.constant); number.Finite(v) {
 			return ref{constant: v}
 		}
 	}
@@ -174,7 +175,7 @@ func (c *compiler) call(s *syntax, fn *function, operands ...ref) ref {
 func (c *compiler) branch(s *syntax) ref {
 	condition := c.compile(s.args[0])
 	if condition.tape == nil {
-		return c.compile(s.args[2-int(truth(condition.constant != 0))])
+		return c.compile(s.args[2-int(number.Truth[float64](condition.constant != 0))])
 	}
 	c.guards++
 	yes, no := c.compile(s.args[1]), c.compile(s.args[2])
@@ -334,5 +335,3 @@ func (c *compiler) bounds(s *syntax) (first, last ref) {
 	c.walked = true
 	return first, last
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

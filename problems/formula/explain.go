@@ -3,23 +3,25 @@ package formula
 import (
 	"fmt"
 	"strings"
+
+	"optstep/problems/internal/number"
 )
 
 // Explain traces a value, gradient or Hessian that is not finite at x to the
 // sub-expression where it starts. Both results are empty if there is none.
 func (f *Function) Explain(x []float64) (term, sentence string) {
 	p := &pass{x: x}
-	if !finite(f.Value(x)) {
+	if !number.Finite(f.Value(x)) {
 		return f.root.trace(p, f.root.out, 0, "")
 	}
 	order := 3
 	p.gradient = make([]float64, len(x))
 	p.inspect = func(t *tape, i, lane int, slope partials) {
 		found, what := 1, "derivative"
-		if finite(slope.a) && finite(slope.b) {
+		if number.Finite(slope.a) && number.Finite(slope.b) {
 			found, what = 2, "second derivative"
 		}
-		if found < order && (found == 1 || !finite(slope.aa+slope.ab+slope.bb)) {
+		if found < order && (found == 1 || !number.Finite(slope.aa+slope.ab+slope.bb)) {
 			n := &t.nodes[i]
 			order, term = found, n.source.String()
 			sentence = fmt.Sprintf("%s has no finite %s%s%s", term, what, t.operands(n, lane), t.where(lane))
@@ -33,7 +35,7 @@ func (f *Function) Explain(x []float64) (term, sentence string) {
 func (t *tape) trace(p *pass, i, lane int, where string) (term, sentence string) {
 	n := &t.nodes[i]
 	term = n.source.String()
-	bad := func(operand int) bool { return operand != none && !finite(t.value[operand*t.width+lane]) }
+	bad := func(operand int) bool { return operand != none && !number.Finite(t.value[operand*t.width+lane]) }
 	switch n.op {
 	case opImport:
 		return n.tape.trace(p, n.a, n.tape.lane, "")
@@ -57,7 +59,7 @@ func (t *tape) trace(p *pass, i, lane int, where string) (term, sentence string)
 		t.blocks(n, func(body *tape, _ int) bool {
 			body.forward(p)
 			for inner, v := range row(body, body.value, body.out) {
-				if !finite(v) {
+				if !number.Finite(v) {
 					term, sentence = body.trace(p, body.out, inner, body.where(inner)+where)
 					return false
 				}

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"optstep/problems/internal/number"
 )
 
 // pass is what one evaluation works on.
@@ -155,7 +157,7 @@ func multiplyTo(out, a, b []float64) {
 
 // accumulate evaluates a sum or a product for the current lane.
 func (t *tape) accumulate(p *pass, loop *node) float64 {
-	total := truth(loop.op == opProduct)
+	total := number.Truth[float64](loop.op == opProduct)
 	t.blocks(loop, func(body *tape, _ int) bool {
 		body.forward(p)
 		total = loop.fold(total, row(body, body.value, body.out))

@@ -1,7 +1,7 @@
 package formula
 
 import (
-	"slices"
+	"optstep/problems/internal/number"
 )
 
 // Function is a compiled formula. It holds scratch space, so it is for one
@@ -33,7 +33,7 @@ func (f *Function) Gradient(grad, x []float64) float64 {
 	root.forward(p)
 	root.reverse(p)
 	value := root.value[root.out]
-	if finite(value) && !allFinite(grad) {
+	if number.Finite(value) && !number.AllFinite(grad) {
 		f.carefully(&pass{x: x, gradient: grad})
 	}
 	return value
@@ -55,14 +55,10 @@ func (f *Function) HessVec(product, x, v []float64) {
 		clear(product)
 		f.root.seedTangent(dual{value: 1})
 		f.root.tangentForward(p)
-		if f.root.tangentSweep(p); allFinite(product) {
+		if f.root.tangentSweep(p); number.AllFinite(product) {
 			return
 		}
 	}
 	p.gradient = make([]float64, len(x))
 	f.carefully(p)
-}
-
-func allFinite(v []float64) bool {
-	return finite(sum(v)) || !slices.ContainsFunc(v, func(e float64) bool { return !finite(e) })
 }

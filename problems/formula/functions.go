@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"optstep/engine"
+	"optstep/problems/internal/number"
 )
 
 // function is a row of the table of operations on one or two numbers.
@@ -39,22 +40,17 @@ func test(arity int, holds func(a, b float64) bool) *function {
 		if math.IsNaN(a) || math.IsNaN(b) {
 			return math.NaN()
 		}
-		return truth(holds(a, b))
+		return number.Truth[float64](holds(a, b))
 	})
 }
 
 // choice is min or max: the derivative is that of the operand picked.
 func choice(value func(a, b float64) float64) *function {
 	return &function{2, value,
-		func(a, _, v float64) partials { return partials{a: truth(v == a), b: truth(v != a)} },
-		func(a, b float64) float64 { return truth(value(a, b) == a) }}
-}
-
-func truth(holds bool) float64 {
-	if holds {
-		return 1
-	}
-	return 0
+		func(a, _, v float64) partials {
+			return partials{a: number.Truth[float64](v == a), b: number.Truth[float64](v != a)}
+		},
+		func(a, b float64) float64 { return number.Truth[float64](value(a, b) == a) }}
 }
 
 func sign(a, _ float64) float64 {

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"optstep/problems/internal/number"
 )
 
 // Residuals is a compiled vector of formulas, for one goroutine at a time.
@@ -148,9 +150,9 @@ func (p part) rowsByBlock(jac *mat.Dense, x []float64) (redo []int) {
 		for _, leaf := range imported {
 			leaf.addTo(block, n, body)
 		}
-		if !allFinite(block) {
+		if !number.AllFinite(block) {
 			for lane := range body.lanes {
-				if !allFinite(block[lane*n : (lane+1)*n]) {
+				if !number.AllFinite(block[lane*n : (lane+1)*n]) {
 					redo = append(redo, done+lane)
 				}
 			}
@@ -172,7 +174,7 @@ func (s source) addTo(block []float64, n int, body *tape) {
 	adjoints := row(body, body.adjoint, s.node)
 	switch {
 	case s.gradient != nil:
-		everywhere := !allFinite(adjoints) // so that 0·∞ is seen, and the row done carefully
+		everywhere := !number.AllFinite(adjoints) // so that 0·∞ is seen, and the row done carefully
 		for j, slope := range s.gradient {
 			for lane := 0; (slope != 0 || everywhere) && lane < len(adjoints); lane++ {
 				block[lane*n+j] += adjoints[lane] * slope

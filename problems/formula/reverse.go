@@ -1,6 +1,10 @@
 package formula
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"optstep/problems/internal/number"
+)
 
 // seed starts a reverse sweep of one block with the same adjoint in every lane.
 func (t *tape) seed(adjoint float64) {
@@ -82,7 +86,7 @@ func (t *tape) reverseCall(n *node, w, v, buffer []float64) {
 			floats.Add(da, w)
 		}
 		if activeB {
-			floats.AddScaled(db, 2*truth(n.fn == add)-1, w)
+			floats.AddScaled(db, 2*number.Truth[float64](n.fn == add)-1, w)
 		}
 	case multiply:
 		if activeA {

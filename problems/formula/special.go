@@ -1,6 +1,10 @@
 package formula
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+)
 
 // pow spares the commonest small exponents the cost of math.Pow.
 func pow(a, b float64) float64 {
@@ -61,9 +65,10 @@ func logGamma(a float64) float64 {
 	return v
 }
 
-// polygamma returns ψ(x) and ψ′(x): by reflection to x > 0, recurrence to
-// x ≥ 15, and then the asymptotic series in the Bernoulli numbers.
+// polygamma returns ψ(x) and ψ′(x): by reflection to x > 0, and recurrence to
+// where the asymptotic series are good to the last digit.
 func polygamma(x float64) (digamma, trigamma float64) {
+	const asymptotic = 25
 	if x <= 0 {
 		if x == math.Floor(x) {
 			return math.NaN(), math.NaN()
@@ -72,17 +77,11 @@ func polygamma(x float64) (digamma, trigamma float64) {
 		sin, cos := math.Sincos(math.Pi * (x - math.Round(x)))
 		return digamma - math.Pi*cos/sin, math.Pi*math.Pi/(sin*sin) - trigamma
 	}
-	for ; x < 15; x++ {
+	for ; x < asymptotic; x++ {
 		digamma -= 1 / x
 		trigamma += 1 / (x * x)
 	}
-	digamma += math.Log(x) - 0.5/x
-	trigamma += 1/x + 0.5/(x*x)
-	power := 1.0
-	for k, bernoulli := range [...]float64{1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730} {
-		power /= x * x
-		digamma -= bernoulli / float64(2*k+2) * power
-		trigamma += bernoulli * power / x
-	}
-	return digamma, trigamma
+	u := 1 / (x * x)
+	series := 1.0/6 - u*(1.0/30-u*(1.0/42-u*(1.0/30-u*5/66))) // in the Bernoulli numbers
+	return digamma + mathext.Digamma(x), trigamma + 1/x + u/2 + u/x*series
 }

@@ -5,12 +5,15 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"os/signal"
 	"runtime"
 	buildinfo "runtime/debug"
 	"strings"
 	"syscall"
+
+	"optstep/tui/internal/report"
 )
 
 // The exit statuses.
@@ -35,7 +38,7 @@ func Main() int {
 	defer runtime.KeepAlive(ballast)
 
 	c := &console{in: os.Stdin, out: os.Stdout, errs: os.Stderr}
-	err := newRoot(c).ExecuteContext(ctx)
+	err := execute(ctx, c)
 	switch err = cmp.Or(err, c.failure); {
 	case ctx.Err() != nil && !c.stopIsSuccess:
 		return exitInterrupted
@@ -46,6 +49,15 @@ func Main() int {
 	}
 	c.warn(cmp.Or(c.failure, err).Error())
 	return exitBadInput
+}
+
+func execute(ctx context.Context, c *console) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = report.Bug(fmt.Sprint(cause))
+		}
+	}()
+	return newRoot(c).ExecuteContext(ctx)
 }
 
 // release is the version of a build that the module system has not stamped.

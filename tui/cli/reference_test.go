@@ -72,6 +72,7 @@ func referencePage() string {
 	}
 	p.terms("Quantities", "Kept", engine.Quantities())
 	p.terms("Events", "Class", engine.EventKinds())
+	p.terms("Reasons for an ending", "Status", engine.Reasons())
 	p.table("Findings", "Code", "Meaning")
 	for _, term := range diagnose.Codes() {
 		p.row(code(term.Name), term.Summary)

@@ -6,14 +6,12 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
-
-	"optstep/problems"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"optstep/engine"
+	"optstep/problems"
 )
 
 func newRoot(c *console) *cobra.Command {
@@ -63,7 +61,7 @@ func mistypedCommand(root *cobra.Command, args []string) error {
 			unknown.Known = append(unknown.Known, command.Name())
 		}
 	}
-	if _, err := os.Stat(args[0]); err != nil && strings.Contains(unknown.Error(), "did you mean") &&
+	if _, err := os.Stat(args[0]); err != nil && unknown.Nearest() != "" &&
 		!slices.ContainsFunc(problems.Catalog(), func(entry engine.Term) bool { return entry.Name == args[0] }) {
 		return unknown
 	}

@@ -4,8 +4,6 @@ package core
 // engine's settings table documents each. A zero means "not set" where a
 // setting has no fixed default.
 type Config struct {
-	Method string
-
 	LineSearch string
 	Step       float64
 	C1, C2     float64

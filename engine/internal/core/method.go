@@ -2,8 +2,6 @@
 package core
 
 import (
-	"fmt"
-
 	"gonum.org/v1/gonum/mat"
 
 	"optstep/engine/internal/linalg"
@@ -45,11 +43,11 @@ type Modeller interface {
 
 // Heir is a method that, on a fork, can go on with what another has learned.
 type Heir interface {
-	Inherit(env *Env, bequest Bequest)
+	Inherit(env *Env, parent Memory)
 }
 
-// Bequest is what carries over to a fork. Either part may be missing.
-type Bequest struct {
+// Memory is what carries over to a fork. Either part may be missing.
+type Memory struct {
 	Matrix Model
 	Radius float64
 }
@@ -72,35 +70,8 @@ type Model interface {
 	Eigenvalues() (values []float64, estimate bool)
 }
 
-// Status is how a run ended.
-type Status string
-
-// The endings, as users see them.
-const (
-	Converged Status = "converged"
-	Stalled   Status = "stalled"
-	Diverged  Status = "diverged"
-	Limit     Status = "limit"
-	Failed    Status = "failed"
-)
-
-// Stop is a reason to end a run.
-type Stop struct {
-	Status Status
-	Reason string
-	// NotFiniteAt is a point whose value or derivative the driver should trace.
-	NotFiniteAt []float64
-}
-
-// Stopf builds a Stop; float64 arguments print as Num does, under %v.
-func Stopf(status Status, format string, args ...any) *Stop {
-	return &Stop{Status: status, Reason: Say(format, args...)}
-}
-
-// NotFinite is the Stop for a quantity that a method cannot do without.
-func NotFinite(what string, x []float64) *Stop {
-	return &Stop{Status: Failed, Reason: fmt.Sprintf("%s is not finite", what), NotFiniteAt: x}
-}
+// Evaluations counts what a method has asked for.
+type Evaluations struct{ F, Gradient, Hessian int }
 
 // Objective evaluates f and its derivatives, and counts the calls. Every
 // result is newly allocated. A call does not return if the run is cancelled or

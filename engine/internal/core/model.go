@@ -12,6 +12,9 @@ import (
 // someone looks. A decomposition takes milliseconds here and a second at 1000.
 const DenseSpectrumLimit = 200
 
+// MaxDense is the largest n for which an n×n matrix is held (200 MB).
+const MaxDense = 5000
+
 // LanczosSteps returns how many steps an estimate of a spectrum takes at size n.
 func LanczosSteps(n int) int { return min(120, max(20, 2_000_000/n)) }
 

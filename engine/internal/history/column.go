@@ -1,5 +1,3 @@
-// Package history stores a number or a mark for every iteration, and answers
-// questions about ranges of iterations without visiting each one.
 package history
 
 import (

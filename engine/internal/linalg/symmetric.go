@@ -1,7 +1,6 @@
 package linalg
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -91,32 +90,6 @@ func Congruent(a *mat.SymDense, d []float64) *mat.SymDense {
 		}
 	}
 	return out
-}
-
-// Equilibration returns D such that DAD has no entry above 1 and one near 1 in
-// each row that is not zero. DAD has the inertia of A and, where A is definite,
-// a unit diagonal, which frees it of the variables' units.
-func Equilibration(a *mat.SymDense) []float64 {
-	d := Filled(a.SymmetricDim(), 1)
-	for i := range d {
-		if size := math.Abs(a.At(i, i)); size > 1e-300 {
-			d[i] = 1 / math.Sqrt(size)
-		}
-	}
-	for range 4 { // Ruiz's iteration, for off-diagonal entries that dominate
-		rows := make([]float64, len(d))
-		for i := range d {
-			for j := range d {
-				rows[i] = max(rows[i], math.Abs(d[i]*a.At(i, j)*d[j]))
-			}
-		}
-		for i, size := range rows {
-			if size > 0 {
-				d[i] /= math.Sqrt(size)
-			}
-		}
-	}
-	return d
 }
 
 // Solver solves A·x = b for one factored matrix. It is immutable.

@@ -153,3 +153,27 @@ func Place(v []float64, indexes []int, values []float64) []float64 {
 	}
 	return v
 }
+
+// Indicator is 1 if the condition holds, and 0 if not.
+func Indicator(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
+}
+
+// Indexes returns 0, 1, …, n − 1.
+func Indexes(n int) []int {
+	all := make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
+// Unit returns the i-th column of the identity of size n.
+func Unit(n, i int) []float64 {
+	unit := make([]float64, n)
+	unit[i] = 1
+	return unit
+}

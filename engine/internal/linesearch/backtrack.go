@@ -44,10 +44,11 @@ func (s *Search) decreases(t *Trial) bool {
 
 func noDecrease(last *Trial) Result {
 	if last == nil {
-		return Result{Shortfall: "the step is too short to change x in floating point"}
+		return Result{Shortfall: core.NewPhrase("the step is too short to change x in floating point")}
 	}
 	last.Next, last.how = math.NaN(), ""
-	return Result{Shortfall: core.Say("no step down to α = %v lowered f enough, though the slope at 0 is %v", last.Alpha, last.Slope0)}
+	const words = "no step down to α = {alpha} lowered f enough, though the slope at 0 is {slope}"
+	return Result{Shortfall: core.NewPhrase(words, last.Alpha, last.Slope0)}
 }
 
 func (s *Search) armijo() Result {
@@ -98,11 +99,11 @@ func (s *Search) goldstein() Result {
 		}
 	}
 	if low > 0 {
-		return Result{low, core.Say("no step near α = %v meets both Goldstein conditions", low)}
+		return Result{low, core.NewPhrase("no step near α = {alpha} meets both Goldstein conditions", low)}
 	}
 	return noDecrease(t)
 }
 
 func stillFalling(alpha float64) Result {
-	return Result{alpha, core.Say("f still falls steeply at the longest step allowed, α = %v", alpha)}
+	return Result{alpha, core.NewPhrase("f still falls steeply at the longest step allowed, α = {alpha}", alpha)}
 }

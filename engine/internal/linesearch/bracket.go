@@ -58,7 +58,8 @@ func (s *Search) bracket(curvature curvatureTest) Result {
 	}
 	if span.best.f < s.F0-Rounding*math.Abs(s.F0) {
 		t.Next, t.how = math.NaN(), ""
-		return Result{span.best.alpha, core.Say("f falls at α = %v, but no step nearby flattens the slope to %v", span.best.alpha, -s.Env.C2*s.Slope0)}
+		const words = "f falls at α = {alpha}, but no step nearby flattens the slope to {slope_bound}"
+		return Result{span.best.alpha, core.NewPhrase(words, span.best.alpha, -s.Env.C2*s.Slope0)}
 	}
 	return noDecrease(t)
 }

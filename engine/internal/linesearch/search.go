@@ -38,7 +38,7 @@ type Result struct {
 	Alpha float64 // 0 if no step was found
 	// Shortfall says why the conditions were not met. Alpha may still be a
 	// step that lowers f.
-	Shortfall string
+	Shortfall core.Phrase
 }
 
 // Kind is a row of the table of line searches.

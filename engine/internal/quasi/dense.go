@@ -18,6 +18,9 @@ type Formula struct {
 	RankOne bool
 }
 
+// Blends reports whether the update lies between BFGS and DFP, and so needs both Bs and Hy.
+func (f Formula) Blends() bool { return f.Phi != 0 && f.Phi != 1 }
+
 // The classic updates.
 var (
 	BFGS = Formula{Name: "BFGS"}
@@ -86,7 +89,7 @@ func (d *Dense) Update(env *core.Env, formula Formula, s, y, bs []float64) {
 		d.updateRankOne(env, s, y, sy)
 		return
 	}
-	needsBs := !d.Inverse || env.Safeguard == "damp" || formula.Phi != 0 && formula.Phi != 1
+	needsBs := !d.Inverse || env.Safeguard == "damp" || formula.Blends()
 	if !d.Inverse || needsBs && bs == nil {
 		bs = d.Times(s)
 	}
@@ -98,7 +101,7 @@ func (d *Dense) Update(env *core.Env, formula Formula, s, y, bs []float64) {
 		hy := linalg.MulSym(d.Matrix, y)
 		// The dual of the member φ has the parameter (1 − φ)/(1 − φ + φ·sᵀBs·yᵀHy/(sᵀy)²).
 		dual := 1 - formula.Phi
-		if formula.Phi != 0 && formula.Phi != 1 {
+		if formula.Blends() {
 			dual /= dual + formula.Phi*(linalg.Dot(s, bs)/sy)*(linalg.Dot(y, hy)/sy)
 		}
 		broyden(d.Matrix, dual, s, hy, sy, linalg.Dot(y, hy))

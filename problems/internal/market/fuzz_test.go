@@ -11,7 +11,7 @@ func FuzzMatrixMarket(f *testing.F) {
 		if err != nil {
 			return
 		}
-		_ = m.CheckSymmetric() // only a panic matters
+		_ = m.CheckSquare() // only a panic matters
 		m.DoNonZero(func(i, j int, _ float64) {
 			if i < 0 || j < 0 || i >= m.Rows || j >= m.Columns {
 				t.Errorf("(%d, %d) is outside the matrix", i, j)

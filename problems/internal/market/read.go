@@ -3,10 +3,11 @@ package market
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
+
+	"optstep/problems/internal/number"
 )
 
 // maxOrder is the limit on rows and columns.
@@ -30,7 +31,7 @@ func Read(text string) (*Matrix, error) {
 			return nil, fmt.Errorf("line %d: %w", max(1, r.line), err)
 		}
 	}
-	return New(r.rows, r.columns, r.entries), nil
+	return &Matrix{r.rows, r.columns, r.entries}, nil
 }
 
 // next returns the words of the next line that has any, passing over comments if asked.
@@ -143,7 +144,7 @@ func (r *reader) entry(words []string, i, j int) (Entry, error) {
 		if value, err = strconv.ParseFloat(word, 64); err != nil {
 			value, err = strconv.ParseFloat(fortranExponent.Replace(word), 64)
 		}
-		if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+		if err != nil || !number.Finite(value) {
 			return Entry{}, fmt.Errorf("%.40q is not a finite number", word)
 		}
 	}

@@ -4,29 +4,22 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"optstep/engine"
 	"optstep/problems/internal/market"
 )
 
 // System returns ½xᵀAx − bᵀx from 0. If b is nil it is A·1, so that the answer is known.
-func System(a *market.Matrix, b []float64) *engine.Problem {
-	n := a.Rows
-	p := &engine.Problem{Start: make([]float64, n), Matrix: a}
-	if b == nil {
-		b, p.Minimizers = make([]float64, n), [][]float64{slices.Repeat([]float64{1}, n)}
-		a.Times(b, p.Minimizers[0])
+func System(a *market.Matrix, b []float64) (*engine.Problem, error) {
+	if b != nil {
+		return engine.Quadratic(a, b)
 	}
-	evaluate := func(grad, x []float64) float64 {
-		a.Times(grad, x)
-		f := floats.Dot(x, grad)/2 - floats.Dot(x, b)
-		floats.Sub(grad, b)
-		return f
+	b, ones := make([]float64, a.Rows), slices.Repeat([]float64{1}, a.Rows)
+	p, err := engine.Quadratic(a, b)
+	if err == nil {
+		p.Exact.HessVec(b, ones, ones)
+		p.Minimizers = [][]float64{ones}
 	}
-	p.Func = func(x []float64) float64 { return evaluate(make([]float64, n), x) }
-	p.Exact = &engine.Exact{Evaluate: evaluate, HessVec: func(product, _, v []float64) { a.Times(product, v) }}
-	return p
+	return p, err
 }
 
 // Poisson is the five-point Laplacian on a grid of n points, as near square as n allows.
@@ -42,5 +35,5 @@ func Poisson(n int, _ map[string]float64) (*engine.Problem, error) {
 			}
 		}
 	}
-	return System(market.New(n, n, entries), nil), nil
+	return System(&market.Matrix{Rows: n, Columns: n, Entries: entries}, nil)
 }

@@ -20,6 +20,9 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
+// MaxDataBytes is the limit on a data or matrix file.
+const MaxDataBytes = 1 << 30
+
 // Read returns a file's bytes, refusing one of more than limit before it is read.
 func Read(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
@@ -132,4 +135,17 @@ func detect(content []byte, expected []string) encoding.Encoding {
 		}
 	}
 	return best
+}
+
+// Text reads and decodes a file.
+func Text(path string, limit int64, expected ...string) (string, error) {
+	content, err := Read(path, limit)
+	if err != nil {
+		return "", err
+	}
+	text, err := Decode(content, expected...)
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", path, err)
+	}
+	return text, nil
 }

@@ -9,9 +9,8 @@ import (
 	"sync"
 	"time"
 
-	"optstep/tui/internal/lesson"
-
 	"optstep/tui/internal/debugger"
+	"optstep/tui/internal/lesson"
 	"optstep/tui/internal/report"
 	"optstep/tui/internal/scene"
 )
@@ -222,7 +221,7 @@ func (w *worker) do(ctx context.Context, line string) {
 	outcome := reply{line: line}
 	defer func() {
 		if cause := recover(); cause != nil { // a bug here must not cost the user the run
-			outcome.err = fmt.Errorf("internal error, please report it: %v", cause)
+			outcome.err = report.Bug(fmt.Sprint(cause))
 		}
 		if line != "" || outcome.err != nil && ctx.Err() == nil {
 			w.post(false, func(n *news) { n.replies = append(n.replies, outcome) })

@@ -7,6 +7,7 @@ import (
 
 	gossh "golang.org/x/crypto/ssh"
 
+	"optstep/problems"
 	"optstep/tui/internal/progress"
 	"optstep/tui/internal/text"
 )
@@ -20,8 +21,12 @@ func readKeys(path string, named bool) (map[string]string, error) {
 	if err != nil {
 		return nil, err
 	}
+	decoded, err := problems.Decode(content)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
 	names := map[string]string{}
-	for i, line := range strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text.Decode(content))), "\n") {
+	for i, line := range strings.Split(decoded, "\n") {
 		if line = strings.Join(strings.Fields(line), " "); line == "" || line[0] == '#' {
 			continue
 		}

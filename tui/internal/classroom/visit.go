@@ -92,10 +92,15 @@ func (s *Server) studentOptions(ctx context.Context, seat *seat, command string)
 	}
 	if options.Session, err = s.config.Open(ctx, words); err == nil {
 		_ = s.journal.Visit(seat.name, progress.Place{}) // only the teacher's table is at stake
-	} else if _, unknown := errors.AsType[*engine.NameError](err); unknown && strings.Contains(notLesson.Error(), "did you mean") {
+	} else if _, unknown := errors.AsType[*engine.NameError](err); unknown && resemblesName(notLesson) {
 		err = notLesson
 	}
 	return options, err
+}
+
+func resemblesName(err error) bool {
+	unknown, ok := errors.AsType[*engine.NameError](err)
+	return ok && unknown.Nearest() != ""
 }
 
 // show runs a screen on the session until it quits or ctx ends.

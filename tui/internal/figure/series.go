@@ -12,6 +12,7 @@ import (
 
 	"optstep/engine"
 	"optstep/tui/internal/debugger"
+	"optstep/tui/internal/text"
 )
 
 // logged returns log₁₀ of a quantity less an offset, by iteration. A long run
@@ -67,7 +68,7 @@ func convergence(_ context.Context, s *debugger.Session) (*plot.Plot, error) {
 		return overlaid(p, s, "grad_norm"), nil
 	}
 	measure := run.MeasureName()
-	if p.Y.Label.Text = ""; measure == "‖∇f‖" {
+	if p.Y.Label.Text = ""; run.Traits().Measure == "" {
 		measure = "gradient norm"
 	}
 	best, _ := run.Timeline().Range("f", 0, run.Timeline().Len())
@@ -115,7 +116,7 @@ func spectrum(ctx context.Context, s *debugger.Session) (*plot.Plot, error) {
 		}
 		estimated = estimated || h.Estimate
 		for _, v := range h.Values {
-			if side := map[bool]int{true: 1}[v < 0]; v != 0 {
+			if side := text.Truth(v < 0); v != 0 {
 				marks[side] = append(marks[side], plotter.XY{X: float64(k), Y: math.Log10(math.Abs(v))})
 			}
 		}

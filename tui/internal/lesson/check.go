@@ -49,7 +49,7 @@ func (p *Posed) check(ctx context.Context) error {
 	right, wrong := attempt{given: text.Full(want)}, attempt{given: text.Full(math.Mod(want, float64(len(p.Choices))) + 1)}
 	switch p.Kind {
 	case Predict:
-		wrong.given = text.Full(1.5*want + truth(math.Abs(want) < 1e-12))
+		wrong.given = text.Full(1.5*want + float64(text.Truth(math.Abs(want) < 1e-12)))
 	case Find:
 		right, wrong = attempt{command: "goto " + text.Full(want)}, attempt{}
 	case Reach:

@@ -40,7 +40,7 @@ func (p *Posed) Judge(ctx context.Context, s *debugger.Session, given string) (v
 		if err != nil || !text.Finite(got) {
 			return v, fmt.Errorf("%.30q is no number; type one like 0.25, 1e-3 or 2/9", given)
 		}
-		v.Given, v.Right = given, math.Abs(got-want) <= *cmp.Or(p.Tolerance, new(0.02))*math.Abs(want)+1e-9*truth(math.Abs(want) < 1e-12)
+		v.Given, v.Right = given, math.Abs(got-want) <= *cmp.Or(p.Tolerance, new(0.02))*math.Abs(want)+1e-9*float64(text.Truth(math.Abs(want) < 1e-12))
 	case Find:
 		if s.Current != 0 {
 			return v, errors.New("this task is about the first branch; [ goes back to it")
@@ -68,8 +68,6 @@ func (p *Posed) Judge(ctx context.Context, s *debugger.Session, given string) (v
 	}
 	return v, nil
 }
-
-func truth(holds bool) float64 { return map[bool]float64{true: 1}[holds] }
 
 // answer computes the right answer on a run of its own: a value, an iteration or a choice's place.
 func (p *Posed) answer(ctx context.Context) (float64, error) {

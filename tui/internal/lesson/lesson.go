@@ -3,7 +3,6 @@
 package lesson
 
 import (
-	"bytes"
 	"cmp"
 	"embed"
 	"errors"
@@ -19,8 +18,8 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"optstep/engine"
+	"optstep/problems"
 	"optstep/tui/internal/progress"
-	"optstep/tui/internal/text"
 )
 
 const (
@@ -132,9 +131,12 @@ func addFolder(lessons []*Lesson, folder fs.FS, dir string) ([]*Lesson, error) {
 
 // Parse reads the content of the lesson file at path.
 func Parse(path string, content []byte) (*Lesson, error) {
-	content = text.Decode(content)
+	decoded, err := problems.Decode(content)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
 	l := &Lesson{File: path}
-	err := toml.NewDecoder(bytes.NewReader(content)).DisallowUnknownFields().Decode(l)
+	err = toml.NewDecoder(strings.NewReader(decoded)).DisallowUnknownFields().Decode(l)
 	if l.Format > format {
 		return nil, fmt.Errorf("%s: it has format %d, from a newer optstep; this one reads format %d", path, l.Format, format)
 	}

@@ -77,7 +77,7 @@ func overlay(s *scene.Scene, c *Canvas, label, quantity string) {
 				}
 				from, to = iterationAt(t, from, last), iterationAt(t, to, last)
 			}
-			return t.Range(quantity, max(from, b.ForkedAt*truth(i != s.Current)), min(to, last))
+			return t.Range(quantity, max(from, b.ForkedAt*text.Truth(i != s.Current)), min(to, last))
 		}}
 		if end := last; s.View.ByEvaluations {
 			chart.Last, chart.Cursor, chart.Unit = max(chart.Last, int(t.Value("evals", last))), s.Frame.Evaluations.F, "evals"
@@ -101,13 +101,6 @@ func overlay(s *scene.Scene, c *Canvas, label, quantity string) {
 			return "goto " + strconv.Itoa(min(stepAt(x), s.Last))
 		}
 	}
-}
-
-func truth(holds bool) int {
-	if holds {
-		return 1
-	}
-	return 0
 }
 
 // iterationAt returns the last iteration reached within that many evaluations.

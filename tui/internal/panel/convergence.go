@@ -36,11 +36,11 @@ func drawConvergence(s *scene.Scene, c *Canvas) {
 	if !math.IsNaN(order) {
 		notes = append(notes, plot.Span{Text: "order " + text.Digits(order, 2)})
 	}
-	if kappa := s.Value("cond"); s.Settings["method"] == "gd" && s.Value("lambda_min") > 0 {
+	if kappa := s.Value("cond"); s.Traits.Steepest && s.Value("lambda_min") > 0 {
 		notes = []plot.Span{notes[0], {Role: plot.Muted, Text: "(κ−1)/(κ+1) " + rateText((kappa-1)/(kappa+1))}}
 	}
-	if name := s.Run.MeasureName(); name != "‖∇f‖" {
-		notes = append(notes[:1], plot.Span{Role: plot.Muted, Text: "of the " + name})
+	if s.Traits.Measure != "" {
+		notes = append(notes[:1], plot.Span{Role: plot.Muted, Text: "of the " + s.Run.MeasureName()})
 	}
 	c.Spans(c.H-1, notes...)
 }

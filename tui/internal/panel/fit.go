@@ -21,7 +21,7 @@ var residuals = Panel{
 }
 
 func usesJacobian(s *scene.Scene) bool {
-	return s.Settings["method"] == "lm" || s.Settings["method"] == "gauss-newton"
+	return s.Traits.UsesJacobian
 }
 
 func drawFit(s *scene.Scene, c *Canvas) {

@@ -34,7 +34,7 @@ func drawHessian(s *scene.Scene, c *Canvas) {
 	c.Spans(1, definiteness(h), plot.Span{Text: labelled("κ"+about, h.Condition())})
 
 	rows := []spectrumRow{{"∇²f", h.Values, '●'}}
-	if s.Model != nil && s.Model.Values != nil && !s.Uses("precond") {
+	if s.Model != nil && s.Model.Values != nil && !s.Traits.Linear {
 		label := "used"
 		if s.Problem().Equalities != nil {
 			label = "ZᵀHZ"
@@ -44,17 +44,17 @@ func drawHessian(s *scene.Scene, c *Canvas) {
 	y := 2 + drawSpectra(c.Rows(2, 0), rows)
 	if s.Uses("modify") {
 		age := plot.Span{}
-		if s.Settings["method"] == "chord" || s.Uses("refresh") {
+		if s.Traits.KeepsFactor {
 			age.Text = reading(s, "age", "factor_age")
 		}
 		decrement := plot.Span{}
-		if s.Run.MeasureName() == "‖∇f‖" { // under constraints it does not tend to 0
+		if s.Traits.Measure == "" { // under constraints it does not tend to 0
 			decrement.Text = reading(s, "decrement", "decrement")
 		}
 		c.Spans(y, age, plot.Span{Text: reading(s, "shift", "shift")}, decrement)
 		y++
 	}
-	if c.H-y >= 4 && !s.Uses("precond") {
+	if c.H-y >= 4 && !s.Traits.Linear {
 		c.chart(s, c.Rows(y, 0), false, lowest, highest)
 	}
 }

@@ -29,7 +29,7 @@ func drawIterations(s *scene.Scene, c *Canvas) {
 
 func drawHistory(s *scene.Scene, c *Canvas, a plot.Area) {
 	step, label := "step_norm", "‖s‖"
-	if s.HasAlpha() {
+	if s.Traits.ChoosesStep {
 		step, label = "alpha", "α"
 	}
 	kWidth, fWidth := max(3, len(strconv.Itoa(s.Last))), 10

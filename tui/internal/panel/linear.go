@@ -9,13 +9,13 @@ import (
 )
 
 var errorBounds = Panel{
-	Name: "error", Title: "Error and bounds", Draw: drawErrorBounds, Applies: uses("precond"),
+	Name: "error", Title: "Error and bounds", Draw: drawErrorBounds, Applies: func(s *scene.Scene) bool { return s.Traits.Linear },
 	Help: "The error in the A-norm, as a share of the first, under its two textbook bounds: ((κ−1)/(κ+1))ᵏ for steepest descent and 2((√κ−1)/(√κ+1))ᵏ for CG. " +
 		"κ is the condition number after preconditioning. CG beats its bound when eigenvalues cluster. If the solution is not known, the error is estimated from the best f so far.",
 }
 
 var ritz = Panel{
-	Name: "ritz", Title: "Ritz values", Draw: drawRitz, Applies: func(s *scene.Scene) bool { return s.Settings["method"] == "linear-cg" },
+	Name: "ritz", Title: "Ritz values", Draw: drawRitz, Applies: func(s *scene.Scene) bool { return s.Traits.Linear && s.Traits.Conjugate },
 	Help: "CG's own coefficients give estimates of the preconditioned matrix's eigenvalues, one more at each step. As the outer ones settle, CG speeds up. " +
 		"The plot shows the loss of conjugacy: the cosine, in the A inner product, between this direction and the first. It should be 0; rounding makes it grow, which delays CG.",
 }

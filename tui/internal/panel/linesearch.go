@@ -11,7 +11,7 @@ import (
 )
 
 var lineSearch = Panel{
-	Name: "search", Title: "Line search", Draw: drawLineSearch, Applies: func(s *scene.Scene) bool { return s.Searches() || s.HasAlpha() && !s.Uses("precond") },
+	Name: "search", Title: "Line search", Draw: drawLineSearch, Applies: func(s *scene.Scene) bool { return s.Traits.SearchesLine || s.Traits.ChoosesStep && !s.Traits.Linear },
 	Help: "φ(α) is f along the direction of this step, and the digits are the step lengths tried, in order. " +
 		"Armijo's condition asks a trial to lie below the dashed line, so that f falls enough. The curvature condition asks φ to have flattened, so that the step is not too short. " +
 		"With a fixed step the dashed parabola is the model that the step minimizes: if it stays above φ, f must fall. Press s to watch the trials one by one.",
@@ -19,7 +19,7 @@ var lineSearch = Panel{
 
 func drawLineSearch(s *scene.Scene, c *Canvas) {
 	profile, trials := s.Profile, s.Trials()
-	if !s.Searches() { // the trials lie on a bent path, so there is no φ to draw
+	if !s.Traits.SearchesLine { // the trials lie on a bent path, so there is no φ to draw
 		if trials == nil {
 			c.Notice("The step lengths that a step tries are listed here.")
 		} else {
@@ -106,7 +106,7 @@ func drawTrials(a plot.Area, trials []scene.Trial) {
 		if trial.Accepted {
 			role = plot.Strong
 		}
-		x := a.Print(0, i+1, role, text.Pad(strconv.Itoa(first+i+1), -2)+" "+text.Pad(text.Short(trial.Alpha), -8)+text.Pad(text.Fixed(trial.F, 10-truth(trial.F < 0)), -10))
+		x := a.Print(0, i+1, role, text.Pad(strconv.Itoa(first+i+1), -2)+" "+text.Pad(text.Short(trial.Alpha), -8)+text.Pad(text.Fixed(trial.F, 10-text.Truth(trial.F < 0)), -10))
 		for j, condition := range []string{"armijo", second[0]} {
 			if holds, tested := trial.Conditions[condition]; tested && holds {
 				a.Put(x+4+7*j, i+1, '✓', plot.Good)

@@ -9,16 +9,8 @@ import (
 )
 
 var matrix = Panel{
-	Name: "matrix", Title: "BFGS matrix", Draw: drawMatrix, Applies: uses("h0"),
-	Retitle: func(s *scene.Scene) string {
-		names := map[string]string{"dfp": "DFP", "broyden": "Broyden", "sr1": "SR1", "lbfgs": "L-BFGS"}
-		for _, setting := range []string{"method", "model"} {
-			if name := names[s.Settings[setting]]; name != "" {
-				return name + " matrix"
-			}
-		}
-		return "BFGS matrix"
-	},
+	Name: "matrix", Title: "BFGS matrix", Draw: drawMatrix, Applies: func(s *scene.Scene) bool { return s.Traits.Matrix != "" },
+	Retitle: func(s *scene.Scene) string { return s.Traits.Matrix + " matrix" },
 	Help: "A quasi-Newton method builds its own guess B of the Hessian from the steps s and the changes in gradient y. The plot compares the condition numbers of B and the true Hessian. " +
 		"sᵀy must be positive, or the update is skipped. The secant residual shows that Bs = y holds. " +
 		"The error vs ∇²f is Dennis and Moré's ‖(B − ∇²f)s‖/‖s‖: convergence is superlinear when it tends to 0.",

@@ -74,10 +74,6 @@ func (p *Panel) Heading(s *scene.Scene) string {
 	return p.Title
 }
 
-func uses(setting string) func(*scene.Scene) bool {
-	return func(s *scene.Scene) bool { return s.Uses(setting) }
-}
-
 // recorded returns the series of a quantity that the timeline keeps.
 func recorded(s *scene.Scene, name string, role plot.Role, stroke plot.Stroke) plot.Series {
 	return plot.Series{Role: role, Stroke: stroke, Range: func(from, to int) (float64, float64) {
@@ -95,13 +91,7 @@ func aboveBest(s *scene.Scene, role plot.Role, stroke plot.Stroke) plot.Series {
 }
 
 // measureLabel is a short name for the method's measure of stationarity.
-func measureLabel(s *scene.Scene) string {
-	short := map[string]string{
-		"gradient mapping": "‖G‖", "least subgradient": "‖subg‖", "projected gradient": "‖P∇f‖", "reduced gradient": "‖Zᵀ∇f‖", "KKT residual": "‖r‖",
-		"simplex gradient": "‖∇simp‖", "stencil gradient": "‖∇sten‖", "stencil size": "stencil", "box size": "box",
-	}
-	return cmp.Or(short[s.Run.MeasureName()], s.Run.MeasureName())
-}
+func measureLabel(s *scene.Scene) string { return cmp.Or(s.Traits.Measure, s.Run.MeasureName()) }
 
 // measured returns the series of a quantity that was sampled.
 func measured(s *scene.Scene, name string, role plot.Role, stroke plot.Stroke) plot.Series {

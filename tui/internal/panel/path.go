@@ -93,7 +93,7 @@ func formAt(s *scene.Scene, canvas *plot.Canvas, column, row int) string {
 		if v == s.Frame.X[i] {
 			values = append(values, text.Full(v))
 		} else {
-			values = append(values, text.Digits(v, digits+truth(len(s.Frame.X) > 2)*6))
+			values = append(values, text.Digits(v, digits+text.Truth(len(s.Frame.X) > 2)*6))
 		}
 	}
 	return "form " + strings.Join(values, ",")
@@ -182,7 +182,7 @@ func drawLandmarks(s *scene.Scene, canvas *plot.Canvas, graph bool) {
 	for i, trial := range trials {
 		var u, v float64
 		switch {
-		case trial.Point != nil && (s.Inside || s.HasAlpha()): // a direct search's many trials would hide its pattern
+		case trial.Point != nil && (s.Inside || s.Traits.ChoosesStep): // a direct search's many trials would hide its pattern
 			u, v = m.Plane.Project(trial.Point)
 		case p != nil:
 			u, v = m.Plane.Project(s.From.X)

@@ -9,10 +9,10 @@ import (
 )
 
 var pattern = Panel{
-	Name: "pattern", Title: "Simplex", Draw: drawPattern, Applies: uses("xtol"),
+	Name: "pattern", Title: "Simplex", Draw: drawPattern, Applies: func(s *scene.Scene) bool { return s.Traits.ValuesOnly },
 	Retitle: func(s *scene.Scene) string {
 		switch {
-		case s.Settings["method"] == "direct":
+		case s.Traits.Global:
 			return "Boxes"
 		case s.Value("simplex_cond") > 0:
 			return "Simplex"
@@ -31,7 +31,7 @@ func drawPattern(s *scene.Scene, c *Canvas) {
 		legend = append(legend, condition.Legend(c.Area, reading(s, "condition", "simplex_cond")))
 		notes = append(notes, plot.Span{Text: text.Count(s.Timeline().Count("restart", 0, s.Frame.K), "restart")})
 	}
-	if s.Settings["method"] == "direct" {
+	if s.Traits.Global {
 		notes = []plot.Span{{Text: strconv.Itoa(s.Frame.Evaluations.F) + " boxes"}}
 	}
 	c.Spans(0, legend...)

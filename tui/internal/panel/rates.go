@@ -10,7 +10,7 @@ import (
 var rates = Panel{
 	Name: "rates", Title: "Rates", Draw: drawRates,
 	Applies: func(s *scene.Scene) bool {
-		return s.Settings["method"] == "prox-gradient" || s.Settings["method"] == "apg"
+		return s.Traits.Proximal
 	},
 	Help: "How far f is above the best value seen, beside guides of the shape 1/k and 1/k² from iteration 1. On a convex problem proximal gradient is sure to fall like the first and its accelerated form like the second. " +
 		"The guides show the shapes, not the theorems' constants. The accelerated line ripples because f may rise.",

@@ -9,7 +9,7 @@ import (
 var region = Panel{
 	Name: "region", Title: "Trust region", Draw: drawRegion, Applies: func(s *scene.Scene) bool { return s.Timeline().Value("radius", s.Frame.K) >= 0 },
 	Retitle: func(s *scene.Scene) string {
-		if s.Settings["method"] == "lm" {
+		if s.Traits.Damped {
 			return "Damping"
 		}
 		return "Trust region"

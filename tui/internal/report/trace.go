@@ -168,9 +168,9 @@ func hasColumn(run *engine.Run, quantity engine.Term) bool {
 	case "k", "f", "grad_norm":
 		return true
 	case "precond_cond":
-		return run.Settings()["precond"] != "" && measures(run, quantity)
+		return run.Traits().Linear && measures(run, quantity)
 	case "qn_cond", "secant_residual", "dennis_more":
-		return run.Settings()["h0"] != "" && measures(run, quantity)
+		return run.Traits().Matrix != "" && measures(run, quantity)
 	}
 	if quantity.Group == "measured" {
 		return measures(run, quantity)

@@ -156,11 +156,9 @@ func (s *Scene) Touched() (points [][]float64) {
 
 // CloseUp reports whether the map follows the step. That is the default for a
 // simplex or a stencil, which is soon too small to see beside the whole path.
-func (s *Scene) CloseUp() bool { return s.View.OtherZoom != usesStencil(s.Settings) }
+func (s *Scene) CloseUp() bool { return s.View.OtherZoom != usesStencil(s.Traits) }
 
-func usesStencil(settings engine.Settings) bool {
-	return settings["xtol"] != "" && settings["method"] != "direct"
-}
+func usesStencil(traits engine.Traits) bool { return traits.ValuesOnly && !traits.Global }
 
 // WholeMap returns the map of the current branch to its last iteration, on the first two variables.
 func WholeMap(ctx context.Context, session *debugger.Session, width, height int) (*Map, error) {
@@ -168,7 +166,7 @@ func WholeMap(ctx context.Context, session *debugger.Session, width, height int)
 	session.Cursor = debugger.Cursor{K: session.Branch().Last()}
 	var o Observer
 	view := View{PathWidth: width, PathHeight: height, Axes: [2]int{0, 1}, Picked: true, leisurely: true}
-	view.OtherZoom = usesStencil(session.Branch().Run.Settings())
+	view.OtherZoom = usesStencil(session.Branch().Run.Traits())
 	s, err := o.Glance(ctx, session, view)
 	if err != nil {
 		return nil, err

@@ -64,7 +64,7 @@ func choosePlane(s *Scene) *Plane {
 		return p
 	case n > 2 && s.View.Picked:
 		p.axes = [2]int{s.View.Axes[0] % n, s.View.Axes[1] % n}
-	case n > 2 && s.Settings["method"] != "direct" && p.followStep(s):
+	case n > 2 && !s.Traits.Global && p.followStep(s):
 		return p
 	}
 	p.Labels = [2]string{problem.Variable(p.axes[0]), problem.Variable(p.axes[1])}

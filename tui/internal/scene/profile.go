@@ -67,7 +67,7 @@ func (s *Scene) Trials() (trials []Trial) {
 }
 
 func measureProfile(ctx context.Context, s *Scene) error {
-	if !s.Searches() {
+	if !s.Traits.SearchesLine {
 		return nil
 	}
 	from, p, reach := s.From, s.Direction(), 1.0

@@ -37,6 +37,7 @@ type Scene struct {
 	Loaded   *problems.Loaded
 	Run      *engine.Run
 	Settings engine.Settings
+	Traits   engine.Traits
 	Last     int // the last iteration computed
 	View     View
 
@@ -97,7 +98,7 @@ func (o *Observer) Glance(ctx context.Context, session *debugger.Session, view V
 		return Scene{}, err
 	}
 	b := session.Branch()
-	s := Scene{Moment: moment, Loaded: b.Loaded, Run: b.Run, Settings: b.Run.Settings(), Last: b.Last(), View: view}
+	s := Scene{Moment: moment, Loaded: b.Loaded, Run: b.Run, Settings: b.Run.Settings(), Traits: b.Run.Traits(), Last: b.Last(), View: view}
 	s.Branches, s.Current, s.Breakpoints, s.Hits = session.Branches, session.Current, session.Breakpoints, session.Hits
 	for _, display := range session.Displays {
 		s.Displays = append(s.Displays, display.Text)
@@ -166,7 +167,7 @@ func (o *Observer) measureShape(ctx context.Context, s *Scene) error {
 
 func measureReadings(ctx context.Context, s *Scene) (err error) {
 	thrifty := s.Withheld[HessianPart] > 0
-	if !thrifty || s.Uses("h0") {
+	if !thrifty || s.Traits.Matrix != "" {
 		if s.Model, err = s.Frame.Model(ctx); err != nil {
 			return err
 		}
@@ -204,14 +205,4 @@ func (s *Scene) Number(setting string) float64 {
 		value /= divisor
 	}
 	return value
-}
-
-// Searches reports whether each step is a search along a line that can be drawn.
-func (s *Scene) Searches() bool {
-	return s.Settings["method"] == "iterates" || s.Uses("line-search") && (s.Run.MeasureName() == "‖∇f‖" || s.Problem().Equalities != nil)
-}
-
-// HasAlpha reports whether the method chooses a step length α.
-func (s *Scene) HasAlpha() bool {
-	return s.Uses("line-search") || s.Uses("shrink") || s.Uses("precond")
 }

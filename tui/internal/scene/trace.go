@@ -55,10 +55,10 @@ func traced(s *Scene) (names []string) {
 	for _, formula := range s.Displays {
 		names = append(names, DisplayKey(formula))
 	}
-	if !s.Uses("precond") { // where the matrix never changes
+	if !s.Traits.Linear { // where the matrix never changes
 		names = append(names, "lambda_min", "lambda_max", "cond")
 	}
-	if s.Uses("h0") {
+	if s.Traits.Matrix != "" {
 		names = append(names, "qn_cond")
 	}
 	return names

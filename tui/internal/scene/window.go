@@ -36,11 +36,11 @@ func frameWindow(s *Scene, m *Map) plot.Window {
 			box[1].Add(other.Y...)
 		}
 	}
-	if whole && axes[1] >= 0 && s.Settings["method"] == "direct" { // it searches all of the bounds
+	if whole && axes[1] >= 0 && s.Traits.Global { // it searches all of the bounds
 		add(m.Plane.Project(s.Problem().Lower))
 		add(m.Plane.Project(s.Problem().Upper))
 	}
-	if usesStencil(s.Settings) && len(s.Frame.X) <= maxDrawn {
+	if usesStencil(s.Traits) && len(s.Frame.X) <= maxDrawn {
 		for _, outline := range patternOutlines(s, m) {
 			box[0].Add(outline.X...)
 			box[1].Add(outline.Y...)

@@ -61,3 +61,11 @@ func Count(n int, noun string) string {
 
 // Finite reports whether v is neither NaN nor infinite.
 func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// Truth is 1 if the condition holds, and 0 if not.
+func Truth(holds bool) int {
+	if holds {
+		return 1
+	}
+	return 0
+}

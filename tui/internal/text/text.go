@@ -75,25 +75,7 @@ func Width(s string) (width int) {
 }
 
 // Cut shortens s to the width, ending it with the mark if anything was lost.
-func Cut(s string, width int, mark string) string {
-	if Width(s) <= width {
-		return s
-	}
-	head, _ := splitAt(s, width-Width(mark))
-	if width < Width(mark) {
-		return ""
-	}
-	return head + mark
-}
-
-func splitAt(s string, width int) (head, rest string) {
-	for i, r := range s {
-		if width -= RuneWidth(r); width < 0 {
-			return s[:i], s[i:]
-		}
-	}
-	return s, ""
-}
+func Cut(s string, width int, mark string) string { return ansi.Truncate(s, width, mark) }
 
 // Pad fills s with spaces to the width, on the left if the width is negative.
 func Pad(s string, width int) string {
@@ -104,21 +86,11 @@ func Pad(s string, width int) string {
 }
 
 // Wrap breaks s into lines of at most the width, at spaces where it can.
-func Wrap(s string, width int) (lines []string) {
-	width = max(width, 2)
-	for paragraph := range strings.SplitSeq(s, "\n") {
-		for {
-			head, rest := splitAt(paragraph, width)
-			if cut := strings.LastIndex(head, " "); rest != "" && rest[0] != ' ' && cut > 0 {
-				head, rest = head[:cut], paragraph[cut:]
-			}
-			lines = append(lines, head)
-			if paragraph = strings.TrimLeft(rest, " "); paragraph == "" {
-				break
-			}
-		}
-	}
-	return lines
+func Wrap(s string, width int) []string {
+	// ansi.Wrap also breaks after a hyphen, which would split --flags and 1e-8.
+	const unbreakable = "\ue02d"
+	wrapped := ansi.Wrap(strings.ReplaceAll(s, "-", unbreakable), max(width, 2), "")
+	return strings.Split(strings.ReplaceAll(wrapped, unbreakable, "-"), "\n")
 }
 
 // Table lines up rows in columns two spaces apart. Columns listed in right are aligned right.

@@ -1,0 +1,83 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/linesearch"
+	"optstep/engine/internal/method"
+	"optstep/engine/internal/objective"
+)
+
+var preconditionerOf = map[string]string{"omega": "ssor", "block": "block-jacobi", "degree": "polynomial"}
+
+// useless says why the run would ignore a setting, and what would use it.
+func (r *Resolved) useless(s Setting, p *objective.Problem) string {
+	if !s.common && !slices.Contains(r.Method.Uses, s.Name) {
+		users := method.Names(func(m *method.Row) bool { return slices.Contains(m.Uses, s.Name) })
+		return fmt.Sprintf("%s does not use it; it works with method %s", r.Method.Name, either(users))
+	}
+	var searches []string
+	for _, kind := range linesearch.Kinds {
+		if slices.Contains(kind.Uses, s.Name) {
+			searches = append(searches, kind.Name)
+		}
+	}
+	switch {
+	case r.LineSearch != "" && searches != nil && !slices.Contains(searches, r.LineSearch):
+		return fmt.Sprintf("the %s line search does not use it; it works with line-search %s", r.LineSearch, either(searches))
+	case s.Name == "h0" && r.Model == "hessian", s.Name == "safeguard" && (r.Model == "hessian" || r.Model == "sr1"):
+		return "model=" + r.Model + " does not use it; it works with model bfgs"
+	case preconditionerOf[s.Name] != "" && preconditionerOf[s.Name] != r.Precond:
+		return "it works with precond " + preconditionerOf[s.Name]
+	case (s.Name == "derivatives" || s.Name == "difference-step") && r.Method.Is(method.ValuesOnly):
+		return r.Method.Name + " uses no derivatives; it works with method " + defaultMethod(p)
+	case (s.Name == "scale" || s.Name == "noise") && r.Method.Is(method.Linear):
+		return r.Method.Name + " does not use it; it works with method cg, and precond jacobi rescales a matrix"
+	case s.Name == "scale" && p.Ball > 0:
+		return "scaling would turn the ball into an ellipsoid; rescale the variables in the formula"
+	case s.Name == "min-eig" && r.Modify != "shift" && r.Modify != "flip":
+		return "modify=" + r.Modify + " does not use it; it works with modify shift or flip"
+	case s.Name == "difference-step" && (r.Derivatives == "exact" || r.Derivatives == "given" && p.Exact != nil):
+		return r.Derivatives + " derivatives do not use it; it works with derivatives central or forward"
+	}
+	return ""
+}
+
+// crossCheck tests what no single setting can.
+func (r *Resolved) crossCheck(p *objective.Problem) error {
+	fail := func(name, format string, args ...any) error {
+		return &Error{name, errors.New(core.Say(format, args...))}
+	}
+	n := len(p.Start)
+	if len(r.Scale) == 1 {
+		r.Scale = linalg.Filled(n, r.Scale[0])
+	}
+	switch {
+	case r.C2 > 0 && r.C1 >= r.C2:
+		return fail("c2", "Wolfe's conditions need c1 < c2, but c1 = %v and c2 = %v", r.C1, r.C2)
+	case r.LineSearch == "goldstein" && r.C1 >= 0.5:
+		return fail("c1", "Goldstein's conditions need c1 < 0.5, but it is %v", r.C1)
+	case r.Derivatives == "given" && !p.HasGivenGradient():
+		return fail("derivatives", "this problem gives no gradient of its own; leave the setting out")
+	case r.Derivatives == "exact" && p.Exact == nil:
+		return fail("derivatives", "exact derivatives need a formula; use central or forward")
+	case r.Method.Is(method.OnlyBacktracks) && r.LineSearch != "armijo" && r.LineSearch != "fixed":
+		return fail("line-search", "%v can only backtrack; use armijo or fixed", r.Method.Name)
+	case r.Model != "" && r.Model != "hessian" && n > core.MaxDense:
+		return fail("model", "%v holds n×n numbers, and n = %v is past the limit of %v; use model hessian with trust-cg", r.Model, n, core.MaxDense)
+	case r.Precond != "" && r.Precond != "none" && p.Matrix == nil && n > 4*core.MaxDense:
+		return fail("precond", "finding the entries of a formula's matrix is limited to n = %v; give it as a Matrix Market file", 4*core.MaxDense)
+	case r.Simplex != nil && len(r.Simplex) != n*(n+1):
+		return fail("simplex", "got %v, but %v points of %v need %v", core.Count(len(r.Simplex), "number"), n+1, core.Count(n, "variable"), n*(n+1))
+	case r.Scale != nil && len(r.Scale) != n:
+		return fail("scale", "got %v for %v; give one for each", core.Count(len(r.Scale), "size"), core.Count(n, "variable"))
+	}
+	return nil
+}
+
+// either joins alternatives as "a, b or c".
+func either(words []string) string { return core.Join(words, "or") }

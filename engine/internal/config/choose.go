@@ -1,0 +1,66 @@
+package config
+
+import (
+	"cmp"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/method"
+	"optstep/engine/internal/objective"
+)
+
+// defaultMethod picks the method that suits the problem.
+func defaultMethod(p *objective.Problem) string {
+	features, large := p.Features(), len(p.Start) > 1000
+	curvature := "bfgs"
+	if p.Exact != nil && !p.HasGivenGradient() && len(p.Start) <= core.DenseSpectrumLimit {
+		curvature = "newton"
+	}
+	switch {
+	case len(p.Iterates) > 0:
+		return "iterates"
+	case features&objective.Equalities != 0:
+		return "newton-nullspace"
+	case features != 0 && large:
+		return "apg"
+	case features == objective.Bounds:
+		return "projected-" + curvature
+	case features != 0:
+		return "prox-" + curvature
+	case p.Matrix != nil:
+		return "linear-cg"
+	case large:
+		return "lbfgs"
+	case method.NeedsResiduals(p) == "":
+		return "lm"
+	}
+	return "bfgs"
+}
+
+// refusal says why the method cannot solve the problem and what can, or is empty.
+func refusal(m *method.Row, p *objective.Problem) string {
+	features := p.Features()
+	if ignored := features &^ m.Honours; ignored != 0 {
+		able := method.Names(func(other *method.Row) bool { return features&^other.Honours == 0 && lack(other, p) == "" })
+		if able == nil {
+			return "no method honours " + features.String() + " together; drop one, or add it to f as a penalty"
+		}
+		return "it cannot honour " + ignored.String() + "; use " + either(able)
+	}
+	if lacking := lack(m, p); lacking != "" {
+		if usual := defaultMethod(p); usual != m.Name {
+			return lacking + "; use " + usual
+		}
+		return lacking
+	}
+	if n, limit := len(p.Start), cmp.Or(m.Largest, core.MaxDense); m.Instead != "" && n > limit {
+		return core.Say("it holds n×n numbers, and n = %v is past its limit of %v; use %v", n, limit, m.Instead)
+	}
+	return ""
+}
+
+func lack(m *method.Row, p *objective.Problem) string {
+	if m.Needs == nil {
+		return ""
+	}
+	return m.Needs(p)
+}

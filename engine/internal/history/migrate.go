@@ -1,0 +1,58 @@
+package history
+
+import (
+	"strings"
+
+	"optstep/engine/internal/core"
+)
+
+// firstReasons recovers the reason of an ending that was saved as a status and a
+// message alone. Those messages are fixed for good. The first row that fits wins.
+var firstReasons = []struct {
+	reason core.Reason
+	words  string
+}{
+	{core.WorkingPrecision, "working precision"},
+	{core.SmallDecrement, "the Newton decrement"},
+	{core.SmallPattern, "has shrunk to"},
+	{core.ZeroResiduals, "the residuals have fallen"},
+	{core.NoLowerBox, "boxes found nothing lower"},
+	{core.ToleranceMet, ""},
+
+	{core.SingularMatrix, "is singular"},
+	{core.NoDescent, "the direction "},
+	{core.NoProgress, "iterations in a row"},
+	{core.HiddenSlope, "is 0 only because"},
+	{core.PatternCollapsed, "that is no minimum"},
+	{core.NoDecrease, "search failed"},
+	{core.NoDecrease, "no step down to"},
+	{core.LostInRounding, ""},
+
+	{core.OutOfRange, "is past the limit"},
+	{core.Overflow, ""},
+
+	{core.MaxEvals, "reached max-evals"},
+	{core.MaxBoxes, "the limit on boxes"},
+	{core.LastIterate, "the recorded points end"},
+	{core.MaxIter, ""},
+
+	{core.FunctionRaised, "reported an error"},
+	{core.FunctionRaised, "an evaluation panicked"},
+	{core.ProgramFailed, "program"},
+	{core.NotDefinite, "is not positive definite"},
+	{core.NotFiniteValue, "is not finite"},
+	{core.NotFiniteValue, "f is "},
+	{core.NumericalFailure, ""},
+}
+
+func (e *savedEnding) reason() core.Reason {
+	if e.Reason != "" {
+		return e.Reason
+	}
+	for _, row := range firstReasons {
+		if string(row.reason.Status()) == e.Status && strings.Contains(e.Message, row.words) {
+			return row.reason
+		}
+	}
+	return ""
+}

@@ -1,0 +1,80 @@
+package history
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"time"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/driver"
+	"optstep/engine/internal/objective"
+	"optstep/engine/internal/verdict"
+)
+
+// ErrEnded is returned by Step once the run has an ending.
+var ErrEnded = errors.New("the run has ended")
+
+// New checks the problem and the settings, and returns a timeline with nothing computed.
+func New(p *objective.Problem, settings map[string]string) (*Timeline, error) {
+	d, err := driver.New(p, settings)
+	if err != nil {
+		return nil, err
+	}
+	return &Timeline{Driver: d}, nil
+}
+
+// Step computes the next frame; the first is iteration 0.
+func (t *Timeline) Step(ctx context.Context) (*core.Frame, error) {
+	if t.Ending() != nil {
+		return nil, ErrEnded
+	}
+	if t.Len() == 0 {
+		return t.open(ctx)
+	}
+	at, err := t.takeHead(ctx)
+	if err != nil {
+		return nil, err
+	}
+	began := time.Now()
+	failed, err := t.Advance(ctx, at)
+	if err != nil {
+		return nil, err
+	}
+	if failed != nil {
+		ending, err := t.End(ctx, at, failed)
+		t.record(nil, ending)
+		return nil, cmp.Or(err, ErrEnded)
+	}
+	if err := t.arrive(ctx, at, t.Test(at)); err != nil {
+		return nil, err
+	}
+	t.checkpoints.offer(at, time.Since(began), t.Settings.HistoryMB)
+	return at.Frame, nil
+}
+
+// open records the first position of a run or a fork.
+func (t *Timeline) open(ctx context.Context) (*core.Frame, error) {
+	at, stop, err := t.firstPosition(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := t.arrive(ctx, at, cmp.Or(stop, t.Test(at))); err != nil {
+		return nil, err
+	}
+	t.checkpoints.keep(at)
+	return at.Frame, nil
+}
+
+// arrive records a new position, at which the run ends if stop is not nil.
+func (t *Timeline) arrive(ctx context.Context, at *driver.Position, stop *core.Stop) (err error) {
+	var ending *verdict.Ending
+	if stop != nil {
+		if ending, err = t.End(ctx, at, &driver.Attempt{Stop: stop, Counts: at.Frame.Evaluations}); err != nil {
+			return err
+		}
+	}
+	t.record(at.Frame, ending)
+	t.head = at
+	return nil
+}

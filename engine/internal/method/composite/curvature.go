@@ -1,0 +1,139 @@
+package composite
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/linesearch"
+	"optstep/engine/internal/method/descent"
+	"optstep/engine/internal/quasi"
+)
+
+// secondOrder is a method that steps by a matrix: the Hessian, or a BFGS approximation.
+type secondOrder struct {
+	learned *quasi.Dense // nil for the Hessian
+	// path returns the trial point for each step length, given the matrix.
+	path func(env *core.Env, at core.Point, b *mat.SymDense) (func(alpha float64) []float64, *core.Stop)
+}
+
+func startSecondOrder(m secondOrder, bfgs bool) core.Starter {
+	return func(env *core.Env, x []float64) (core.Method, core.Point) {
+		m, at := m, begin(env, x)
+		if bfgs {
+			m.learned = firstMatrix(env, at)
+		}
+		return &m, at
+	}
+}
+
+// firstMatrix is h0·I, and if that is to be scaled later, small enough for a first step of length 1.
+func firstMatrix(env *core.Env, at core.Point) *quasi.Dense {
+	h0 := env.H0
+	if slope := linalg.Norm(at.G); env.ScaleH0 && slope > 1 && linalg.Finite(slope) {
+		h0 = 1 / slope
+	}
+	return new(quasi.NewDense(len(at.X), h0, false))
+}
+
+func (m *secondOrder) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
+	next, stop := m.attempt(env, at)
+	if m.learned == nil {
+		return next, stop
+	}
+	if stop != nil && m.learned.Learned > 0 {
+		env.Emit(core.Forgetting)
+		m.learned = firstMatrix(env, at)
+		next, stop = m.attempt(env, at)
+	}
+	if stop == nil && linalg.Finite(next.Measure) {
+		m.learned.Update(env, quasi.BFGS, linalg.Sub(next.X, at.X), linalg.Sub(next.G, at.G), nil)
+	}
+	return next, stop
+}
+
+func (m *secondOrder) attempt(env *core.Env, at core.Point) (core.Point, *core.Stop) {
+	var b *mat.SymDense
+	if m.learned != nil {
+		b = m.learned.Matrix
+	} else {
+		b = env.Hessian(core.NewPoint(at.X, at.F-env.Penalty(at.X), at.G))
+	}
+	path, stop := m.path(env, at, b)
+	if stop != nil {
+		return at, stop
+	}
+	next, stop := backtrack(env, at, cmp.Or(env.Step, 1), path)
+	if alpha, _ := env.Values.Get(core.Alpha); stop == nil && alpha == 1 && env.LineSearch != "fixed" {
+		next = lengthen(env, at, next, path)
+	}
+	return next, stop
+}
+
+// lengthen goes further while f falls as a straight line would. The matrix then
+// has curvature that f has not, as after a repair, and backtracking alone would crawl.
+func lengthen(env *core.Env, at, next core.Point, path func(float64) []float64) core.Point {
+	for alpha := 4.0; alpha < 1e60; alpha *= 4 {
+		promise, x := promised(env, at, next.X), path(alpha)
+		if !(next.F-at.F <= 0.95*promise) || -promise <= linesearch.Rounding*math.Abs(at.F) || slices.Equal(x, next.X) {
+			break
+		}
+		f := env.Value(x)
+		attempt := env.Try(&core.Attempt{Point: x, Alpha: alpha, F: f + env.Penalty(x), Bound: next.F, Say: core.Backtracked})
+		if attempt.Decrease = core.Checked(attempt.F < next.F); attempt.Decrease == core.Fails {
+			break
+		}
+		further := complete(env, x, f, 0)
+		if attempt.Accepted = linalg.Finite(further.Measure); !attempt.Accepted {
+			break
+		}
+		env.Set(core.Alpha, alpha)
+		survey(env, next.X, x)
+		next = further
+	}
+	return next
+}
+
+// definite factors b. The Hessian's repair is an event; a learned matrix needs one only after rounding.
+func definite(env *core.Env, b *mat.SymDense, x []float64) (*descent.Factor, *core.Stop) {
+	if env.Modify == "" {
+		return descent.Repaired(env, b, x)
+	}
+	factor, stop := descent.Factorize(env, b, x)
+	if stop == nil {
+		env.Set(core.Shift, factor.Shift)
+	}
+	return factor, stop
+}
+
+func (m *secondOrder) Model(*core.Env, core.Point) core.Model {
+	if m.learned == nil {
+		return nil
+	}
+	return *m.learned
+}
+
+func (m *secondOrder) Inherit(env *core.Env, parent core.Memory) {
+	if m.learned != nil {
+		m.learned.Inherit(env, parent.Matrix, true)
+	}
+}
+
+func (m *secondOrder) Clone() core.Method {
+	clone := *m
+	if m.learned != nil {
+		clone.learned = new(m.learned.Clone())
+	}
+	return &clone
+}
+
+func (m *secondOrder) Floats() int {
+	if m.learned == nil {
+		return 0
+	}
+	return m.learned.Floats()
+}

@@ -1,0 +1,90 @@
+package equality
+
+import (
+	"cmp"
+	"math"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+)
+
+// kkt is Newton's method on r(x, ν) = (∇f + Aᵀν, Ax − b) = 0, from any start.
+type kkt struct{ nu []float64 }
+
+// StartKKT is the starter of `newton-kkt`.
+func StartKKT(env *core.Env, x []float64) (core.Method, core.Point) {
+	m := &kkt{make([]float64, len(env.Equalities.B))}
+	at, primal, dual := evaluate(env, x, m.nu)
+	report(env, m.nu, primal, dual)
+	return m, at
+}
+
+// evaluate returns the point, measured by ‖r‖, and the norms of r's two parts.
+func evaluate(env *core.Env, x, nu []float64) (at core.Point, primal, dual float64) {
+	at = env.Evaluate(x)
+	primal, dual = linalg.Norm(env.Equalities.Violation(x)), linalg.Norm(linalg.Along(at.G, 1, linalg.MulTransposed(env.Equalities.A, nu)))
+	// An equality with tiny coefficients has a tiny residual however far x is from meeting it.
+	at.Measure = math.Hypot(max(primal, linalg.Norm(env.Equalities.Correction(x))), dual)
+	return at, primal, dual
+}
+
+// direction solves the KKT system by its parts: across the constraints, along them, and then for ν.
+func (m *kkt) direction(env *core.Env, at core.Point) (dx, dnu []float64, stop *core.Stop) {
+	e, h := env.Equalities, env.Hessian(at)
+	if !linalg.FiniteSym(h) {
+		return nil, nil, core.NotFinite("the Hessian", at.X)
+	}
+	dx = e.Correction(at.X)
+	if len(e.Null) > 0 {
+		solver, ok := linalg.LU(linalg.Restrict(h, e.Null))
+		if !ok {
+			return nil, nil, core.NewStop(core.SingularMatrix,
+				"the KKT matrix is singular, as f has no curvature along some direction of the constraints; "+
+					"newton-nullspace can repair that")
+		}
+		linalg.AddTo(dx, -1, linalg.Combine(solver.Solve(linalg.Coordinates(linalg.Along(at.G, 1, linalg.MulSym(h, dx)), e.Null)), e.Null))
+	}
+	return dx, linalg.Sub(e.Multipliers(linalg.Along(at.G, 1, linalg.MulSym(h, dx))), m.nu), nil
+}
+
+func (m *kkt) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
+	dx, dnu, stop := m.direction(env, at)
+	if stop != nil {
+		return at, stop
+	}
+	env.Emit(kktStep{dx})
+	t := cmp.Or(env.Step, 1)
+	for ; t > 1e-12; t *= env.Shrink {
+		nu := linalg.Along(m.nu, t, dnu)
+		next, primal, dual := evaluate(env, linalg.Along(at.X, t, dx), nu)
+		bound := (1 - env.C1*t) * at.Measure
+		accepted := linalg.Finite(next.F) && next.Measure <= bound
+		env.Try(&core.Attempt{Point: next.X, Alpha: t, F: next.F, Bound: math.NaN(), Decrease: core.Checked(accepted), Accepted: accepted, Say: func(a *core.Attempt) string {
+			if accepted {
+				return core.Say("t = %v accepted: the residual ‖r‖ falls from %v to %v.", a.Alpha, at.Measure, next.Measure)
+			}
+			return core.Say("t = %v rejected: ‖r‖ = %v, but it needs ‖r‖ ≤ %v.", a.Alpha, next.Measure, bound)
+		}})
+		if accepted {
+			m.nu = nu
+			env.Set(core.Alpha, t)
+			report(env, nu, primal, dual)
+			return next, nil
+		}
+	}
+	env.Emit(core.Note{Of: core.SearchFailed, Text: core.Say("The search gives up: no step down to t = %v lowered ‖r‖ enough.", t)})
+	return at, core.NewStop(core.NoDecrease, "no step down to t = {alpha} lowered the residual enough", t)
+}
+
+func (*kkt) Model(env *core.Env, at core.Point) core.Model { return reducedHessian(env, at) }
+func (m *kkt) Clone() core.Method                          { return new(*m) }
+func (m *kkt) Floats() int                                 { return len(m.nu) }
+
+type kktStep struct {
+	Step core.Vector `event:"step"`
+}
+
+func (kktStep) Kind() core.Kind { return core.ModelStep }
+func (kktStep) Sentence() string {
+	return "The KKT system gives a step in x and ν. Taken in full, it lands on the constraints and stays there."
+}

@@ -1,0 +1,214 @@
+package method
+
+import (
+	"optstep/engine/internal/method/composite"
+	"optstep/engine/internal/method/descent"
+	"optstep/engine/internal/method/direct"
+	"optstep/engine/internal/method/equality"
+	"optstep/engine/internal/method/follow"
+	"optstep/engine/internal/method/linear"
+	"optstep/engine/internal/method/lsq"
+	"optstep/engine/internal/method/trust"
+	"optstep/engine/internal/objective"
+	"optstep/engine/internal/quasi"
+)
+
+const (
+	lineSearchFamily   = "line search"
+	trustFamily        = "trust region"
+	leastSquaresFamily = "least squares"
+	linearFamily       = "linear system"
+	proximalFamily     = "proximal"
+	projectedFamily    = "bounds"
+	equalityFamily     = "equalities"
+	directFamily       = "no derivatives"
+)
+
+const proximable = objective.Bounds | objective.Penalty | objective.Ball
+
+// The traits that a whole family has.
+const (
+	lineSearch   = ChoosesStep | SearchesLine
+	arcSearch    = ChoosesStep | OnlyBacktracks
+	directSearch = ValuesOnly | EndsItself
+)
+
+var (
+	gradientMapping   = Measure{"gradient mapping", "‖G‖"}
+	leastSubgradient  = Measure{"least subgradient", "‖subg‖"}
+	projectedGradient = Measure{"projected gradient", "‖P∇f‖"}
+	simplexGradient   = Measure{"simplex gradient", "‖∇simp‖"}
+)
+
+type defaults = map[string]string
+
+var (
+	trustSettings  = []string{"radius", "model", "h0", "safeguard"}
+	linearSettings = []string{"precond", "omega", "block", "degree"}
+	backtracking   = defaults{"line-search": "armijo"}
+	// Backtracking cannot keep sᵀy positive as Wolfe's condition does, so updates are damped.
+	dampedBacktracking = defaults{"line-search": "armijo", "safeguard": "damp"}
+	valuesOnly         = defaults{"gtol": "0"}
+)
+
+// arcSearching lists the settings of a method whose search is armijo or fixed.
+func arcSearching(own ...string) []string {
+	return append([]string{"line-search", "step", "shrink"}, own...)
+}
+
+func searching(own ...string) []string {
+	return append([]string{"line-search", "step", "c1", "c2", "shrink", "window", "min-cos"}, own...)
+}
+
+var nonMonotone = defaults{"line-search": "armijo", "window": "10"}
+
+// Table is the one table of methods.
+var Table = []*Row{
+	{Name: "gd", Family: lineSearchFamily, Traits: lineSearch | Steepest | GradientStep | FirstOrder,
+		Summary: "gradient descent: step along −∇f",
+		Start:   descent.With(descent.GradientDescent), Uses: searching()},
+	{Name: "heavy-ball", Family: lineSearchFamily, Traits: lineSearch | Momentum | GradientStep | FirstOrder,
+		Summary: "gradient descent with Polyak's momentum",
+		Start:   descent.With(descent.HeavyBall), Uses: searching("momentum")},
+	{Name: "bb1", Family: lineSearchFamily, Traits: lineSearch,
+		Summary: "Barzilai–Borwein, with the long step sᵀs/sᵀy",
+		Start:   descent.With(descent.BarzilaiBorwein(true)), Uses: searching(), Defaults: nonMonotone},
+	{Name: "bb2", Family: lineSearchFamily, Traits: lineSearch,
+		Summary: "Barzilai–Borwein, with the short step sᵀy/yᵀy",
+		Start:   descent.With(descent.BarzilaiBorwein(false)), Uses: searching(), Defaults: nonMonotone},
+	{Name: "cg", Family: lineSearchFamily, Traits: lineSearch | Conjugate,
+		Summary: "nonlinear conjugate gradients",
+		Start:   descent.With(descent.ConjugateGradient), Uses: searching("beta", "restart"),
+		Defaults: defaults{"c2": "0.1"}},
+	{Name: "newton", Family: lineSearchFamily, Traits: lineSearch,
+		Summary: "Newton's method: solve Hp = −∇f, with a choice of repairs",
+		Start:   descent.With(descent.Newton(descent.OneStep)), Uses: searching("modify", "min-eig", "dtol"),
+		Instead: "newton-cg"},
+	{Name: "chord", Family: lineSearchFamily, Traits: lineSearch | KeepsFactor,
+		Summary: "Newton's method with the first Hessian kept throughout",
+		Start:   descent.With(descent.Newton(descent.ForEver)), Uses: searching("modify", "min-eig"),
+		Instead: "newton-cg"},
+	{Name: "shamanskii", Family: lineSearchFamily, Traits: lineSearch | KeepsFactor,
+		Summary: "Newton's method with the Hessian refreshed every few steps",
+		Start:   descent.With(descent.Newton(descent.UntilRefresh)), Uses: searching("modify", "min-eig", "refresh"),
+		Instead: "newton-cg"},
+	{Name: "newton-cg", Family: lineSearchFamily, Traits: lineSearch | InnerCG,
+		Summary: "inexact Newton from Hessian-vector products, for large n",
+		Start:   descent.With(descent.NewtonCG), Uses: searching("forcing")},
+	{Name: "bfgs", Family: lineSearchFamily, Traits: lineSearch,
+		Summary: "quasi-Newton that learns the curvature; the usual first choice",
+		Start:   descent.With(descent.QuasiNewton(quasi.BFGS)), Matrix: "BFGS",
+		Uses: searching("form", "h0", "safeguard"), Instead: "lbfgs"},
+	{Name: "dfp", Family: lineSearchFamily, Traits: lineSearch,
+		Summary: "the first quasi-Newton method; slower than BFGS to correct itself",
+		Start:   descent.With(descent.QuasiNewton(quasi.DFP)), Matrix: "DFP",
+		Uses: searching("form", "h0", "safeguard"), Instead: "lbfgs"},
+	{Name: "broyden", Family: lineSearchFamily, Traits: lineSearch,
+		Summary: "the Broyden class, from BFGS (phi 0) to DFP (phi 1)",
+		Start:   descent.With(descent.Broyden), Matrix: "Broyden", Uses: searching("form", "h0", "safeguard", "phi"),
+		Instead: "lbfgs"},
+	{Name: "sr1", Family: lineSearchFamily, Traits: lineSearch,
+		Summary: "symmetric rank-one quasi-Newton, whose matrix may be indefinite",
+		Start:   descent.With(descent.QuasiNewton(quasi.SR1)), Matrix: "SR1", Uses: searching("form", "h0"),
+		Defaults: defaults{"h0": "identity"}, Instead: "lbfgs"},
+	{Name: "lbfgs", Family: lineSearchFamily, Traits: lineSearch | LimitedMemory,
+		Summary: "BFGS from the last few steps only, for large n",
+		Start:   descent.With(descent.LBFGS), Matrix: "L-BFGS", Uses: searching("memory", "h0", "safeguard")},
+
+	{Name: "trust-cauchy", Family: trustFamily, Traits: FirstOrder,
+		Summary: "minimize the model along −∇f, within a radius",
+		Start:   trust.With(trust.Cauchy), Uses: trustSettings},
+	{Name: "trust-dogleg", Family: trustFamily,
+		Summary: "follow the bent path from the Cauchy point to the Newton point",
+		Start:   trust.With(trust.Dogleg), Uses: trustSettings, Instead: "trust-cg"},
+	{Name: "trust-cg", Family: trustFamily, Traits: InnerCG,
+		Summary: "Steihaug's conjugate gradients within a radius, for large n",
+		Start:   trust.With(trust.Steihaug), Uses: append([]string{"forcing"}, trustSettings...)},
+	{Name: "trust-exact", Family: trustFamily,
+		Summary: "minimize the model exactly within a radius; leaves saddles",
+		Start:   trust.With(trust.Exact), Uses: trustSettings, Instead: "trust-cg", Largest: 2000},
+
+	{Name: "gauss-newton", Family: leastSquaresFamily, Traits: lineSearch | UsesJacobian,
+		Summary: "solve the linearized residuals; line-search=fixed takes plain steps",
+		Start:   lsq.StartGaussNewton, Uses: []string{"line-search", "step", "c1", "c2", "shrink"},
+		Defaults: defaults{"line-search": "armijo", "gtol": "0"}, Needs: NeedsResiduals, Instead: "lbfgs"},
+	{Name: "lm", Family: leastSquaresFamily, Traits: UsesJacobian | Damped,
+		Summary: "Levenberg–Marquardt: Gauss–Newton held in a trust region; the first choice for fits",
+		Start:   lsq.StartLM, Uses: []string{"radius"}, Defaults: defaults{"gtol": "0"}, Needs: NeedsResiduals,
+		Instead: "lbfgs"},
+
+	{Name: "linear-sd", Family: linearFamily, Traits: Linear | ChoosesStep | FirstOrder,
+		Summary: "steepest descent with exact steps, on a quadratic",
+		Start:   linear.With(false), Uses: linearSettings, Needs: needsQuadratic},
+	{Name: "linear-cg", Family: linearFamily, Traits: Linear | ChoosesStep | Conjugate,
+		Summary: "preconditioned conjugate gradients for Ax = b",
+		Start:   linear.With(true), Uses: linearSettings, Needs: needsQuadratic},
+
+	{Name: "prox-gradient", Family: proximalFamily, Traits: arcSearch | Proximal | GradientStep | FirstOrder,
+		Summary: "a gradient step, then the prox of the l1 term, box or ball",
+		Start:   composite.ProximalGradient(false), Uses: arcSearching(), Defaults: backtracking,
+		Honours: proximable, Measure: gradientMapping},
+	{Name: "apg", Family: proximalFamily, Traits: arcSearch | Proximal | GradientStep | FirstOrder,
+		Summary: "accelerated proximal gradient (FISTA); faster, and not monotone",
+		Start:   composite.ProximalGradient(true), Uses: arcSearching(), Defaults: backtracking, Honours: proximable,
+		Measure: gradientMapping},
+	{Name: "prox-newton", Family: proximalFamily, Traits: arcSearch,
+		Summary: "minimize Newton's model together with the l1 term, box or ball",
+		Start:   composite.ProximalNewton(false), Uses: arcSearching("c1", "modify", "min-eig"),
+		Defaults: backtracking, Honours: proximable, Measure: leastSubgradient, Instead: "apg", Largest: 2000},
+	{Name: "prox-bfgs", Family: proximalFamily, Traits: arcSearch,
+		Summary: "proximal Newton on a BFGS matrix",
+		Start:   composite.ProximalNewton(true), Matrix: "BFGS", Uses: arcSearching("c1", "h0", "safeguard"),
+		Defaults: dampedBacktracking, Honours: proximable, Measure: leastSubgradient, Instead: "apg",
+		Largest: 2000},
+
+	{Name: "projected-gradient", Family: projectedFamily, Traits: arcSearch | GradientStep | FirstOrder,
+		Summary: "gradient descent, projected onto the bounds or the ball",
+		Start:   composite.ProjectedGradient, Uses: arcSearching("c1"), Defaults: backtracking,
+		Honours: objective.Bounds | objective.Ball, Measure: projectedGradient},
+	{Name: "projected-newton", Family: projectedFamily, Traits: arcSearch,
+		Summary: "Newton's method on the variables that no bound holds",
+		Start:   composite.ProjectedNewton(false), Uses: arcSearching("c1", "modify", "min-eig"),
+		Defaults: backtracking, Honours: objective.Bounds, Measure: projectedGradient, Instead: "apg"},
+	{Name: "projected-bfgs", Family: projectedFamily, Traits: arcSearch,
+		Summary: "BFGS on the variables that no bound holds",
+		Start:   composite.ProjectedNewton(true), Matrix: "BFGS", Uses: arcSearching("c1", "h0", "safeguard"),
+		Defaults: dampedBacktracking, Honours: objective.Bounds, Measure: projectedGradient, Instead: "apg"},
+
+	{Name: "newton-nullspace", Family: equalityFamily, Traits: lineSearch,
+		Summary: "Newton's method along Ax = b, from a start projected onto it",
+		Start:   equality.StartNullSpace,
+		Uses:    []string{"line-search", "step", "c1", "c2", "shrink", "modify", "min-eig"},
+		Honours: objective.Equalities, Needs: needsEqualities, Measure: Measure{"reduced gradient", "‖Zᵀ∇f‖"}},
+	{Name: "newton-kkt", Family: equalityFamily, Traits: ChoosesStep,
+		Summary: "Newton's method on the optimality conditions, from an infeasible start",
+		Start:   equality.StartKKT, Uses: []string{"step", "c1", "shrink"}, Honours: objective.Equalities,
+		Needs: needsEqualities, Measure: Measure{"KKT residual", "‖r‖"}},
+
+	{Name: "nelder-mead", Family: directFamily, Traits: directSearch,
+		Summary: "a simplex that reflects, expands and contracts",
+		Start:   direct.NelderMead, Uses: []string{"simplex", "simplex-restart", "stencil", "xtol"},
+		Defaults: valuesOnly, Honours: objective.Bounds, Measure: simplexGradient, Instead: "hooke-jeeves",
+		Largest: 200},
+	{Name: "multidirectional", Family: directFamily, Traits: directSearch | FirstOrder,
+		Summary: "Torczon's simplex search, which keeps its shape",
+		Start:   direct.Multidirectional, Uses: []string{"simplex", "stencil", "xtol"}, Defaults: valuesOnly,
+		Honours: objective.Bounds, Measure: simplexGradient, Instead: "hooke-jeeves", Largest: 200},
+	{Name: "hooke-jeeves", Family: directFamily, Traits: directSearch | FirstOrder,
+		Summary: "steps along the axes, and repeats what worked",
+		Start:   direct.HookeJeeves, Uses: []string{"stencil", "xtol"}, Defaults: valuesOnly,
+		Honours: objective.Bounds, Measure: Measure{"stencil size", "stencil"}, Instead: "lbfgs", Largest: 2000},
+	{Name: "implicit-filtering", Family: directFamily, Traits: directSearch,
+		Summary: "BFGS on differences wide enough to step over noise",
+		Start:   direct.ImplicitFiltering, Matrix: "BFGS", Uses: []string{"stencil", "xtol", "h0", "safeguard"},
+		Defaults: valuesOnly, Honours: objective.Bounds, Measure: Measure{"stencil gradient", "‖∇sten‖"},
+		Instead: "lbfgs", Largest: 2000},
+	{Name: "direct", Family: directFamily, Traits: directSearch | Global,
+		Summary: "a global search that divides the bounds into boxes",
+		Start:   direct.Dividing, Uses: []string{"xtol"}, Defaults: valuesOnly, Needs: needsBox,
+		Honours: objective.Bounds, Measure: Measure{"box size", "box"}, Instead: "hooke-jeeves", Largest: 200},
+
+	{Name: "iterates", Family: "another solver", Traits: Follows | EndsItself | SearchesLine,
+		Summary: "step through the points that another solver visited",
+		Start:   follow.Start, Honours: proximable, Needs: needsIterates},
+}

@@ -1,0 +1,150 @@
+package trust
+
+import (
+	"cmp"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/linesearch"
+	"optstep/engine/internal/quasi"
+)
+
+// model is m(p) = gᵀp + ½pᵀBp around the current point.
+type model struct {
+	g     []float64
+	times func(v []float64) []float64
+	dense func() *mat.SymDense
+}
+
+func (m model) value(p []float64) float64 { return linalg.Dot(m.g, p) + linalg.Dot(p, m.times(p))/2 }
+
+// step is a solver's answer.
+type step struct {
+	p          []float64 // nil if the model is not finite
+	how        string
+	multiplier float64 // NaN if the solver finds none
+	interior   bool
+}
+
+// Solver minimizes the model within the radius, exactly or roughly.
+type Solver func(env *core.Env, m model, radius float64) step
+
+// method is a trust-region method. A rejected step is an iteration that stays put.
+type method struct {
+	solve   Solver
+	radius  float64
+	hessian *mat.SymDense // at the current point, once evaluated; never written
+	learned *quasi.Dense  // in its place
+	formula quasi.Formula // by which it learns
+}
+
+// formulas are the updates that the setting model can name.
+var formulas = map[string]quasi.Formula{"sr1": quasi.SR1, "bfgs": quasi.BFGS}
+
+// With returns the starter of the method that uses the solver.
+func With(solve Solver) core.Starter {
+	return func(env *core.Env, x []float64) (core.Method, core.Point) {
+		m := &method{solve: solve, radius: cmp.Or(env.Radius, max(1, linalg.Norm(x)))}
+		if formula, learns := formulas[env.Model]; learns {
+			m.formula, m.learned = formula, new(quasi.NewDense(len(x), env.H0, false))
+		}
+		env.Set(core.Radius, m.radius)
+		return m, env.Evaluate(x)
+	}
+}
+
+func (m *method) modelAt(env *core.Env, at core.Point) model {
+	if m.learned != nil {
+		return model{at.G, m.learned.Times, func() *mat.SymDense { return m.learned.Matrix }}
+	}
+	return model{
+		g: at.G,
+		times: func(v []float64) []float64 {
+			if m.hessian == nil {
+				return env.HessVec(at, v)
+			}
+			return linalg.MulSym(m.hessian, v)
+		},
+		dense: func() *mat.SymDense {
+			if m.hessian == nil {
+				m.hessian = env.Hessian(at)
+			}
+			return m.hessian
+		},
+	}
+}
+
+func (m *method) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
+	model := m.modelAt(env, at)
+	s := m.solve(env, model, m.radius)
+	if s.p == nil || !linalg.AllFinite(s.p) {
+		return at, core.NotFinite("the model's curvature", at.X)
+	}
+	env.Emit(Proposal{s.how, s.p, m.radius, s.multiplier, linalg.Filled(len(s.p), m.radius)})
+	if !math.IsNaN(s.multiplier) {
+		env.Set(core.Multiplier, s.multiplier)
+	}
+	x, promise, noise := linalg.Along(at.X, 1, s.p), -model.value(s.p), 0.0
+	if s.interior && env.CheapGradient() { // else a wrong gradient would vouch for its own tiny steps
+		noise = linesearch.Rounding * math.Abs(at.F)
+	}
+	if linalg.Distance(x, at.X) == 0 || !(promise > 0) || noise == 0 && promise < linalg.Eps*math.Abs(at.F)/4 {
+		return at, core.NewStop(core.LostInRounding,
+			"within the radius {radius} the model promises {predicted}, which is lost in rounding",
+			m.radius, promise)
+	}
+
+	next := core.Point{X: x, F: env.Value(x)}
+	gradient := func() []float64 {
+		if next.G == nil {
+			next = core.NewPoint(x, next.F, env.Gradient(x, next.F))
+		}
+		return next.G
+	}
+	verdict := Weigh(at, x, next.F, promise, noise, gradient)
+	m.radius = verdict.Resize(env, m.radius, linalg.Norm(s.p), linalg.Dot(at.G, s.p))
+	// SR1 learns from a rejected step too, since that is where its model was wrong.
+	if m.learned != nil && (verdict.Accepted || m.formula.RankOne && verdict.Rho > -100) && linalg.AllFinite(gradient()) {
+		m.learned.Update(env, m.formula, linalg.Sub(x, at.X), linalg.Sub(next.G, at.G), nil)
+	}
+	if !verdict.Accepted {
+		return at, nil
+	}
+	m.hessian = nil
+	return next, nil
+}
+
+func (m *method) Model(*core.Env, core.Point) core.Model {
+	if m.learned == nil {
+		return nil
+	}
+	return *m.learned
+}
+
+func (m *method) Inherit(env *core.Env, parent core.Memory) {
+	m.radius = cmp.Or(parent.Radius, m.radius)
+	if env.Set(core.Radius, m.radius); m.learned != nil {
+		m.learned.Inherit(env, parent.Matrix, !m.formula.RankOne)
+	}
+}
+
+func (m *method) Clone() core.Method {
+	clone := *m
+	if m.learned != nil {
+		clone.learned = new(m.learned.Clone())
+	}
+	return &clone
+}
+
+func (m *method) Floats() int {
+	switch {
+	case m.learned != nil:
+		return m.learned.Floats()
+	case m.hessian != nil:
+		return len(m.hessian.RawSymmetric().Data)
+	}
+	return 1
+}

@@ -1,0 +1,91 @@
+package objective
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"optstep/engine/internal/linalg"
+)
+
+// Problem is the engine's own form of engine.Problem, which documents the fields.
+type Problem struct {
+	Variables []string
+	Start     []float64
+
+	Func         func(x []float64) float64
+	Grad         func(grad, x []float64)
+	Hess         func(hess *mat.SymDense, x []float64)
+	Residuals    func(r, x []float64)
+	NumResiduals int
+	Jacobian     func(jac *mat.Dense, x []float64)
+	Exact        *Exact
+	Prepare      func(ctx context.Context, x []float64, need Need) error
+
+	Lower, Upper []float64
+	L1, Ball     float64
+	Equalities   *mat.Dense
+	Targets      []float64
+
+	Matrix               mat.NonZeroDoer
+	Minimizers, Iterates [][]float64
+}
+
+// Exact holds derivatives that are right by construction.
+type Exact struct {
+	Evaluate func(grad, x []float64) float64
+	Hess     func(hess *mat.SymDense, x []float64)
+	HessVec  func(product, x, v []float64)
+	Jacobian func(jac *mat.Dense, x []float64)
+	Explain  func(x []float64) (term, sentence string)
+	Kinks    func(x, d []float64) []string
+}
+
+// Need says what is about to be evaluated, besides f or the residuals.
+type Need struct{ Gradient, Hessian, Probe bool }
+
+// Variable returns the name of variable i, counted from 0.
+func (p *Problem) Variable(i int) string { return VariableName(p.Variables, i) }
+
+// VariableName returns names[i], or x[i + 1] if there is none.
+func VariableName(names []string, i int) string {
+	if i < len(names) {
+		return names[i]
+	}
+	return fmt.Sprintf("x[%d]", i+1)
+}
+
+// Check says what makes the problem unusable.
+func (p *Problem) Check() error {
+	switch n := len(p.Start); {
+	case n == 0:
+		return errors.New("the problem has no variables: give it a start")
+	case p.Func == nil && p.Residuals == nil:
+		return errors.New("the problem has no function: set Func or Residuals")
+	case p.Residuals != nil && p.NumResiduals < 1:
+		return errors.New("the problem has Residuals, so NumResiduals must be at least 1")
+	case p.Exact != nil && p.Exact.Evaluate == nil:
+		return errors.New("the problem has Exact, so Exact.Evaluate must be set")
+	case p.Variables != nil && len(p.Variables) != n:
+		return fmt.Errorf("the problem names %d variables but its start has %d", len(p.Variables), n)
+	}
+	for i, v := range p.Start {
+		if !linalg.Finite(v) {
+			return fmt.Errorf("the start of %s is %v: give a finite number", p.Variable(i), v)
+		}
+	}
+	for _, m := range slices.Concat(p.Minimizers, p.Iterates) {
+		if len(m) != len(p.Start) {
+			return fmt.Errorf("a minimizer or iterate has %d values but the start has %d", len(m), len(p.Start))
+		}
+	}
+	return p.checkConstraints()
+}
+
+// HasGivenGradient reports whether the user supplied first derivatives.
+func (p *Problem) HasGivenGradient() bool {
+	return p.Grad != nil || p.Residuals != nil && p.Jacobian != nil
+}

@@ -1,0 +1,104 @@
+// Package build turns a problem as it was written into one that the engine can run.
+package build
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"optstep/engine"
+	"optstep/problems/internal/definition"
+	"optstep/problems/internal/program"
+)
+
+// Built is a definition with all that has been made from it.
+type Built struct {
+	*definition.Definition
+	Problem *engine.Problem
+	Curve   *Curve          // for a fit that can be drawn
+	Client  *program.Client // for a program
+	Layout  definition.Layout
+
+	header     []string // of the data file
+	lengthHint int      // the number of variables, if nothing else gives n
+}
+
+// Inputs is what building takes besides the definition.
+type Inputs struct {
+	Iterates string // a file of another solver's points
+	OnLog    func(line string)
+}
+
+// New reads the definition's data, starts its program, and compiles it. It takes the definition over.
+func New(ctx context.Context, written *definition.Definition, inputs Inputs) (*Built, error) {
+	b := &Built{Definition: written}
+	err := b.readData()
+	if err == nil && inputs.Iterates != "" {
+		err = b.follow(inputs.Iterates, b.X0 != "")
+	}
+	if err == nil && b.Command != nil {
+		err = b.connect(ctx, inputs.OnLog)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err = b.compile(); err != nil && b.Client != nil {
+		b.Client.Close()
+	}
+	return b, err
+}
+
+// Compile is New for a definition that needs no file and no program. It touches neither.
+func Compile(written *definition.Definition) (*Built, error) {
+	b := &Built{Definition: written}
+	return b, b.compile()
+}
+
+func (b *Built) clone() *Built {
+	return &Built{Definition: b.Clone(), Client: b.Client, header: b.header}
+}
+
+func (b *Built) compile() error {
+	build := b.buildFormulas
+	if b.Native != nil {
+		build = b.buildNative
+	} else if b.Command != nil {
+		build = b.buildProgram
+	}
+	if err := build(); err != nil {
+		return err
+	}
+	b.Problem.Name, b.Problem.Iterates = b.Name, b.Iterates
+	if b.Reconstrained && b.File == "" && b.Iterates == nil {
+		delete(b.Settings, "method") // the catalog's choice was for other constraints
+	}
+	return b.constrain(b.Problem)
+}
+
+// With returns the problem with some of its params changed, or "l1" or "ball".
+func (b *Built) With(params map[string]float64) (*Built, error) {
+	changed := b.clone()
+	for name, value := range params {
+		switch _, known := b.Params[name]; {
+		case known:
+			changed.Params[name] = value
+		case name == "l1":
+			changed.L1 = value
+		case name == "ball":
+			changed.Ball = value
+		default:
+			return nil, &engine.NameError{Kind: "parameter", Name: name, Known: slices.Sorted(maps.Keys(b.Params))}
+		}
+	}
+	if err := changed.compile(); err != nil {
+		return nil, err
+	}
+	if n := len(b.Problem.Start); len(changed.Problem.Start) != n {
+		return nil, fmt.Errorf("that would change the number of variables from %d", n)
+	}
+	if b.Native == nil || changed.L1 != b.L1 || changed.Ball != b.Ball {
+		changed.Problem.Minimizers = nil // other constants have other answers
+	}
+	return changed, nil
+}

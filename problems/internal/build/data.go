@@ -1,0 +1,153 @@
+package build
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"optstep/engine"
+	"optstep/problems/formula"
+	"optstep/problems/internal/data"
+	"optstep/problems/internal/definition"
+	"optstep/problems/internal/number"
+	"optstep/problems/internal/textfile"
+)
+
+// openTable reads a file of numbers and finds its layout.
+func openTable(path string, wanted []string) (*data.Table, error) {
+	text, err := textfile.Text(path, textfile.MaxDataBytes, wanted...)
+	if err != nil {
+		return nil, err
+	}
+	t, err := data.Open(text, wanted)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return t, nil
+}
+
+// readData reads the columns that the formulas name.
+func (b *Built) readData() error {
+	if b.Data == "" {
+		if b.Fit != "" && b.Columns == nil {
+			return b.Failf("fit", `a fit needs data: give --data FILE, or data = "FILE" in the problem file`)
+		}
+		return nil
+	}
+	wanted, err := b.possibleColumns()
+	if err != nil {
+		return err
+	}
+	t, err := openTable(b.Data, wanted)
+	if err != nil {
+		return b.Fail("data", err)
+	}
+	if err := b.readColumns(t, wanted); err != nil {
+		return fmt.Errorf("%s: %w", b.Data, err)
+	}
+	return nil
+}
+
+// possibleColumns lists the names that are not known to be variables or constants.
+func (b *Built) possibleColumns() (names []string, err error) {
+	objective, err := b.parseObjective()
+	if err != nil {
+		return nil, err
+	}
+	given, _ := definition.ParseStart(b.X0, b.Params) // its error is reported with the start
+	for _, text := range b.Gradient {
+		if expr, err := formula.Parse(text); err == nil {
+			objective = append(objective, parsed{expr: expr})
+		}
+	}
+	for _, part := range objective {
+		for _, name := range part.expr.Names() {
+			_, isParam := b.Params[name.Name]
+			_, inFile := b.Start[name.Name]
+			if !isParam && !inFile && !slices.Contains(given.Names, name.Name) {
+				names = append(names, name.Name)
+			}
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names), nil
+}
+
+func (b *Built) readColumns(t *data.Table, wanted []string) error {
+	b.header = t.Header
+	// Euler's number is not a column called E.
+	wanted = slices.DeleteFunc(wanted, func(name string) bool { return name == "e" && !slices.Contains(t.Header, "e") })
+	matches, err := t.Match(wanted)
+	if err != nil {
+		return err
+	}
+	if strings.Join(t.Header, "") == "" {
+		return fmt.Errorf("it has no header: add a first line that names the columns, such as %s", strings.Join(wanted[:min(len(wanted), len(t.Header))], ","))
+	}
+	if len(matches) == 0 {
+		return fmt.Errorf("the formula uses none of its columns%s", b.headerHint(wanted))
+	}
+	names := slices.Sorted(maps.Keys(matches))
+	var indexes []int
+	for _, name := range names {
+		if indexes = append(indexes, matches[name]); !strings.EqualFold(t.Header[matches[name]], name) {
+			b.Notes = append(b.Notes, fmt.Sprintf("%s: %s is read from the column %q", b.Data, name, t.Header[matches[name]]))
+		}
+	}
+	rows, err := t.Read(indexes)
+	if err != nil {
+		return err
+	}
+	b.Columns = map[string][]float64{}
+	for i, name := range names {
+		b.Columns[name] = rows.Columns[i]
+	}
+	b.noteSkipped(b.Data, rows)
+	return nil
+}
+
+func (b *Built) noteSkipped(path string, rows *data.Data) {
+	if rows.Skipped > 0 {
+		b.Notes = append(b.Notes, fmt.Sprintf("%s: skipped %s with missing values, the first on line %d, and used %d",
+			path, number.Count(rows.Skipped, "row"), rows.FirstSkipped, len(rows.Columns[0])))
+	}
+	if rows.Commented > 0 {
+		b.Notes = append(b.Notes, fmt.Sprintf("%s: left out %s among the rows", path, number.Count(rows.Commented, "comment line")))
+	}
+}
+
+// headerHint lists the data's columns, with the one that a name may have meant.
+func (b *Built) headerHint(names []string) string {
+	header := slices.DeleteFunc(slices.Clone(b.header), func(name string) bool { return name == "" })
+	if len(header) == 0 {
+		return ""
+	}
+	for i, name := range header {
+		if expr, err := formula.Parse(name); err != nil || len(expr.Names()) != 1 || expr.Names()[0].Name != name {
+			header[i] = "`" + name + "`"
+		}
+	}
+	hint := "; the columns are " + strings.Join(header[:min(len(header), 12)], ", ")
+	for _, name := range names {
+		if nearest := (&engine.NameError{Name: name, Known: header}).Nearest(); nearest != "" {
+			return fmt.Sprintf("%s; for %s, did you mean %q?", hint, name, nearest)
+		}
+	}
+	return hint
+}
+
+// checkFit sees that the left side of a fit is data.
+func (b *Built) checkFit(fit *formula.Expr) error {
+	left, _, _ := fit.Relation()
+	var names []string
+	for _, name := range left.Names() {
+		if names = append(names, name.Name); b.Columns[name.Name] != nil {
+			return nil
+		}
+	}
+	if names == nil { // 0 ~ an implicit model
+		return nil
+	}
+	return b.Failf("fit", "%s, on the left of ~, is not a column of the data%s", left, b.headerHint(names))
+}

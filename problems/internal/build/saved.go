@@ -1,0 +1,128 @@
+package build
+
+import (
+	"bytes"
+	"encoding/gob"
+	"errors"
+	"maps"
+	"slices"
+
+	"optstep/engine"
+	"optstep/problems/internal/catalog"
+	"optstep/problems/internal/definition"
+	"optstep/problems/internal/limit"
+	"optstep/problems/internal/program"
+)
+
+// savedProblem is a problem with its data, encoded by gob. Fields may be added,
+// but none may be renamed or change its meaning.
+type savedProblem struct {
+	Name, Summary string
+	Notes         []string
+
+	Minimize, Fit string
+	Residuals     []string
+	Catalog       bool // it is the catalog's Go code of that name
+	System        *definition.System
+	Program       *program.Saved
+
+	N          int
+	Params     map[string]float64
+	Columns    map[string][]float64
+	Start      map[string][]float64
+	X0         string
+	Gradient   map[string]string
+	Minimizers [][]float64
+	Iterates   [][]float64
+	Settings   map[string]string
+
+	Bounds    []savedBound
+	L1, Ball  float64
+	SubjectTo []string
+}
+
+type savedBound struct {
+	Name      string
+	Low, High float64
+}
+
+// Save returns the whole problem, with its data or its program's answers, for Restore.
+// p and settings stand in for its own, which the caller may have changed.
+func (b *Built) Save(p *engine.Problem, settings engine.Settings) ([]byte, error) {
+	s := savedProblem{
+		Name: b.Name, Summary: b.Summary, Notes: b.Notes, Minimize: b.Minimize, Fit: b.Fit, Residuals: b.Residuals,
+		Catalog: b.Native != nil && b.System == nil, System: b.System, N: b.N, Params: b.Params, Columns: b.Columns,
+		Start: map[string][]float64{}, Gradient: b.Gradient, Minimizers: p.Minimizers, Iterates: b.Iterates, Settings: settings,
+		L1: b.L1, Ball: b.Ball, SubjectTo: b.SubjectTo,
+	}
+	for name, span := range b.Layout.Places {
+		s.Start[name] = p.Start[span.First : span.First+span.Len]
+	}
+	for _, bound := range b.Bounds {
+		if _, ok := b.Layout.Find(bound.Name); ok || bound.Name == "" {
+			s.Bounds = append(s.Bounds, savedBound{bound.Name, bound.Low, bound.High})
+		}
+	}
+	if b.Client != nil {
+		s.Program = b.Client.Save()
+	}
+	if b.Client != nil || len(b.Layout.Variables) == 1 && b.Native == nil && b.Start == nil { // the start alone names the variables
+		s.X0, s.Start = b.X0, nil
+	}
+	var out bytes.Buffer
+	err := gob.NewEncoder(&out).Encode(s)
+	return out.Bytes(), err
+}
+
+// Restore returns the problem that Save saved. It reads no file, and
+// starts no program until its client is allowed to.
+func Restore(saved []byte, onLog func(line string)) (*Built, error) {
+	var s savedProblem
+	damaged := errors.New("the saved problem is damaged")
+	if gob.NewDecoder(bytes.NewReader(saved)).Decode(&s) != nil || !s.consistent() {
+		return nil, damaged
+	}
+	written := &definition.Definition{}
+	var client *program.Client
+	var err error
+	switch {
+	case s.System != nil:
+		written, err = s.System.Definition(s.Name, map[bool]string{true: "in the recording"}[s.System.RHS != ""])
+	case s.Catalog:
+		written, err = catalog.Entry(s.Name)
+	case s.Program != nil:
+		written.Command, client = &s.Program.Command, program.Restore(s.Program, onLog)
+	}
+	if err != nil {
+		return nil, err
+	}
+	b := &Built{Definition: written.Clone(), Client: client}
+	b.Name, b.Summary, b.Notes, b.Minimize, b.Fit, b.Residuals = s.Name, s.Summary, s.Notes, s.Minimize, s.Fit, s.Residuals
+	b.N, b.Columns, b.X0, b.Iterates, b.Settings, b.L1, b.Ball, b.SubjectTo = s.N, s.Columns, s.X0, s.Iterates, s.Settings, s.L1, s.Ball, s.SubjectTo
+	maps.Copy(b.Params, s.Params)
+	b.Start, b.Gradient = nil, maps.Clone(s.Gradient)
+	maps.DeleteFunc(b.Gradient, func(name, _ string) bool { _, fixed := s.Params[name]; return fixed })
+	if s.Start != nil {
+		b.Start = map[string]definition.Values{}
+	}
+	for name, numbers := range s.Start {
+		b.Start[name] = definition.Values{Numbers: numbers}
+	}
+	for _, bound := range s.Bounds {
+		b.Bounds = append(b.Bounds, definition.Bound{Name: bound.Name, Low: bound.Low, High: bound.High})
+	}
+	if err := b.compile(); err != nil {
+		return nil, err
+	}
+	b.Problem.Minimizers = s.Minimizers
+	return b, nil
+}
+
+func (s *savedProblem) consistent() bool {
+	lengths := map[int]bool{}
+	for _, column := range s.Columns {
+		lengths[len(column)] = true
+	}
+	return len(lengths) <= 1 && !lengths[0] && s.N >= 0 && (!s.Catalog || s.N > 0 || len(s.Start) > 1) &&
+		(s.Program == nil || s.Program.Abilities.Residuals >= 0 && s.Program.Abilities.Residuals <= limit.Variables.Get() && !slices.Contains(slices.Collect(maps.Values(s.Program.Answers)), nil))
+}

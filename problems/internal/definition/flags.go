@@ -1,0 +1,82 @@
+package definition
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Flags are the values that the command line lays over a definition; problems.Source documents them.
+type Flags struct {
+	Data, X0          string
+	N                 int
+	Params            []string
+	Bounds, SubjectTo []string
+	L1, Ball          string
+}
+
+// With returns the definition with the flags laid over it.
+func (d *Definition) With(flags Flags) (*Definition, error) {
+	d = d.Clone()
+	if flags.N != 0 {
+		d.N, d.Resized = flags.N, true
+	}
+	for _, assignments := range flags.Params {
+		if err := d.setParams(assignments); err != nil {
+			return nil, err
+		}
+	}
+	if flags.Data != "" && d.Native != nil {
+		return nil, fmt.Errorf("--data: %s takes no data", d.Name)
+	}
+	d.X0, d.Data = flags.X0, cmp.Or(flags.Data, d.Data)
+	return d, d.addConstraints(flags)
+}
+
+// setParams reads "a=1,b=2".
+func (d *Definition) setParams(assignments string) error {
+	for _, assignment := range splitList(assignments) {
+		name, text, found := strings.Cut(assignment, "=")
+		name = strings.TrimSpace(name)
+		if !found || name == "" {
+			return fmt.Errorf("--param: got %q, but it needs NAME=VALUE", assignment)
+		}
+		value, err := constant(text, d.Params)
+		if err != nil {
+			return fmt.Errorf("--param %s: %w", name, err)
+		}
+		if name == "n" && (d.N > 0 || d.Native != nil) {
+			d.N, d.Resized = int(value), true
+			continue
+		}
+		d.Params[name], d.Overridden = value, append(d.Overridden, name)
+	}
+	return nil
+}
+
+// addConstraints lays the command line's constraints over the definition's.
+func (d *Definition) addConstraints(flags Flags) (err error) {
+	for _, text := range flags.Bounds {
+		bounds, err := parseBounds(text)
+		if err != nil {
+			return fmt.Errorf("--bounds: %w", err)
+		}
+		d.Bounds = append(slices.Clip(d.Bounds), bounds...)
+	}
+	if flags.L1 != "" {
+		if d.L1, err = constant(flags.L1, nil); err != nil || d.L1 < 0 {
+			return fmt.Errorf("--l1: got %.40q, but it needs a number of at least 0", flags.L1)
+		}
+	}
+	if flags.Ball != "" {
+		if d.Ball, err = constant(flags.Ball, nil); err != nil || d.Ball <= 0 {
+			return fmt.Errorf("--ball: got %.40q, but it needs a radius above 0", flags.Ball)
+		}
+	}
+	if flags.SubjectTo != nil {
+		d.SubjectTo = flags.SubjectTo
+	}
+	d.Reconstrained = len(flags.Bounds)+len(flags.SubjectTo) > 0 || flags.L1+flags.Ball != ""
+	return nil
+}

@@ -1,0 +1,61 @@
+// Package program evaluates an objective by asking another program, one JSON
+// line each way, and logs the answers so that no point is asked twice.
+package program
+
+import (
+	_ "embed"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"strings"
+	"time"
+)
+
+//go:embed adapter.py
+var adapter string
+
+// Command says what to run: a shell line, or a Python function as FILE:FUNC.
+type Command struct {
+	Line           string
+	Python         string
+	PythonGradient string
+	Timeout        time.Duration // for one answer; 0 adapts to the program
+}
+
+// String returns the command as its flags.
+func (c Command) String() string {
+	switch {
+	case c.Line != "":
+		return fmt.Sprintf("--exec %q", c.Line)
+	case c.PythonGradient != "":
+		return fmt.Sprintf("--python %q --python-gradient %q", c.Python, c.PythonGradient)
+	}
+	return fmt.Sprintf("--python %q", c.Python)
+}
+
+// arguments returns the program and its arguments.
+func (c Command) arguments() ([]string, error) {
+	if c.Line != "" {
+		return shell(c.Line), nil
+	}
+	for flag, target := range map[string]string{"--python": c.Python, "--python-gradient": c.PythonGradient} {
+		cut := strings.LastIndex(target, ":")
+		if target == "" {
+			continue
+		}
+		if cut < 1 || cut == len(target)-1 || strings.ContainsAny(target[cut:], `/\`) {
+			return nil, fmt.Errorf("%s: got %q, but it needs FILE:FUNCTION, as in model.py:loss", flag, target)
+		}
+		if _, err := os.Stat(target[:cut]); err != nil {
+			return nil, fmt.Errorf("%s: there is no file %s; check the name and the folder", flag, target[:cut])
+		}
+	}
+	for _, name := range pythons {
+		if path, err := exec.LookPath(name); err == nil {
+			// Dropping the working folder from the path first keeps a user's json.py from standing in for the library's.
+			return []string{path, "-u", "-c", "import sys; sys.path[:] = [p for p in sys.path if p]; exec(compile(sys.argv.pop(1), '<optstep>', 'exec'))", adapter, c.Python, c.PythonGradient}, nil
+		}
+	}
+	return nil, errors.New("--python: python3 is not on the PATH; install it, or activate its environment")
+}

@@ -1,0 +1,115 @@
+package problems
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+
+	"optstep/problems/internal/catalog"
+	"optstep/problems/internal/definition"
+	"optstep/problems/internal/program"
+)
+
+// Source says where a problem comes from. The fields are spelled like the
+// command line's flags, which 'optstep --help' describes.
+type Source struct {
+	Name                   string // a catalog name or a file
+	Formula                string
+	Fit                    string
+	Data                   string // the file for Fit, or for a formula's sums over rows
+	RHS                    string // the file of b, for a Matrix Market file
+	Python, PythonGradient string // each FILE:FUNCTION
+	Exec                   string // a shell command
+	// Timeout bounds a program's answer. By default it adapts to the program.
+	Timeout time.Duration
+	// OnLog, if set, is called from another goroutine with each line that a program prints.
+	OnLog    func(line string)
+	Iterates string // a file of another solver's points
+
+	X0     string   // "1,2" or "a=1,b=2"
+	N      int      // the length of vector variables; 0 leaves it as it is
+	Params []string // each "NAME=VALUE"
+
+	Bounds    []string // each like "x=0..1,y=0..inf"
+	L1, Ball  string
+	SubjectTo []string // each like "x + 2*y = 1"
+}
+
+// check sees that the source names one problem.
+func (s Source) check() error {
+	var given []string
+	for _, kind := range [][2]string{{s.Name, strconv.Quote(s.Name)}, {s.Formula, "a formula"}, {s.Fit, "--fit"}, {s.Python, "--python"}, {s.Exec, "--exec"}} {
+		if kind[0] != "" {
+			given = append(given, kind[1])
+		}
+	}
+	switch {
+	case len(given) > 1:
+		return fmt.Errorf("both %s and %s were given: name one problem, and quote a formula that has spaces", given[0], given[1])
+	case len(given) == 0:
+		return errors.New("no problem was given: name one from 'optstep list problems', or type one, as in -f '(x - 1)^2 + y^2' --x0 0,1")
+	case s.RHS != "" && !s.namesMatrix():
+		return errors.New("--rhs goes with a Matrix Market file, whose name ends in .mtx")
+	case s.PythonGradient != "" && s.Python == "":
+		return errors.New("--python-gradient goes with --python")
+	case s.Data != "" && s.Python+s.Exec != "":
+		return errors.New("--data goes with a fit or a formula; a program reads its own data")
+	}
+	return nil
+}
+
+func (s Source) namesMatrix() bool { return strings.HasSuffix(strings.ToLower(s.Name), ".mtx") }
+
+// definition finds the problem that the source names, with the flags laid over it.
+func (s Source) definition(find func(Source) (*definition.Definition, error)) (*definition.Definition, error) {
+	if err := s.check(); err != nil {
+		return nil, err
+	}
+	d, err := find(s)
+	if err != nil {
+		return nil, err
+	}
+	return d.With(definition.Flags{
+		Data: s.Data, X0: s.X0, N: s.N, Params: s.Params,
+		Bounds: s.Bounds, SubjectTo: s.SubjectTo, L1: s.L1, Ball: s.Ball,
+	})
+}
+
+func anywhere(s Source) (*definition.Definition, error) {
+	switch {
+	case s.Python != "" || s.Exec != "":
+		if s.Timeout < 0 {
+			return nil, errors.New("--timeout: it must be above 0")
+		}
+		command := &program.Command{Line: s.Exec, Python: s.Python, PythonGradient: s.PythonGradient, Timeout: s.Timeout}
+		return &definition.Definition{Name: s.Exec + s.Python, Command: command}, nil
+	case s.Fit != "":
+		return &definition.Definition{Name: oneLine(s.Fit), Fit: s.Fit}, nil
+	case s.namesMatrix():
+		return definition.ReadSystem(s.Name, s.RHS)
+	case namesFile(s.Name):
+		return definition.ReadFile(s.Name)
+	}
+	return builtin(s)
+}
+
+func builtin(s Source) (*definition.Definition, error) {
+	if s.Formula != "" {
+		return &definition.Definition{Name: oneLine(s.Formula), Minimize: s.Formula}, nil
+	}
+	return catalog.Entry(s.Name)
+}
+
+// namesFile reports whether a problem's name is meant as a file's.
+func namesFile(name string) bool {
+	if _, err := catalog.Entry(name); name == "" || err == nil {
+		return false
+	}
+	_, err := os.Stat(name)
+	return err == nil || !strings.ContainsAny(name, "^*+(") && strings.ContainsAny(name, `./\`)
+}
+
+func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }

@@ -1,0 +1,50 @@
+package cli
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"optstep/tui/internal/files"
+)
+
+// The first release wrote these recordings, one of each kind of problem, and beside each the result that it printed.
+func TestTheFirstReleasesRecordingsOpen(t *testing.T) {
+	reasons := map[string]string{
+		"catalog": "tolerance-met", "fit": "working-precision", "simplex": "small-pattern",
+		"iterates": "last-iterate", "raises": "function-raised", "singular": "singular-matrix",
+	}
+	paths, _ := filepath.Glob("testdata/release1/*.optstep")
+	if len(paths) < 16 {
+		t.Fatalf("only %d samples were found", len(paths))
+	}
+	for _, path := range paths {
+		stem := strings.TrimSuffix(path, ".optstep")
+		t.Run(filepath.Base(stem), func(t *testing.T) {
+			var want answer
+			printed, _ := os.ReadFile(stem + ".json")
+			if err := json.Unmarshal(printed, &want); err != nil {
+				t.Fatal(err)
+			}
+			if got := ask(t, "run", path); got.Status != want.Status || !reflect.DeepEqual(got.X, want.X) || string(got.F) != string(want.F) {
+				t.Errorf("got %+v, want %+v", got, want)
+			}
+			session, err := files.Open(path, nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			defer session.Close()
+			for _, line := range []string{"goto 0", "step", "info", "goto last", "back"} {
+				if _, err := session.Execute(t.Context(), line); err != nil && session.Branch().Loaded.Forbidden() == "" {
+					t.Errorf("%s: %v", line, err)
+				}
+			}
+			if want, got := reasons[filepath.Base(stem)], session.Branch().Run.Ending().Reason; want != "" && string(got) != want {
+				t.Errorf("the reason is %s, want %s", got, want)
+			}
+		})
+	}
+}
