@@ -6,10 +6,15 @@ import (
 
 	"optstep/engine/internal/config"
 	"optstep/engine/internal/core"
+	"optstep/engine/internal/history"
 	"optstep/engine/internal/measure"
 	"optstep/engine/internal/objective"
 	"optstep/engine/internal/verdict"
 )
+
+func init() {
+	history.Unwrap = func(run any) *history.Timeline { return run.(*Run).timeline.inner }
+}
 
 // inner returns the problem in the engine's own form, with a panic in any of its functions put down to its author.
 func (p *Problem) inner() *objective.Problem {
@@ -22,6 +27,7 @@ func (p *Problem) inner() *objective.Problem {
 		Residuals: blamed(p.Residuals), NumResiduals: p.NumResiduals, Jacobian: blamed(p.Jacobian),
 		Lower: p.Lower, Upper: p.Upper, L1: p.L1, Ball: p.Ball, Equalities: p.Equalities, Targets: p.Targets,
 		Matrix: p.Matrix, Minimizers: p.Minimizers, Iterates: p.Iterates,
+		Data: (*objective.Data)(p.Data), Likelihood: p.Likelihood,
 	}
 	if value := p.Func; value != nil {
 		inner.Func = func(x []float64) float64 {
@@ -66,6 +72,22 @@ func blamed[Result any](fill func(Result, []float64)) func(Result, []float64) {
 		defer objective.Blame(fill)
 		fill(result, x)
 	}
+}
+
+func publishProblem(p *objective.Problem) *Problem {
+	public := &Problem{
+		Variables: p.Variables, Start: p.Start, Func: p.Func, Grad: p.Grad, Hess: p.Hess,
+		Residuals: p.Residuals, NumResiduals: p.NumResiduals, Jacobian: p.Jacobian, Exact: (*Exact)(p.Exact),
+		Lower: p.Lower, Upper: p.Upper, L1: p.L1, Ball: p.Ball, Equalities: p.Equalities, Targets: p.Targets,
+		Matrix: p.Matrix, Minimizers: p.Minimizers, Iterates: p.Iterates,
+		Data: (*Data)(p.Data), Likelihood: p.Likelihood,
+	}
+	if p.Prepare != nil {
+		public.Prepare = func(ctx context.Context, x []float64, need Need) error {
+			return p.Prepare(ctx, x, objective.Need(need))
+		}
+	}
+	return public
 }
 
 // publicError gives an error the exported type that callers look for.

@@ -79,22 +79,27 @@ func (f *Frame) Model(ctx context.Context) (*Spectrum, error) {
 	return publishSpectrum(f.inner.Model(ctx))
 }
 
-// Fit describes a least-squares problem around one point.
+// Fit holds the statistics of a least-squares problem or a likelihood around one point.
 type Fit struct {
 	// Singular are the Jacobian's singular values, descending, with its columns
-	// scaled to unit length. They are nil if the Jacobian is not finite.
+	// scaled to unit length. They are nil for a likelihood, or if the Jacobian is not finite.
 	Singular []float64
-	// Rank counts those that can be told from 0.
+	// Rank counts the directions that are determined.
 	Rank int
 	// StdErrors are the square roots of the diagonal of s²(JᵀJ)⁻¹, where
-	// s² = f/(m − Rank). One is +Inf for a variable that the residuals do not
-	// determine, and NaN if m is not above the rank. Constraints that hold x count as exact, and under
-	// an ℓ₁ term there are none.
+	// s² = f/(m − Rank), or of a likelihood's inverse Hessian. One is +Inf for a variable that is not
+	// determined. They are NaN if m is not above the rank, or the likelihood curves the wrong way.
+	// Constraints that hold x count as exact, and under an ℓ₁ term there are none.
 	StdErrors []float64
+	// Correlations come from the same matrix, for up to 200 variables. Those of
+	// a variable that is held or not determined are NaN.
+	Correlations [][]float64
+	// RSquared is the share of the observations' variation that the model explains, or NaN if they are not known.
+	RSquared float64
 }
 
-// Fit linearizes the residuals at the frame's point. It is nil for a problem
-// without residuals, or with too many variables to hold the Jacobian's factor.
+// Fit gives the statistics at the frame's point. It is nil for a problem that has
+// no residuals and is no likelihood, or that has more than 1000 variables.
 func (f *Frame) Fit(ctx context.Context) (*Fit, error) {
 	fit, err := f.inner.Fit(ctx)
 	return (*Fit)(fit), err

@@ -51,10 +51,27 @@ type Problem struct {
 	// steps through them, and is the default if there are any.
 	Iterates [][]float64
 
+	// Data, if set, says that the variables are estimated from data, and describes it.
+	Data *Data
+	// Likelihood says that f is a negative log-likelihood, so that its inverse Hessian gives standard errors.
+	Likelihood bool
+
 	// Prepare, if set, is called before the functions above are called at x. It
 	// is the place for work that can block or fail, such as asking another
 	// program. An error other than the context's ends the run as Failed.
 	Prepare func(ctx context.Context, x []float64, need Need) error
+}
+
+// Data describes what a problem is fitted to. Any part may be left out.
+type Data struct {
+	// Observed and Sigma have an entry for each residual, which is (observed − model)/sigma or its negative.
+	Observed, Sigma []float64
+	// AbsoluteSigma says that Sigma is the true error, so that standard errors are not scaled by the fit.
+	AbsoluteSigma bool
+	// Columns are the model's inputs, by name.
+	Columns map[string][]float64
+	// Rows number the rows as their owner would; by default from 1.
+	Rows []int
 }
 
 // Exact holds derivatives from automatic differentiation. Evaluate is required.
@@ -85,6 +102,13 @@ type Need struct {
 
 // Variable returns the name of variable i, counted from 0.
 func (p *Problem) Variable(i int) string { return objective.VariableName(p.Variables, i) }
+
+// Fix returns the problem in its other variables, with some held at the values given by their indexes.
+func (p *Problem) Fix(held map[int]float64) *Problem {
+	fixed := publishProblem(p.inner().Fix(held))
+	fixed.Name = p.Name
+	return fixed
+}
 
 // FromGonum returns the problem of minimizing a gonum problem from start.
 func FromGonum(p optimize.Problem, start []float64) *Problem {

@@ -22,6 +22,8 @@ type Loaded struct {
 	Inputs []string
 	// Curve is set for a fit that can be drawn.
 	Curve *Curve
+	// Intervals is set if confidence intervals were asked for.
+	Intervals bool
 
 	built *build.Built // nil for a problem written in Go
 }
@@ -30,11 +32,19 @@ func newLoaded(b *build.Built, err error) (*Loaded, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Loaded{Problem: b.Problem, Settings: maps.Clone(b.Settings), Summary: b.Summary, Notes: b.Notes, built: b}
+	l := &Loaded{Problem: b.Problem, Settings: maps.Clone(b.Settings), Summary: b.Summary, Notes: b.Notes, Intervals: b.Intervals, built: b}
 	if c := b.Curve; c != nil {
-		l.Curve = &Curve{XName: c.XName, YName: c.YName, X: c.X, Y: c.Y, built: c}
+		l.Curve = &Curve{XName: c.XName, YName: c.YName, X: c.X, Y: c.Y, built: b}
 	}
 	return l, nil
+}
+
+// Whole returns the problem with its held variables too, which Problem leaves out, and their values by index.
+func (l *Loaded) Whole() (whole *engine.Problem, held map[int]float64) {
+	if l.built == nil || len(l.built.Held) == 0 {
+		return l.Problem, nil
+	}
+	return l.built.Whole, l.built.Held
 }
 
 // Params returns the problem's named constants.
@@ -88,7 +98,7 @@ func (l *Loaded) File() string {
 	}
 	d := l.built.Clone()
 	d.Settings = l.Settings
-	return d.Write(l.built.Layout, l.Problem.Start)
+	return d.Write(l.built.Layout, l.built.Complete(l.Problem.Start))
 }
 
 // Save returns the whole problem, with its data or its program's answers, for [Restore].
@@ -105,9 +115,11 @@ type Curve struct {
 	XName, YName string
 	X, Y         []float64
 
-	built *build.Curve
+	built *build.Built
 }
 
 // Model returns points on the fitted curve for the variables x. Like the
 // problem's own functions it is for one goroutine at a time.
-func (c *Curve) Model(x []float64) (xs, ys []float64) { return c.built.Model(x) }
+func (c *Curve) Model(x []float64) (xs, ys []float64) {
+	return c.built.Curve.Model(c.built.Complete(x))
+}

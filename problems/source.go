@@ -36,6 +36,10 @@ type Source struct {
 	Bounds    []string // each like "x=0..1,y=0..inf"
 	L1, Ball  string
 	SubjectTo []string // each like "x + 2*y = 1"
+	Fix       []string // each "NAME" or "NAME=VALUE"
+
+	Sigma                                string // a formula for the error of each row of a fit
+	AbsoluteSigma, Likelihood, Intervals bool
 }
 
 // check sees that the source names one problem.
@@ -74,7 +78,8 @@ func (s Source) definition(find func(Source) (*definition.Definition, error)) (*
 	}
 	return d.With(definition.Flags{
 		Data: s.Data, X0: s.X0, N: s.N, Params: s.Params,
-		Bounds: s.Bounds, SubjectTo: s.SubjectTo, L1: s.L1, Ball: s.Ball,
+		Bounds: s.Bounds, SubjectTo: s.SubjectTo, L1: s.L1, Ball: s.Ball, Fix: s.Fix,
+		Sigma: s.Sigma, AbsoluteSigma: s.AbsoluteSigma, Likelihood: s.Likelihood, Intervals: s.Intervals,
 	})
 }
 

@@ -4,10 +4,13 @@ package diagnose
 import (
 	"cmp"
 	"context"
-	"slices"
+	"strings"
 
 	"optstep/engine"
-	"optstep/engine/internal/linalg"
+	"optstep/engine/diagnose/internal/cause"
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/diagnose/internal/remedy"
+	"optstep/engine/internal/history"
 )
 
 // Finding is one cause, with its evidence.
@@ -17,9 +20,10 @@ type Finding struct {
 	// Fault is set if the answer cannot be trusted or the run did not get there.
 	Fault bool
 	// Since is the iteration where it began.
-	Since       int
-	Explanation string
-	Evidence    map[string]float64
+	Since int
+	// Explanation begins with Headline, which names the cause in one sentence.
+	Headline, Explanation string
+	Evidence              map[string]float64
 	// Subjects are the variables or sub-expressions to blame.
 	Subjects []string
 	Remedy   Remedy
@@ -35,12 +39,35 @@ type Remedy struct {
 	Iterations int
 }
 
+// Verdict says whether a run's answer can be trusted.
+type Verdict string
+
+// The verdicts.
+const (
+	// Sound: every cause that could spoil the answer was tested, and is absent.
+	Sound Verdict = "sound"
+	// Fault: the first finding spoils the answer.
+	Fault Verdict = "fault"
+	// Unknown: no fault was found, but a cause that matters could not be tested.
+	Unknown Verdict = "unknown"
+)
+
+// Untested is a cause that could not be tested.
+type Untested struct {
+	Code   string `json:"code"`
+	Reason string `json:"reason"`
+}
+
 // Report is the outcome of an examination.
 type Report struct {
-	// Findings has the root cause first. It is empty if nothing is wrong.
+	Verdict Verdict
+	// Findings has the root cause first. That it is empty does not make the run sound; Verdict says that.
 	Findings []Finding
 	// RuledOut lists the codes that were tested for and not found.
 	RuledOut []string
+	Untested []Untested
+	// Starts is how many other starts were tried.
+	Starts int
 	// Evaluations is about how many were spent.
 	Evaluations int
 }
@@ -49,54 +76,21 @@ type Report struct {
 type Options struct {
 	// Budget is about how many evaluations may be spent; by default 200000.
 	Budget int
+	// Search is how many of those may go to trying other starts; by default half.
+	Search int
 	// From is the iteration at which remedies are forked.
 	From int
 	// Estimates says that the variables themselves are the answer, as in a fit,
-	// so that leaving one undetermined is a fault.
+	// so that leaving one undetermined is a fault. A problem with Data says so itself.
 	Estimates bool
 	// Progress, if set, is told of each experiment as it begins.
 	Progress func(doing string)
 }
 
-// cause is a row of the table of findings.
-type cause struct {
-	code, summary string
-	// test returns the finding if the cause is present. It may also be one of a sibling row's.
-	test func(e *exam) *finding
-}
-
-// causes is the one table of findings. They are tested in this order, which puts
-// a cause before its symptoms; the first fault ends the search for others that it would explain.
-var causes = []cause{
-	{"wrong-derivative", "a supplied gradient, Jacobian or Hessian disagrees with f", wrongDerivative},
-	{"step-too-large", "a fixed step overshoots", stepTooLarge},
-	{"not-finite", "a value or a derivative left its domain", notFinite},
-	{"cycle", "the iterates repeat", cycle},
-	{"indefinite-hessian", "the Newton direction does not descend", indefiniteHessian},
-	{"noise", "rounding or roughness in f defeats the method", noise},
-	{"maximum", "stationary, but at a peak", nil},
-	{"saddle", "stationary, but no minimum", saddle},
-	{"unbounded", "f falls without limit", unbounded},
-	{"plateau", "f is flat here", plateau},
-	{"minimum-at-infinity", "f falls toward a limit that it never reaches", minimumAtInfinity},
-	{"simplex-collapse", "a direct search shrank onto a point that is not stationary", simplexCollapse},
-	{"kink", "f has no derivative here", kink},
-	{"rounding-floor", "the tolerance is below what the arithmetic allows", roundingFloor},
-	{"stopped-early", "the stopping test passed far from the minimizer", stoppedEarly},
-	{"step-too-small", "a fixed step is far below what the curvature allows", stepTooSmall},
-	{"poor-approximation", "the method's stand-in for the Hessian has gone bad", poorApproximation},
-	{"bad-scaling", "the variables' units slow the method; rescaling cures it", nil},
-	{"ill-conditioned", "a narrow valley slows the method; rescaling does not cure it", conditioning},
-	{"singular-hessian", "some combination of the variables is not determined", singularHessian},
-	{"still-converging", "nothing is wrong but the limit on iterations", stillConverging},
-	{"active-bounds", "nothing is wrong; a constraint holds the answer", activeBounds},
-	{"cause-not-found", "the run did not succeed, and no test says why", causeNotFound},
-}
-
 // Codes lists the findings.
 func Codes() (terms []engine.Term) {
-	for _, c := range causes {
-		terms = append(terms, engine.Term{Name: c.code, Summary: c.summary})
+	for _, c := range cause.Table {
+		terms = append(terms, engine.Term{Name: c.Code, Summary: c.Summary})
 	}
 	return terms
 }
@@ -104,32 +98,49 @@ func Codes() (terms []engine.Term) {
 // Examine runs the run to its end if need be, and examines it. The run is not
 // otherwise changed.
 func Examine(ctx context.Context, run *engine.Run, options Options) (*Report, error) {
-	ending, err := run.Finish(ctx)
+	lab, err := newLab(ctx, run, options)
 	if err != nil {
 		return nil, err
 	}
-	options.Budget = cmp.Or(options.Budget, 200_000)
-	e, report := newExam(ctx, run, ending, options), &Report{}
-	for _, c := range causes {
-		if c.test == nil {
-			continue
-		}
-		e.progress("testing for " + c.code)
-		e.excused = false
-		if f := c.test(e); f != nil {
-			f.Code = cmp.Or(f.Code, c.code)
-			e.found = append(e.found, f)
-		} else if !e.excused && c.code != "cause-not-found" {
-			report.RuledOut = append(report.RuledOut, c.code)
-		}
+	result := cause.Examine(lab)
+	report := &Report{Verdict: Sound, RuledOut: result.Absent}
+	for _, untested := range result.Untested {
+		report.Verdict, report.Untested = Unknown, append(report.Untested, Untested(untested))
 	}
-	for _, f := range e.found {
-		e.tryRemedies(f)
-		report.Findings = append(report.Findings, f.Finding)
+	for _, f := range result.Found {
+		if f.Fault {
+			report.Verdict = Fault
+		}
+		report.Findings = append(report.Findings, Finding{
+			Code: f.Code, Fault: f.Fault, Since: f.Since, Evidence: f.Evidence, Subjects: f.Subjects,
+			Headline: f.Headline, Explanation: strings.TrimSpace(f.Headline + " " + f.Detail),
+			Remedy: publishRemedy(run, lab, f),
+		})
 	}
-	slices.SortStableFunc(report.Findings, func(a, b Finding) int {
-		return cmp.Compare(int(linalg.Indicator(b.Fault)), int(linalg.Indicator(a.Fault)))
-	})
-	report.Evaluations = e.spent
-	return report, ctx.Err()
+	report.Starts, report.Evaluations = lab.StartsTried(), lab.Spent()
+	return report, lab.Err()
+}
+
+func newLab(ctx context.Context, run *engine.Run, options Options) (*experiment.Lab, error) {
+	if _, err := run.Finish(ctx); err != nil {
+		return nil, err
+	}
+	budget := cmp.Or(options.Budget, 200_000)
+	return experiment.New(ctx, history.Unwrap(run), experiment.Options{
+		Budget: budget, Search: cmp.Or(options.Search, budget/2), From: options.From,
+		Estimates: options.Estimates, Progress: options.Progress,
+	}), nil
+}
+
+func publishRemedy(run *engine.Run, lab *experiment.Lab, f *cause.Finding) Remedy {
+	cure := remedy.Find(lab, f)
+	if cure == nil {
+		return Remedy{Advice: f.Advice}
+	}
+	change := &engine.Change{Settings: cure.Settings, X: lab.Origin()}
+	if cure.Start != nil {
+		change.X, change.Problem = cure.Start, new(*run.Problem())
+		change.Problem.Start = cure.Start
+	}
+	return Remedy{Advice: f.Advice, Change: change, F: cure.F, Iterations: cure.Iterations}
 }

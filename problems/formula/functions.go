@@ -31,6 +31,8 @@ func unary(value func(float64) float64, slopes func(a, v float64) (first, second
 	}}
 }
 
+func single(a, _ float64) float64 { return float64(float32(a)) }
+
 func stepwise(arity int, value func(a, b float64) float64) *function {
 	return &function{arity: arity, value: value, branch: value}
 }
@@ -137,7 +139,7 @@ var functions = map[string]*function{
 	}),
 	"lgamma": unary(logGamma, func(a, _ float64) (float64, float64) { return polygamma(a) }),
 	// The rounding stands for lost precision in a smooth function, so the slope passes through.
-	"float32": unary(func(a float64) float64 { return float64(float32(a)) }, func(_, _ float64) (float64, float64) { return 1, 0 }),
+	"float32": {1, single, func(_, _, _ float64) partials { return partials{a: 1} }, single},
 	"abs":     absolute,
 	"min":     minimum,
 	"max":     maximum,

@@ -21,11 +21,15 @@ const (
 	exitConverged    = 0
 	exitNotConverged = 1
 	exitBadInput     = 2
+	exitDoubtful     = 3
 	exitInterrupted  = 130
 )
 
 // errNotConverged ends a command whose output has said all there is to say.
 var errNotConverged = errors.New("not converged")
+
+// errDoubtful is likewise for --strict, when the run converged but its answer is not to be trusted.
+var errDoubtful = errors.New("doubtful")
 
 // Main runs the command with the process's arguments and returns its exit status.
 func Main() int {
@@ -46,6 +50,8 @@ func Main() int {
 		return exitConverged
 	case errors.Is(err, errNotConverged) && c.failure == nil:
 		return exitNotConverged
+	case errors.Is(err, errDoubtful) && c.failure == nil:
+		return exitDoubtful
 	}
 	c.warn(cmp.Or(c.failure, err).Error())
 	return exitBadInput

@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/charmbracelet/x/term"
@@ -21,6 +22,7 @@ type console struct {
 	ascii     bool
 	failure   error // of the first write to fail
 
+	muted    atomic.Bool
 	mu       sync.Mutex // a program's log and the meter write from other goroutines
 	metering bool       // the meter's line is on the screen
 }
@@ -55,6 +57,15 @@ func (c *console) sayAll(lines []string) {
 
 // log prints to standard error, where a failure has nowhere to be reported.
 func (c *console) log(line string) { _ = c.print(c.errs, line) }
+
+// programLog passes on a line that the user's program printed.
+func (c *console) programLog(line string) {
+	if !c.muted.Load() {
+		c.log(line)
+	}
+}
+
+func (c *console) muteProgram() { c.muted.Store(true) }
 
 func (c *console) warn(message string) { c.log("optstep: " + message) }
 

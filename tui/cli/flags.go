@@ -41,6 +41,11 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.source.L1, "l1", "", "add `WEIGHT`·‖x‖₁ to f")
 	flags.StringVar(&f.source.Ball, "ball", "", "keep ‖x‖₂ within this `RADIUS`")
 	flags.StringArrayVar(&f.source.SubjectTo, "subject-to", nil, "a linear `EQUATION` such as 'x + 2*y = 1'; may be repeated")
+	flags.StringArrayVar(&f.source.Fix, "fix", nil, "hold a variable at its start, or at a value, as `NAME[=VALUE]`; may be repeated")
+	flags.StringVar(&f.source.Sigma, "sigma", "", "divide each row's residual by this `FORMULA`, such as a column of errors")
+	flags.BoolVar(&f.source.AbsoluteSigma, "absolute-sigma", false, "sigma is the true error, so standard errors are not scaled by the fit")
+	flags.BoolVar(&f.source.Likelihood, "likelihood", false, "f is a negative log-likelihood, so its inverse Hessian gives standard errors")
+	flags.BoolVar(&f.source.Intervals, "intervals", false, "add 95% profile intervals to the result of a fit or a likelihood")
 	flags.BoolVar(&f.allowExec, "allow-exec", false, "let a recording start the program that it names")
 	flags.VisitAll(func(flag *pflag.Flag) { flag.Annotations = map[string][]string{groupKey: {problemGroup}} })
 	cmd.Flags().SortFlags = false

@@ -48,7 +48,7 @@ func (f *problemFlags) open(ctx context.Context, cmd *cobra.Command, args, confi
 
 func (f *problemFlags) openRecording(cmd *cobra.Command, source problems.Source) (_ *debugger.Session, err error) {
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
-		if append(flag.Annotations[groupKey], "")[0] == problemGroup && flag.Name != "allow-exec" {
+		if append(flag.Annotations[groupKey], "")[0] == problemGroup && flag.Name != "allow-exec" && flag.Name != "intervals" {
 			err = fmt.Errorf("--%s: a recording holds its own problem; open it, and change it with fork", flag.Name)
 		}
 	})
@@ -56,6 +56,9 @@ func (f *problemFlags) openRecording(cmd *cobra.Command, source problems.Source)
 		return nil, err
 	}
 	session, err := files.Open(source.Name, source.OnLog)
+	if err == nil && source.Intervals {
+		session.Branch().Loaded.Intervals = true
+	}
 	if err == nil && f.allowExec {
 		session.Branch().Loaded.Allow()
 	}
@@ -65,7 +68,7 @@ func (f *problemFlags) openRecording(cmd *cobra.Command, source problems.Source)
 // openLoudly is open for a command with no screen. Notes on the problem, and
 // its program's output, go to standard error.
 func (f *problemFlags) openLoudly(c *console, cmd *cobra.Command, args, configurations []string) (*debugger.Session, error) {
-	f.source.OnLog = c.log
+	f.source.OnLog = c.programLog
 	defer c.startMeter(func() string { return "reading the problem and evaluating its start" }).stop()
 	session, err := f.open(cmd.Context(), cmd, args, configurations)
 	if err != nil {

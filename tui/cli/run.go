@@ -16,7 +16,7 @@ import (
 func newRun(c *console) *cobra.Command {
 	var flags problemFlags
 	var files outputs
-	var asJSON bool
+	var asJSON, strict bool
 	cmd := &cobra.Command{
 		Use:   "run PROBLEM",
 		Short: "Run to the end, and print the iterations and a verdict",
@@ -44,18 +44,22 @@ func newRun(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return cmp.Or(files.write(cmd.Context(), c, session), statusOf(result.Status))
+			return cmp.Or(files.write(cmd.Context(), c, session), statusOf(result.Status, strict && result.NoMinimum()))
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result as one JSON object")
+	cmd.Flags().BoolVar(&strict, "strict", false, "exit with 3 if the run converged to a saddle or a maximum")
 	files.register(cmd, true)
 	flags.register(cmd)
 	return cmd
 }
 
-func statusOf(status engine.Status) error {
+func statusOf(status engine.Status, doubtful bool) error {
 	if status != engine.Converged {
 		return errNotConverged
+	}
+	if doubtful {
+		return errDoubtful
 	}
 	return nil
 }
@@ -85,6 +89,9 @@ func (c *console) solve(ctx context.Context, session *debugger.Session, withTabl
 		return nil, c.failure
 	}
 	result, err := report.NewResult(ctx, b.Loaded, b.Run)
+	if err == nil && b.Loaded.Intervals {
+		err = result.AddIntervals(ctx, b.Loaded, b.Run)
+	}
 	if meter.stop(); err != nil {
 		return nil, err
 	}

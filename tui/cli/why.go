@@ -11,12 +11,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"optstep/engine/diagnose"
 	"optstep/tui/internal/report"
 )
 
 func newWhy(c *console) *cobra.Command {
 	var flags problemFlags
-	var asJSON bool
+	var asJSON, strict bool
 	var budget int
 	cmd := &cobra.Command{
 		Use:   "why PROBLEM",
@@ -38,6 +39,7 @@ func newWhy(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
+			c.muteProgram() // what it prints about the experiments' wild points says nothing of the run
 			var doing atomic.Pointer[string]
 			doing.Store(new("examining the run"))
 			session.Doing = func(what string) { doing.Store(&what) }
@@ -46,18 +48,20 @@ func newWhy(c *console) *cobra.Command {
 			if meter.stop(); err != nil {
 				return err
 			}
+			status := statusOf(result.Status, strict && (result.NoMinimum() || diagnosis.Verdict != diagnose.Sound))
 			if asJSON {
 				return cmp.Or(report.WriteJSON(c.out, struct {
 					*report.Result
 					*report.Diagnosis
-				}{result, diagnosis}), statusOf(result.Status))
+				}{result, diagnosis}), status)
 			}
-			c.sayAll(append(result.Answer(), result.Message, ""))
 			c.sayAll(diagnosis.Lines(func(_ int, added []string) string { return runCommand(cmd, os.Args[1:], added) }))
-			return statusOf(result.Status)
+			c.sayAll(slices.Concat([]string{""}, result.Answer(), []string{result.Message}))
+			return status
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the run's object, with the findings")
+	cmd.Flags().BoolVar(&strict, "strict", false, "exit with 3 if the run converged but the verdict is not sound")
 	cmd.Flags().IntVar(&budget, "budget", 0, "spend about `N` evaluations at most; by default 200000, or fewer if they would take over 40 s")
 	flags.register(cmd)
 	return cmd

@@ -78,3 +78,7 @@ func (t *Timeline) arrive(ctx context.Context, at *driver.Position, stop *core.S
 	t.head = at
 	return nil
 }
+
+// Unwrap returns the timeline behind an engine.Run. The front sets it, so that
+// diagnosis can work with the engine's rooms without their being exported.
+var Unwrap func(run any) *Timeline

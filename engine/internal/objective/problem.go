@@ -32,6 +32,17 @@ type Problem struct {
 
 	Matrix               mat.NonZeroDoer
 	Minimizers, Iterates [][]float64
+
+	Data       *Data
+	Likelihood bool
+}
+
+// Data is the engine's own form of engine.Data, which documents the fields.
+type Data struct {
+	Observed, Sigma []float64
+	AbsoluteSigma   bool
+	Columns         map[string][]float64
+	Rows            []int
 }
 
 // Exact holds derivatives that are right by construction.
@@ -80,6 +91,13 @@ func (p *Problem) Check() error {
 	for _, m := range slices.Concat(p.Minimizers, p.Iterates) {
 		if len(m) != len(p.Start) {
 			return fmt.Errorf("a minimizer or iterate has %d values but the start has %d", len(m), len(p.Start))
+		}
+	}
+	if d := p.Data; d != nil && p.Residuals != nil {
+		for _, count := range []int{len(d.Observed), len(d.Sigma), len(d.Rows)} {
+			if count != 0 && count != p.NumResiduals {
+				return fmt.Errorf("the problem's Data has %d rows, but it has %d residuals", count, p.NumResiduals)
+			}
 		}
 	}
 	return p.checkConstraints()

@@ -54,6 +54,13 @@ func (j Judge) roundingLimit(ctx context.Context, f *core.Frame, p *Progress) (w
 			return core.NewPhrase(words, doubt, linalg.Norm(step))
 		}
 	}
+	// f may be a small difference of terms as large as it was at the start, and round as they do.
+	if settled && fallen && gain <= linesearch.Rounding*math.Abs(p.firstF) {
+		const words = "a Newton step would move x by {step} and lower f by {predicted}, but rounding makes that {actual}"
+		if actual := here.F - face.Value(linalg.Along(here.X, 1, step)); math.Abs(actual-gain) > gain/2 {
+			return core.NewPhrase(words, linalg.Norm(step), gain, actual)
+		}
+	}
 	return why
 }
 

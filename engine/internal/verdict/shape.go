@@ -111,12 +111,15 @@ func denseShape(o *objective.Objective, here core.Point, spectrum *objective.Spe
 	there := o.Hessian(o.Evaluate(linalg.Along(here.X, 1, step)))
 	var rising, falling int
 	var down []float64
+	var shifting bool
 	for i, value := range curvature.Values {
 		v := linalg.Times(curvature.Vectors[i], curvature.D)
 		drift := math.Abs(linalg.Dot(v, linalg.MulSym(there, v)) - value)
 		doubt := differenceDoubt(o, here, v)
 		switch {
-		case !(math.Abs(value) > resolution+4*drift+doubt):
+		case !(math.Abs(value) > resolution+doubt):
+		case !(math.Abs(value) > resolution+4*drift+doubt) && (value > 0 || !fallsBothWays(o, here, v)):
+			shifting = true
 		case value > 0 && fallsNearby(o, here, v):
 			return undecided("f is lower close by than its derivatives allow, as happens at a kink, in noise or with a wrong gradient")
 		case value > 0:
@@ -130,7 +133,22 @@ func denseShape(o *objective.Objective, here core.Point, spectrum *objective.Spe
 	if shape, far := farFromStationary(o, here, step); far && rising+falling == len(here.X) {
 		return shape
 	}
+	// Scaling magnifies a row of H that is only rounding, which can hide a plain way down.
+	if falling == 0 && spectrum.Values[0] < 0 && fallsBothWays(o, here, spectrum.Lowest) {
+		falling, down = 1, spectrum.Lowest
+	}
+	if shifting && falling == 0 {
+		return undecided(spectrumWords(spectrum) + ", but they change too fast nearby for their signs to be trusted")
+	}
 	return nameShape(rising, falling, len(here.X), down, spectrum)
+}
+
+// fallsBothWays confirms negative curvature along v by values, at a distance where the slope cannot explain it.
+func fallsBothWays(o *objective.Objective, here core.Point, v []float64) bool {
+	const share = 1e-3
+	h := share / o.Reach(here.X, v)
+	higher := max(o.Value(linalg.Along(here.X, h, v)), o.Value(linalg.Along(here.X, -h, v)))
+	return here.F-higher > linesearch.Rounding*math.Abs(here.F)
 }
 
 // farFromStationary catches a point that passed the test only because f is small
@@ -165,17 +183,23 @@ func curvatureAlong(o *objective.Objective, here core.Point, v []float64, relati
 	return (o.Value(linalg.Along(here.X, h, v)) - 2*here.F + o.Value(linalg.Along(here.X, -h, v))) / h / h
 }
 
-func nameShape(rising, falling, n int, down []float64, spectrum *objective.Spectrum) Shape {
+func spectrumWords(spectrum *objective.Spectrum) string {
 	lowest, highest := spectrum.Values[0], spectrum.Values[len(spectrum.Values)-1]
-	evidence := core.Say("the Hessian's eigenvalues run from %v to %v", lowest, highest)
+	words := core.Say("the Hessian's eigenvalues run from %v to %v", lowest, highest)
 	if len(spectrum.Values) == 1 {
-		evidence = core.Say("the curvature is %v", lowest)
+		words = core.Say("the curvature is %v", lowest)
 	}
 	if spectrum.Residual > 0 { // Ritz values lie inside the spectrum
-		evidence = core.Say("the Hessian's eigenvalues are estimated to run from %v or less to %v or more", lowest, highest)
-	} else if spectrum.Estimate {
-		evidence += " (estimated)"
+		return core.Say("the Hessian's eigenvalues are estimated to run from %v or less to %v or more", lowest, highest)
 	}
+	if spectrum.Estimate {
+		words += " (estimated)"
+	}
+	return words
+}
+
+func nameShape(rising, falling, n int, down []float64, spectrum *objective.Spectrum) Shape {
+	evidence := spectrumWords(spectrum)
 	switch {
 	case rising == n:
 		return Shape{Kind: Minimum, Evidence: evidence}
@@ -184,9 +208,7 @@ func nameShape(rising, falling, n int, down []float64, spectrum *objective.Spect
 	case rising > 0 && falling > 0:
 		return Shape{Saddle, evidence, down}
 	case falling > 0:
-		shape := undecided(evidence + ", so f falls along some direction, and the rest cannot be told from 0")
-		shape.Down = down
-		return shape
+		return Shape{Undecided, evidence + ", so f falls along some direction, and the rest cannot be told from 0", down}
 	}
 	return undecided(evidence + ", and the lowest cannot be told from 0")
 }

@@ -15,7 +15,9 @@ import (
 // Built is a definition with all that has been made from it.
 type Built struct {
 	*definition.Definition
-	Problem *engine.Problem
+	Problem *engine.Problem // in the variables that are free
+	Whole   *engine.Problem // in all of them
+	Held    map[int]float64
 	Curve   *Curve          // for a fit that can be drawn
 	Client  *program.Client // for a program
 	Layout  definition.Layout
@@ -66,6 +68,13 @@ func (b *Built) compile() error {
 	} else if b.Command != nil {
 		build = b.buildProgram
 	}
+	if err := b.checkStatistics(); err != nil {
+		return err
+	}
+	sigma, err := b.readSigma()
+	if err != nil {
+		return err
+	}
 	if err := build(); err != nil {
 		return err
 	}
@@ -73,7 +82,13 @@ func (b *Built) compile() error {
 	if b.Reconstrained && b.File == "" && b.Iterates == nil {
 		delete(b.Settings, "method") // the catalog's choice was for other constraints
 	}
-	return b.constrain(b.Problem)
+	if err := b.constrain(b.Problem); err != nil {
+		return err
+	}
+	if err := b.describeData(sigma); err != nil {
+		return err
+	}
+	return b.hold()
 }
 
 // With returns the problem with some of its params changed, or "l1" or "ball".

@@ -14,10 +14,11 @@ type Curve struct {
 	XName, YName string
 	X, Y         []float64
 
-	model *formula.Expr
-	scope formula.Scope
-	grid  []float64 // where the model is drawn; nil for the rows themselves
-	drawn *formula.Residuals
+	inputs map[string][]float64 // the columns that the model uses
+	model  *formula.Expr
+	scope  formula.Scope
+	grid   []float64 // where the model is drawn; nil for the rows themselves
+	drawn  *formula.Residuals
 }
 
 // newCurve returns nil for a fit whose left side is not plain data.
@@ -30,6 +31,10 @@ func newCurve(fit *formula.Expr, scope formula.Scope) *Curve {
 	c := &Curve{XName: "row", YName: left.String(), Y: make([]float64, observed.Len()), model: right, scope: scope}
 	observed.Values(c.Y, nil)
 	used := slices.DeleteFunc(right.Names(), func(name formula.Name) bool { return scope.Columns[name.Name] == nil })
+	c.inputs = map[string][]float64{}
+	for _, name := range used {
+		c.inputs[name.Name] = scope.Columns[name.Name]
+	}
 	if len(used) == 1 && !used[0].Indexed && len(scope.Columns[used[0].Name]) == len(c.Y) {
 		c.XName, c.X = used[0].Name, scope.Columns[used[0].Name]
 		c.useGrid()

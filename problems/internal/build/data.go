@@ -56,7 +56,7 @@ func (b *Built) possibleColumns() (names []string, err error) {
 		return nil, err
 	}
 	given, _ := definition.ParseStart(b.X0, b.Params) // its error is reported with the start
-	for _, text := range b.Gradient {
+	for _, text := range append(slices.Collect(maps.Values(b.Gradient)), b.Sigma) {
 		if expr, err := formula.Parse(text); err == nil {
 			objective = append(objective, parsed{expr: expr})
 		}
@@ -65,7 +65,8 @@ func (b *Built) possibleColumns() (names []string, err error) {
 		for _, name := range part.expr.Names() {
 			_, isParam := b.Params[name.Name]
 			_, inFile := b.Start[name.Name]
-			if !isParam && !inFile && !slices.Contains(given.Names, name.Name) {
+			isFixed := slices.ContainsFunc(b.Fix, func(f definition.Fixed) bool { return f.Name == name.Name })
+			if !isParam && !inFile && !isFixed && !slices.Contains(given.Names, name.Name) {
 				names = append(names, name.Name)
 			}
 		}
@@ -99,7 +100,7 @@ func (b *Built) readColumns(t *data.Table, wanted []string) error {
 	if err != nil {
 		return err
 	}
-	b.Columns = map[string][]float64{}
+	b.Columns, b.Rows = map[string][]float64{}, rows.Rows
 	for i, name := range names {
 		b.Columns[name] = rows.Columns[i]
 	}

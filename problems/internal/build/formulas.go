@@ -147,7 +147,11 @@ func (b *Built) compileObjective(p *engine.Problem, objective []parsed, scope fo
 func (b *Built) compileResiduals(objective []parsed, scope formula.Scope) (*formula.Residuals, error) {
 	var exprs []*formula.Expr
 	for _, part := range objective {
-		exprs = append(exprs, part.expr)
+		expr, err := b.weighted(part.expr)
+		if err != nil {
+			return nil, b.Fail("sigma", err)
+		}
+		exprs = append(exprs, expr)
 	}
 	residuals, err := formula.CompileResiduals(exprs, scope)
 	if err == nil {

@@ -98,7 +98,8 @@ func (b *Built) follow(path string, ownStart bool) error {
 		return fmt.Errorf("--iterates: %w", err)
 	}
 	it, sketch := &iterates{path, t}, b.clone()
-	sketch.Command = nil
+	sketch.Command, sketch.Fix = nil, nil
+	sketch.AbsoluteSigma, sketch.Intervals = false, false
 	guessed := len(it.pointColumns())
 	if b.Command != nil {
 		sketch.Minimize = "0"
@@ -111,7 +112,7 @@ func (b *Built) follow(path string, ownStart bool) error {
 	if err := sketch.compile(); err != nil {
 		return err
 	}
-	columns, err := it.columnsFor(sketch.Problem)
+	columns, err := it.columnsFor(sketch.Whole)
 	if err == nil {
 		b.Iterates, err = it.read(b, columns)
 	}
@@ -120,8 +121,8 @@ func (b *Built) follow(path string, ownStart bool) error {
 	}
 	var start []string
 	for i, v := range b.Iterates[0] {
-		if start = append(start, definition.FullNumber(v)); b.Command != nil && sketch.Problem.Variables != nil {
-			start[i] = sketch.Problem.Variable(i) + "=" + start[i]
+		if start = append(start, definition.FullNumber(v)); b.Command != nil && sketch.Whole.Variables != nil {
+			start[i] = sketch.Whole.Variable(i) + "=" + start[i]
 		}
 	}
 	if b.N = sketch.N; !ownStart {

@@ -39,6 +39,11 @@ type savedProblem struct {
 	Bounds    []savedBound
 	L1, Ball  float64
 	SubjectTo []string
+
+	Sigma                                string
+	AbsoluteSigma, Likelihood, Intervals bool
+	Fix                                  []definition.Fixed
+	Rows                                 []int
 }
 
 type savedBound struct {
@@ -54,9 +59,11 @@ func (b *Built) Save(p *engine.Problem, settings engine.Settings) ([]byte, error
 		Catalog: b.Native != nil && b.System == nil, System: b.System, N: b.N, Params: b.Params, Columns: b.Columns,
 		Start: map[string][]float64{}, Gradient: b.Gradient, Minimizers: p.Minimizers, Iterates: b.Iterates, Settings: settings,
 		L1: b.L1, Ball: b.Ball, SubjectTo: b.SubjectTo,
+		Sigma: b.Sigma, AbsoluteSigma: b.AbsoluteSigma, Likelihood: b.Likelihood, Intervals: b.Intervals, Fix: b.Fix, Rows: b.Rows,
 	}
+	start := b.Complete(p.Start)
 	for name, span := range b.Layout.Places {
-		s.Start[name] = p.Start[span.First : span.First+span.Len]
+		s.Start[name] = start[span.First : span.First+span.Len]
 	}
 	for _, bound := range b.Bounds {
 		if _, ok := b.Layout.Find(bound.Name); ok || bound.Name == "" {
@@ -99,6 +106,8 @@ func Restore(saved []byte, onLog func(line string)) (*Built, error) {
 	b := &Built{Definition: written.Clone(), Client: client}
 	b.Name, b.Summary, b.Notes, b.Minimize, b.Fit, b.Residuals = s.Name, s.Summary, s.Notes, s.Minimize, s.Fit, s.Residuals
 	b.N, b.Columns, b.X0, b.Iterates, b.Settings, b.L1, b.Ball, b.SubjectTo = s.N, s.Columns, s.X0, s.Iterates, s.Settings, s.L1, s.Ball, s.SubjectTo
+	b.Sigma, b.AbsoluteSigma, b.Likelihood, b.Intervals = s.Sigma, s.AbsoluteSigma, s.Likelihood, s.Intervals
+	b.Fix, b.Rows = s.Fix, s.Rows
 	maps.Copy(b.Params, s.Params)
 	b.Start, b.Gradient = nil, maps.Clone(s.Gradient)
 	maps.DeleteFunc(b.Gradient, func(name, _ string) bool { _, fixed := s.Params[name]; return fixed })
@@ -123,6 +132,6 @@ func (s *savedProblem) consistent() bool {
 	for _, column := range s.Columns {
 		lengths[len(column)] = true
 	}
-	return len(lengths) <= 1 && !lengths[0] && s.N >= 0 && (!s.Catalog || s.N > 0 || len(s.Start) > 1) &&
+	return len(lengths) <= 1 && !lengths[0] && (s.Rows == nil || lengths[len(s.Rows)]) && s.N >= 0 && (!s.Catalog || s.N > 0 || len(s.Start) > 1) &&
 		(s.Program == nil || s.Program.Abilities.Residuals >= 0 && s.Program.Abilities.Residuals <= limit.Variables.Get() && !slices.Contains(slices.Collect(maps.Values(s.Program.Answers)), nil))
 }

@@ -13,14 +13,14 @@ import (
 	"optstep/problems/internal/number"
 )
 
-// fillStart returns the start: the fallback, then the file's values, then --x0.
+// fillStart returns the start: the fallback, then the file's values, then --x0, then --fix.
 func (b *Built) fillStart(l definition.Layout, fallback []float64, given definition.GivenStart) ([]float64, error) {
 	if given.List != nil {
 		x, err := spread(l, given)
 		if err != nil {
-			err = fmt.Errorf("%w%s", err, b.headerHint(l.BareNames()))
+			return nil, fmt.Errorf("%w%s", err, b.headerHint(l.BareNames()))
 		}
-		return x, err
+		return x, b.withFixedValues(x, l)
 	}
 	x := slices.Clone(fallback)
 	if x == nil {
@@ -38,6 +38,9 @@ func (b *Built) fillStart(l definition.Layout, fallback []float64, given definit
 		if err := b.assign(x, l, name, given.ByName[name]); err != nil {
 			return nil, fmt.Errorf("--x0: %w", err)
 		}
+	}
+	if err := b.withFixedValues(x, l); err != nil {
+		return nil, err
 	}
 	var missing []string
 	for _, v := range l.Variables {

@@ -10,6 +10,8 @@ import (
 // Data is the numbers of some columns.
 type Data struct {
 	Columns [][]float64
+	// Rows number those that were kept, from 1, and are nil if none was skipped.
+	Rows []int
 	// Skipped counts the rows left out for a missing value, and FirstSkipped is the line of the first.
 	Skipped, FirstSkipped int
 	// Commented counts the lines among the rows that were left out as comments.
@@ -59,8 +61,13 @@ func (t *Table) Read(indexes []int) (*Data, error) {
 		}
 		if !complete {
 			if data.Skipped++; data.Skipped == 1 {
-				data.FirstSkipped = line
+				data.FirstSkipped, data.Rows = line, make([]int, len(columns[0].values))
+				for i := range data.Rows {
+					data.Rows[i] = i + 1
+				}
 			}
+		} else if data.Skipped > 0 {
+			data.Rows = append(data.Rows, len(data.Rows)+data.Skipped+1)
 		}
 	}
 	if len(columns[0].values) == 0 {

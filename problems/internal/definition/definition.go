@@ -25,6 +25,10 @@ type Definition struct {
 	Native  native.Builder
 	Command *program.Command
 
+	Sigma                                string // a formula by which each row's residual is divided
+	AbsoluteSigma, Likelihood, Intervals bool
+	Fix                                  []Fixed
+
 	System *System // the files behind Native, for a matrix
 
 	Bounds        []Bound
@@ -34,6 +38,7 @@ type Definition struct {
 
 	Data     string // the path of the file that Columns comes from
 	Columns  map[string][]float64
+	Rows     []int // the data's own numbers for its rows, if some were skipped
 	Notes    []string
 	Iterates [][]float64
 
@@ -64,7 +69,10 @@ func (d *Definition) Clone() *Definition {
 }
 
 // flagOf names the flag that stands for a key when there is no file.
-var flagOf = map[string]string{"minimize": "formula", "start": "--x0", "params": "--param", "n": "--n", "fit": "--fit", "data": "--data", "subject-to": "--subject-to"}
+var flagOf = map[string]string{
+	"minimize": "formula", "start": "--x0", "params": "--param", "n": "--n", "fit": "--fit", "data": "--data", "subject-to": "--subject-to",
+	"sigma": "--sigma", "absolute-sigma": "--absolute-sigma", "likelihood": "--likelihood", "fix": "--fix", "intervals": "--intervals",
+}
 
 // Fail returns an error that names the file, line and key, or the flag.
 func (d *Definition) Fail(key string, err error) error {

@@ -33,6 +33,13 @@ func text(field func(*Definition) *string) func(*Definition, document.Value) boo
 	}
 }
 
+func yesOrNo(name string, field func(*Definition) *bool) fileKey {
+	return fileKey{name: name, wanted: "true or false", read: func(d *Definition, v document.Value) (ok bool) {
+		*field(d), ok = v.Bool()
+		return ok
+	}}
+}
+
 var fileKeys = []fileKey{
 	{name: "version", wanted: fmt.Sprintf("%d; a later version needs a later optstep", fileVersion), read: func(_ *Definition, v document.Value) bool {
 		version, _ := v.Number()
@@ -47,6 +54,23 @@ var fileKeys = []fileKey{
 		return ok && len(d.Residuals) > 0
 	}},
 	{name: "data", wanted: "a file's name in quotes", read: text(func(d *Definition) *string { return &d.Data })},
+	{name: "sigma", wanted: "a formula in quotes, or a number", read: func(d *Definition, v document.Value) bool {
+		_, isText := v.Text()
+		_, isNumber := v.Number()
+		d.Sigma = v.String()
+		return isNumber || isText && strings.TrimSpace(d.Sigma) != ""
+	}},
+	yesOrNo("absolute-sigma", func(d *Definition) *bool { return &d.AbsoluteSigma }),
+	yesOrNo("likelihood", func(d *Definition) *bool { return &d.Likelihood }),
+	yesOrNo("intervals", func(d *Definition) *bool { return &d.Intervals }),
+	{name: "fix", wanted: `a list such as ["a", "b=2"]`, read: func(d *Definition, v document.Value) bool {
+		items, ok := v.Texts()
+		names, isTable := v.Keys()
+		for _, name := range names {
+			items = append(items, name+"="+v.Get(name).String())
+		}
+		return (ok || isTable) && d.addFixed(items) == nil
+	}},
 	{name: "l1", wanted: "a number of at least 0", read: func(d *Definition, v document.Value) bool {
 		var err error
 		d.L1, err = constant(v.String(), nil)

@@ -14,6 +14,10 @@ type Flags struct {
 	Params            []string
 	Bounds, SubjectTo []string
 	L1, Ball          string
+
+	Sigma                                string
+	AbsoluteSigma, Likelihood, Intervals bool
+	Fix                                  []string
 }
 
 // With returns the definition with the flags laid over it.
@@ -31,6 +35,11 @@ func (d *Definition) With(flags Flags) (*Definition, error) {
 		return nil, fmt.Errorf("--data: %s takes no data", d.Name)
 	}
 	d.X0, d.Data = flags.X0, cmp.Or(flags.Data, d.Data)
+	d.Sigma, d.AbsoluteSigma = cmp.Or(flags.Sigma, d.Sigma), d.AbsoluteSigma || flags.AbsoluteSigma
+	d.Likelihood, d.Intervals = d.Likelihood || flags.Likelihood, d.Intervals || flags.Intervals
+	if err := d.addFixed(flags.Fix); err != nil {
+		return nil, fmt.Errorf("--fix: %w", err)
+	}
 	return d, d.addConstraints(flags)
 }
 

@@ -23,7 +23,7 @@ func (d *Definition) Write(l Layout, start []float64) string {
 			line(key, entries[key])
 		}
 	}
-	for _, entry := range [][2]string{{"summary", d.Summary}, {"minimize", d.Minimize}, {"fit", d.Fit}} {
+	for _, entry := range [][2]string{{"summary", d.Summary}, {"minimize", d.Minimize}, {"fit", d.Fit}, {"sigma", d.Sigma}} {
 		if entry[1] != "" {
 			line(entry[0], tomlString(entry[1]))
 		}
@@ -43,6 +43,14 @@ func (d *Definition) Write(l Layout, start []float64) string {
 		if entry.value > 0 {
 			line(entry.key, FullNumber(entry.value))
 		}
+	}
+	for i, set := range []bool{d.AbsoluteSigma, d.Likelihood, d.Intervals} {
+		if set {
+			line([]string{"absolute-sigma", "likelihood", "intervals"}[i], "true")
+		}
+	}
+	if d.Fix != nil {
+		line("fix", tomlList(d.Fix, func(f Fixed) string { return tomlString(f.Name) }))
 	}
 	if d.SubjectTo != nil {
 		line("subject-to", tomlList(d.SubjectTo, tomlString))

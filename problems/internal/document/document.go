@@ -66,6 +66,12 @@ func (v Value) Text() (string, bool) {
 	return text, ok
 }
 
+// Bool returns true or false.
+func (v Value) Bool() (value, ok bool) {
+	value, ok = v.raw.(bool)
+	return value, ok
+}
+
 // Number returns an integer or a float.
 func (v Value) Number() (float64, bool) {
 	if whole, ok := v.raw.(int64); ok {

@@ -107,10 +107,14 @@ func (d *dashboard) hear(n news) {
 			clear(d.scrolls)
 		}
 		first := d.scene == nil
+		profiled := !first && n.scene.VariableProfile != nil && n.scene.VariableProfile != d.scene.VariableProfile
 		if d.scene = n.scene; d.task == nil {
 			d.name = n.scene.Problem().Name
 		} else if first && d.task.Panel != "" {
 			_ = d.moveFocus(d.task.Panel) // the method may have no such panel
+		}
+		if profiled {
+			_ = d.moveFocus("profile") // it applies now
 		}
 	}
 	for _, reply := range n.replies {

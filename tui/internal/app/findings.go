@@ -2,10 +2,12 @@ package app
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 
 	tea "charm.land/bubbletea/v2"
 
+	"optstep/engine/diagnose"
 	"optstep/tui/internal/plot"
 	"optstep/tui/internal/report"
 )
@@ -23,7 +25,14 @@ var evidencePanels = map[string][]string{
 	"saddle": {"hessian"}, "maximum": {"hessian"}, "indefinite-hessian": {"hessian"}, "singular-hessian": {"singular", "hessian"},
 	"bad-scaling": {"hessian"}, "ill-conditioned": {"error", "hessian"}, "step-too-large": {"search", "step"}, "step-too-small": {"search", "step"},
 	"poor-approximation": {"matrix", "hessian"}, "simplex-collapse": {"pattern"}, "active-bounds": {"active"},
+	"local-minimum": {"fit", "path"}, "poor-fit": {"residuals"}, "outlier": {"residuals"}, "weakly-determined": {"singular", "hessian"},
+	"too-few-data": {"fit"}, "program-error": {"log"},
 }
+
+var (
+	diagnosisRoles = map[diagnose.Verdict]plot.Role{diagnose.Sound: plot.Good, diagnose.Fault: plot.Bad, diagnose.Unknown: plot.Warning}
+	paragraphRoles = map[report.ParagraphKind]plot.Role{report.Measured: plot.Muted, report.Tried: plot.Good}
+)
 
 func (d *dashboard) pressFindings(key string) tea.Cmd {
 	f := d.findings
@@ -56,8 +65,9 @@ func (d *dashboard) pressFindings(key string) tea.Cmd {
 }
 
 func (f *findings) draw(a, bar plot.Area) {
-	var lines [][]plot.Span
 	inner := a.Sub(0, 0, a.W-7, 1)
+	verdict, grounds := f.Summary()
+	lines := slices.Concat(paragraph(inner, diagnosisRoles[f.Verdict], verdict), paragraph(inner, plot.Strong, grounds), [][]plot.Span{nil})
 	hints := []hint{{"esc", "close", 0}}
 	for i, found := range f.Findings {
 		role, mark := plot.Warning, "  "
@@ -70,12 +80,8 @@ func (f *findings) draw(a, bar plot.Area) {
 		if lines = append(lines, []plot.Span{{Role: role, Text: fmt.Sprintf("%s%d. %s", mark, i+1, found.Heading())}}); i != f.at {
 			continue
 		}
-		for j, detail := range found.Details() {
-			role := map[string]plot.Role{"Measu": plot.Muted, "Tried": plot.Good}[detail[:5]]
-			if j == 0 {
-				role = plot.Strong
-			}
-			for _, line := range paragraph(inner, role, detail) {
+		for _, detail := range f.Details(i) {
+			for _, line := range paragraph(inner, paragraphRoles[detail.Kind], detail.Words) {
 				lines = append(lines, append([]plot.Span{{Text: "   "}}, line...))
 			}
 		}
@@ -87,12 +93,8 @@ func (f *findings) draw(a, bar plot.Area) {
 	if len(f.Findings) > 1 {
 		hints = append(hints, hint{"↑ ↓", "other findings", 1})
 	}
-	for i, line := range f.Closing() {
-		role := plot.Muted
-		if i == 0 && len(f.Findings) == 0 {
-			role = plot.Good
-		}
-		lines = append(lines, paragraph(inner, role, line)...)
+	for _, line := range f.Closing() {
+		lines = append(lines, paragraph(inner, plot.Muted, line)...)
 	}
 	drawSheet(a, bar, "Why", lines, hints)
 }

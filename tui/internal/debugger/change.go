@@ -80,7 +80,7 @@ func VariableIndex(p *engine.Problem, name string) int {
 		return i
 	}
 	var i int
-	if _, err := fmt.Sscanf(name, "x[%d]", &i); err != nil || i < 1 || i > len(p.Start) {
+	if _, err := fmt.Sscanf(name, "x[%d]", &i); err != nil || i < 1 || i > len(p.Start) || strings.HasPrefix(p.Variable(i-1), "x[") && p.Variables != nil {
 		return -1
 	}
 	return i - 1

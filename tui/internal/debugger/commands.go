@@ -79,6 +79,8 @@ func init() {
 		{Name: "evals", ScreenOnly: true, Summary: "plot the branches by evaluations of f, or by iterations again", Keys: []Key{key("evals", "e")}},
 		{Name: "why", Summary: "run to the end, find the cause of the outcome, and try a fix", Aliases: []string{"w"}, Keys: []Key{key("why", "w")}, run: (*Session).why},
 		{Name: "apply", Args: "[N]", Summary: "fork with the fix for finding N, or for the first that has one, and run it", Moves: true, run: (*Session).apply},
+		{Name: "restarts", Args: "[N]", Summary: "list the distinct minima that N other starts reach, and open each as a branch", Moves: true, run: (*Session).restarts},
+		{Name: "profile", Args: "NAME", Summary: "plot f along a variable with the others fitted again, and give its 95% interval", Moves: true, run: (*Session).profile},
 		{Name: "open", Args: "PROBLEM", Summary: "open another problem or a recording, given as on the command line; on the dashboard, with none, the picker", Moves: true,
 			Keys: []Key{prompt("open ", "o")}, run: (*Session).open},
 		{Name: "save", Args: "FILE [--force]", Summary: "write a recording of the problem, the branches, the breakpoints and the cursor", run: (*Session).save},

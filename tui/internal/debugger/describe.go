@@ -61,9 +61,11 @@ func (s *Session) info(ctx context.Context, _ string) error {
 		return err
 	}
 	rows := [][]string{{"variable", "value", "gradient"}}
-	for i, x := range frame.X[:min(shown, len(frame.X))] {
-		if rows = append(rows, []string{b.Run.Problem().Variable(i), text.Full(x)}); frame.Gradient != nil {
-			rows[i+1] = append(rows[i+1], text.Full(frame.Gradient[i]))
+	whole, _ := b.Loaded.Whole()
+	point, gradient := b.point(frame)
+	for i, x := range point[:min(shown, len(point))] {
+		if rows = append(rows, []string{whole.Variable(i), text.Full(x)}); gradient != nil {
+			rows[i+1] = append(rows[i+1], text.Full(gradient[i]))
 		}
 	}
 	s.say(text.Table(rows)...)
@@ -143,6 +145,8 @@ func Complete(line string, variables []string) (start int, options []string) {
 		}
 	case command == "fork":
 		add(engine.SettingTerms(), "=")
+	case command == "profile":
+		words = variables
 	case command == "open":
 		add(problems.Catalog(), "")
 	case command == "break" || command == "print" || command == "display":

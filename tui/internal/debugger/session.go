@@ -23,6 +23,7 @@ type Branch struct {
 
 	// Diagnosis is set once the branch has been examined. Only the session's own goroutine may read it.
 	Diagnosis *report.Diagnosis
+	Profile   *Profile // likewise, once one has been asked for
 
 	flags  engine.Settings       // those from the command line
 	params map[string]float64    // changed from the parent's
@@ -49,6 +50,12 @@ func (b *Branch) Frame(ctx context.Context, k int) (*engine.Frame, error) {
 	}
 	b.frames[k] = frame
 	return frame, nil
+}
+
+// point returns a frame's x and gradient with the held variables too.
+func (b *Branch) point(frame *engine.Frame) (x, gradient []float64) {
+	_, held := b.Loaded.Whole()
+	return report.Held(held).Point(frame)
 }
 
 // Reach computes up to iteration k, and reports whether the run gets that far.

@@ -8,10 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"optstep/tui/internal/text"
-
 	"optstep/engine"
 	"optstep/problems/formula"
+	"optstep/tui/internal/text"
 )
 
 // Watch is a formula over the quantities, the variables, x[i] and g[i].
@@ -34,7 +33,8 @@ func NewWatch(text string, b *Branch) (*Watch, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, params := b.Run.Problem(), b.Loaded.Params()
+	p, _ := b.Loaded.Whole()
+	params := b.Loaded.Params()
 	n, w := len(p.Start), &Watch{Text: text, FromRecord: true}
 	scope := formula.Scope{Scalars: map[string]int{}, Vectors: map[string]formula.Span{}, Constants: map[string]float64{"n": float64(n)}}
 	for _, quantity := range engine.Quantities() {
@@ -111,8 +111,9 @@ func (w *Watch) At(ctx context.Context, b *Branch, k int) (v Value, err error) {
 		}
 	}
 	if rest = rest[len(w.params):]; w.usesPoint {
-		gradient := rest[copy(rest, frame.X):]
-		for i := copy(gradient, frame.Gradient); i < len(gradient); i++ {
+		x, g := b.point(frame)
+		gradient := rest[copy(rest, x):]
+		for i := copy(gradient, g); i < len(gradient); i++ {
 			gradient[i] = math.NaN()
 		}
 	}
@@ -143,7 +144,8 @@ func (s *Session) print(ctx context.Context, args string) error {
 	if err != nil && (args == "x" || args == "g") { // the whole vector
 		frame, err := b.Frame(ctx, s.Cursor.K)
 		if err == nil {
-			s.say(args + " = " + fullList(map[string][]float64{"x": frame.X, "g": frame.Gradient}[args]))
+			x, g := b.point(frame)
+			s.say(args + " = " + fullList(map[string][]float64{"x": x, "g": g}[args]))
 		}
 		return err
 	}

@@ -19,22 +19,15 @@ import (
 
 // Examine runs the current branch to its end and diagnoses it, once.
 func (s *Session) Examine(ctx context.Context, budget int) (*report.Diagnosis, error) {
-	if s.Abilities.Withhold != nil {
-		if err := s.Abilities.Withhold(); err != nil {
-			return nil, err
-		}
-	}
-	b := s.Branch()
-	if b.Diagnosis != nil {
-		return b.Diagnosis, nil
-	}
-	if err := cmp.Or(b.consent(), s.forwardTo(ctx, math.MaxInt32)); err != nil {
+	b, cursor := s.Branch(), s.Cursor
+	if err := s.finishForExperiments(ctx); err != nil {
 		return nil, err
 	}
-	if budget == 0 {
-		budget = b.affordableBudget(ctx)
+	if b.Diagnosis != nil {
+		s.Cursor = cursor
+		return b.Diagnosis, nil
 	}
-	options := diagnose.Options{Budget: budget, From: b.ForkedAt, Estimates: b.Loaded.Curve != nil, Progress: s.Doing}
+	options := s.experiments(ctx, budget)
 	found, err := diagnose.Examine(ctx, b.Run, options)
 	if err != nil {
 		return nil, err
@@ -43,23 +36,54 @@ func (s *Session) Examine(ctx context.Context, budget int) (*report.Diagnosis, e
 	return b.Diagnosis, nil
 }
 
-// affordableBudget is the evaluations that take about half a minute, in round
-// numbers so that timing seldom changes a finding.
-func (b *Branch) affordableBudget(ctx context.Context) int {
-	each := b.Loaded.CallTime()
+// experiments returns the options for examining the current branch. A budget of 0 is fitted to the function's speed.
+func (s *Session) experiments(ctx context.Context, budget int) diagnose.Options {
+	const (
+		usual, least = 200_000, 300
+		patience     = 40 * time.Second
+		// Other starts are a gamble, so they get less. Whoever waits for a program expects to wait longer.
+		searchPatience, programSearchPatience = 800 * time.Millisecond, 4 * time.Second
+	)
+	b := s.Branch()
+	options := diagnose.Options{Budget: budget, From: b.ForkedAt, Progress: s.Doing}
+	if budget > 0 {
+		return options
+	}
+	each, searching := b.Loaded.CallTime(), programSearchPatience
 	if each == 0 {
-		each = time.Hour
-		for range 3 {
-			began := time.Now()
-			b.Run.Probe(ctx).Gradient(b.Run.Problem().Start)
-			each = min(each, time.Since(began))
+		each, searching = b.evaluationTime(ctx), searchPatience
+	}
+	options.Budget = max(least, roundDown(min(usual, int(patience/each))))
+	options.Search = min(options.Budget/2, max(roundDown(int(searching/each)), options.Budget/20, 2000))
+	return options
+}
+
+// evaluationTime is that of a gradient, or of a value if the gradient takes many. The first few are cold.
+func (b *Branch) evaluationTime(ctx context.Context) time.Duration {
+	p, probe, fastest := b.Run.Problem(), b.Run.Probe(ctx), time.Hour
+	for range 3 {
+		began := time.Now()
+		if p.Exact != nil || p.Grad != nil {
+			probe.Gradient(p.Start)
+		} else {
+			probe.Value(p.Start)
+		}
+		fastest = min(fastest, time.Since(began))
+	}
+	return max(fastest, time.Nanosecond)
+}
+
+// roundDown gives 1, 2 or 5 times a power of ten, so that timing seldom changes a finding.
+func roundDown(n int) int {
+	round := 1
+	for power := 1; power <= n; power *= 10 {
+		for _, candidate := range []int{power, 2 * power, 5 * power} {
+			if candidate <= n {
+				round = candidate
+			}
 		}
 	}
-	budget := 200_000
-	for budget > 200 && time.Duration(budget)*each > 40*time.Second {
-		budget /= 10
-	}
-	return max(budget, 500)
+	return round
 }
 
 // flagsFor writes a remedy as flags to add to the command line. One given there
@@ -81,16 +105,23 @@ func (b *Branch) flagsFor(ctx context.Context, remedy diagnose.Remedy) (flags []
 		p = own
 	}
 	if p != nil {
-		var values []string
-		for i, x := range p.Start {
-			// A program's variables have names only if its start gives them.
-			if values = append(values, text.Full(x)); p.Variables != nil && (b.Loaded.CallTime() > 0 || slices.Contains(p.Variables, "e")) {
-				values[i] = p.Variable(i) + "=" + values[i]
-			}
-		}
-		flags = append(flags, "--x0="+strings.Join(values, ","))
+		flags = append(flags, "--x0="+b.startWords(p.Start))
 	}
 	return flags
+}
+
+// startWords writes a start as --x0 takes it, by name if the variables have names.
+func (b *Branch) startWords(free []float64) string {
+	whole, held := b.Loaded.Whole()
+	// A vector's elements are given in order, since their names would not tell its length.
+	named := whole.Variables != nil && !slices.ContainsFunc(whole.Variables, func(name string) bool { return strings.ContainsAny(name, "[],;= ") })
+	var values []string
+	for i, x := range report.Held(held).Complete(free) {
+		if values = append(values, text.Full(x)); named {
+			values[i] = whole.Variable(i) + "=" + values[i]
+		}
+	}
+	return strings.Join(values, ",")
 }
 
 func (s *Session) why(ctx context.Context, _ string) error {

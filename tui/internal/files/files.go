@@ -55,7 +55,7 @@ func Export(ctx context.Context, s *debugger.Session, path, kind string, replace
 	}
 	return safefile.Write(path, replace, func(w io.Writer) error {
 		if slices.Contains(Traces, Format(path)) {
-			return report.WriteTrace(ctx, w, s.Branch().Run, Format(path))
+			return report.WriteTrace(ctx, w, s.Branch().Loaded, s.Branch().Run, Format(path))
 		}
 		return figure.Write(ctx, w, s, Format(path), kind)
 	})

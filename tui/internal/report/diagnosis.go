@@ -13,10 +13,13 @@ import (
 
 // Diagnosis is what `why --json` adds to a run's object.
 type Diagnosis struct {
-	Findings []Finding `json:"findings"`
-	RuledOut []string  `json:"ruled_out"`
-	Spent    int       `json:"probe_evaluations"`
-	Budget   int       `json:"probe_budget"`
+	Verdict  diagnose.Verdict    `json:"verdict"`
+	Findings []Finding           `json:"findings"`
+	Untested []diagnose.Untested `json:"untested"`
+	Starts   int                 `json:"starts_tried"`
+	RuledOut []string            `json:"ruled_out"`
+	Spent    int                 `json:"probe_evaluations"`
+	Budget   int                 `json:"probe_budget"`
 }
 
 // Finding is one cause.
@@ -28,6 +31,7 @@ type Finding struct {
 	Evidence    map[string]Number `json:"evidence"`
 	Subjects    []string          `json:"subjects"`
 	Remedy      Remedy            `json:"remedy"`
+	Headline    string            `json:"-"`
 }
 
 // Remedy has flags only if a run with them was made and ended well.
@@ -41,9 +45,15 @@ type Remedy struct {
 
 // NewDiagnosis lays a report out, with flags for each tested remedy.
 func NewDiagnosis(r *diagnose.Report, budget int, flags func(diagnose.Remedy) []string) *Diagnosis {
-	d := &Diagnosis{Findings: []Finding{}, RuledOut: append([]string{}, r.RuledOut...), Spent: r.Evaluations, Budget: budget}
+	d := &Diagnosis{
+		Verdict: r.Verdict, Findings: []Finding{}, Untested: append([]diagnose.Untested{}, r.Untested...),
+		RuledOut: append([]string{}, r.RuledOut...), Starts: r.Starts, Spent: r.Evaluations, Budget: budget,
+	}
 	for _, found := range r.Findings {
-		f := Finding{found.Code, "note", found.Since, found.Explanation, map[string]Number{}, append([]string{}, found.Subjects...), Remedy{Advice: found.Remedy.Advice}}
+		f := Finding{
+			Code: found.Code, Severity: "note", Since: found.Since, Headline: found.Headline, Explanation: found.Explanation,
+			Evidence: map[string]Number{}, Subjects: append([]string{}, found.Subjects...), Remedy: Remedy{Advice: found.Remedy.Advice},
+		}
 		if found.Fault {
 			f.Severity = "fault"
 		}
@@ -63,47 +73,106 @@ func (f Finding) Heading() string {
 	return fmt.Sprintf("%s (%s, from iteration %d)", f.Code, f.Severity, f.Since)
 }
 
-// Details are the paragraphs under the heading.
-func (f Finding) Details() []string {
+// Paragraph is a part of a finding.
+type Paragraph struct {
+	Kind  ParagraphKind
+	Words string
+}
+
+// ParagraphKind says what a paragraph holds, for its colour.
+type ParagraphKind uint8
+
+// The kinds of paragraph.
+const (
+	Explanation ParagraphKind = iota
+	Measured
+	Advice
+	Tried
+)
+
+// Details are the paragraphs under the heading. The headline is left out if the summary has given it.
+func (d *Diagnosis) Details(i int) (details []Paragraph) {
+	f := d.Findings[i]
+	explanation := f.Explanation
+	if i == 0 && d.Verdict == diagnose.Fault {
+		explanation = strings.TrimSpace(strings.TrimPrefix(explanation, f.Headline))
+	}
+	if explanation != "" {
+		details = append(details, Paragraph{Explanation, explanation})
+	}
 	var measured []string
 	for _, name := range slices.Sorted(maps.Keys(f.Evidence)) {
 		measured = append(measured, name+" "+text.Digits(float64(f.Evidence[name]), 4))
 	}
-	details := []string{f.Explanation}
 	if measured != nil {
-		details = append(details, "Measured: "+strings.Join(measured, ", ")+".")
+		details = append(details, Paragraph{Measured, "Measured: " + strings.Join(measured, ", ") + "."})
 	}
-	details = append(details, "Fix: "+f.Remedy.Advice)
+	details = append(details, Paragraph{Advice, "Fix: " + f.Remedy.Advice})
 	if r := f.Remedy; r.Flags != nil {
-		details = append(details, fmt.Sprintf("Tried: with %s it converges to f = %s in %s.", strings.Join(r.Flags, " "), text.Digits(float64(*r.F), 8), text.Count(*r.Iterations, "iteration")))
+		details = append(details, Paragraph{Tried, fmt.Sprintf("Tried: with %s it converges to f = %s in %s.",
+			text.Cut(strings.Join(r.Flags, " "), 300, "…"), text.Digits(float64(*r.F), 8), text.Count(*r.Iterations, "iteration"))})
 	}
 	return details
 }
 
-// Closing says what was ruled out, and at what cost.
-func (d *Diagnosis) Closing() (lines []string) {
-	if !slices.ContainsFunc(d.Findings, func(f Finding) bool { return f.Severity == "fault" && f.Code != "cause-not-found" }) && len(d.RuledOut) > 0 {
-		lines = append(lines, "Ruled out: "+strings.Join(d.RuledOut, ", ")+".")
+// Summary gives the verdict, and its cause or its grounds.
+func (d *Diagnosis) Summary() (verdict, grounds string) {
+	switch d.Verdict {
+	case diagnose.Fault:
+		return "Verdict: fault (" + d.Findings[0].Code + "). Do not rely on this answer as it stands.", d.Findings[0].Headline
+	case diagnose.Unknown:
+		return "Verdict: unknown. No fault was found, but the answer has not been cleared.",
+			text.Count(len(d.Untested), "cause") + " that could spoil it went untested; a larger --budget may settle that."
 	}
-	if len(d.Findings) == 0 {
-		lines = slices.Insert(lines, 0, "Nothing is wrong.")
+	verdict = "Verdict: sound. Nothing is wrong that these tests can find."
+	if d.Starts == 0 {
+		return verdict, "A stronger method finds nothing clearly lower."
+	}
+	if slices.ContainsFunc(d.Findings, func(f Finding) bool { return f.Code == "local-minimum" }) {
+		return verdict, "A stronger method finds nothing clearly lower nearby; see the note on other starts."
+	}
+	return verdict, "A stronger method finds nothing clearly lower, and nor did " + text.Count(d.Starts, "other start") + "."
+}
+
+// Closing says what was not tested, what was ruled out, and at what cost.
+func (d *Diagnosis) Closing() (lines []string) {
+	var reasons []string
+	codes := map[string][]string{}
+	for _, untested := range d.Untested {
+		if codes[untested.Reason] == nil {
+			reasons = append(reasons, untested.Reason)
+		}
+		codes[untested.Reason] = append(codes[untested.Reason], untested.Code)
+	}
+	for _, reason := range reasons {
+		lines = append(lines, "Not tested: "+strings.Join(codes[reason], ", ")+", because "+reason+".")
+	}
+	explained := d.Verdict == diagnose.Fault && d.Findings[0].Code != "cause-not-found"
+	if !explained && len(d.RuledOut) > 0 {
+		lines = append(lines, "Ruled out: "+strings.Join(d.RuledOut, ", ")+".")
 	}
 	return append(lines, fmt.Sprintf("The experiments took about %d evaluations, of a budget of %d.", d.Spent, d.Budget))
 }
 
 // Lines writes the diagnosis out. command gives the way to apply the i-th finding's flags.
-func (d *Diagnosis) Lines(command func(i int, flags []string) string) (lines []string) {
+func (d *Diagnosis) Lines(command func(i int, flags []string) string) []string {
+	const width, indent = 100, "   "
+	verdict, grounds := d.Summary()
+	lines := []string{verdict, grounds, ""}
 	for i, f := range d.Findings {
 		lines = append(lines, fmt.Sprintf("%d. %s", i+1, f.Heading()))
-		for _, detail := range f.Details() {
-			for _, line := range text.Wrap(detail, 96) {
-				lines = append(lines, "   "+line)
+		for _, detail := range d.Details(i) {
+			for _, line := range text.Wrap(detail.Words, width-len(indent)-1) {
+				lines = append(lines, indent+line)
 			}
 		}
 		if f.Remedy.Flags != nil {
-			lines = append(lines, "     "+command(i, f.Remedy.Flags))
+			lines = append(lines, indent+"  "+command(i, f.Remedy.Flags))
 		}
 		lines = append(lines, "")
 	}
-	return append(lines, d.Closing()...)
+	for _, line := range d.Closing() {
+		lines = append(lines, text.Wrap(line, width)...)
+	}
+	return lines
 }

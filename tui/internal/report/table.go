@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -89,20 +90,71 @@ func (r *Result) Answer() []string {
 	var rows [][]string
 	for i, name := range r.Variables[:min(shown, len(r.X))] {
 		rows = append(rows, []string{text.Line(name), "= " + text.Digits(r.X[i], 12)})
+		if _, held := r.held[i]; held {
+			rows[i] = append(rows[i], "(fixed)")
+			continue
+		}
 		if r.StdErrors != nil && r.Status == engine.Converged {
-			rows[i] = append(rows[i], standardError(r.StdErrors[i]))
+			rows[i] = append(rows[i], r.standardError(i))
+		}
+		if r.Intervals != nil {
+			rows[i] = append(rows[i], "95%: "+Interval(r.Intervals[i][0], r.Intervals[i][1]))
 		}
 	}
 	lines := text.Table(rows)
 	if len(r.X) > shown {
 		lines = append(lines, fmt.Sprintf("… and %d more variables, which --json lists", len(r.X)-shown))
 	}
+	if r.Status == engine.Converged {
+		lines = append(lines, r.statistics()...)
+	}
+	if r.noIntervals != nil {
+		lines = append(lines, "There are no intervals: "+r.noIntervals.Error()+".")
+	}
 	return append(lines, fmt.Sprintf("f = %s, after evaluating f %d, the gradient %d and the Hessian %s",
 		text.Digits(float64(r.F), 12), r.Evaluations.F, r.Evaluations.Gradient, text.Count(r.Evaluations.Hessian, "time")))
 }
 
-func standardError(v float64) string {
-	switch {
+// Interval writes the ends of one.
+func Interval(low, high float64) string {
+	digits := 4
+	for digits < 12 && high-low < math.Pow10(3-digits)*math.Abs(high) {
+		digits++
+	}
+	return strings.ReplaceAll(text.Digits(low, digits)+" to "+text.Digits(high, digits), "Inf", "∞")
+}
+
+// statistics gives R² and the strongest correlations.
+func (r *Result) statistics() (lines []string) {
+	const strong, listed = 0.5, 6
+	if r.RSquared != nil {
+		lines = append(lines, "R² = "+text.Near(float64(*r.RSquared), 1, 4))
+	}
+	var pairs [][2]int
+	for i, row := range r.Correlations {
+		for j := i + 1; j < len(row); j++ {
+			if math.Abs(row[j]) >= strong {
+				pairs = append(pairs, [2]int{i, j})
+			}
+		}
+	}
+	size := func(pair [2]int) float64 { return math.Abs(r.Correlations[pair[0]][pair[1]]) }
+	slices.SortStableFunc(pairs, func(a, b [2]int) int { return cmp.Compare(size(b), size(a)) })
+	var parts []string
+	for _, pair := range pairs[:min(len(pairs), listed)] {
+		c := r.Correlations[pair[0]][pair[1]]
+		parts = append(parts, text.Line(r.Variables[pair[0]]+" with "+r.Variables[pair[1]])+" "+text.Near(c, math.Copysign(1, c), 2))
+	}
+	if parts != nil {
+		lines = append(lines, "Strongest correlations: "+strings.Join(parts, ", "))
+	}
+	return lines
+}
+
+func (r *Result) standardError(i int) string {
+	switch v := r.StdErrors[i]; {
+	case math.IsNaN(v) && r.likelihood:
+		return "(no standard error: f curves down here)"
 	case math.IsInf(v, 0):
 		return "(not determined by the data)"
 	case v == 0:
@@ -110,5 +162,5 @@ func standardError(v float64) string {
 	case math.IsNaN(v):
 		return "(too few rows for a standard error)"
 	}
-	return "± " + text.Digits(v, 5) + " (standard error)"
+	return "± " + text.Digits(r.StdErrors[i], 5) + " (standard error)"
 }

@@ -13,27 +13,29 @@ import (
 	"strings"
 
 	"optstep/engine"
+	"optstep/problems"
 	"optstep/tui/internal/text"
 )
 
 // traceRow is one iteration with its quantities.
 type traceRow struct {
-	frame     *engine.Frame
-	readings  []engine.Reading // in the order of the table of quantities
-	events    []engine.Event
-	estimated []string
+	x, gradient []float64
+	readings    []engine.Reading // in the order of the table of quantities
+	events      []engine.Event
+	estimated   []string
 }
 
 // WriteTrace writes every iteration computed so far. The events of a last
 // attempt that led nowhere follow those of the last iteration.
-func WriteTrace(ctx context.Context, w io.Writer, run *engine.Run, format string) error {
+func WriteTrace(ctx context.Context, w io.Writer, loaded *problems.Loaded, run *engine.Run, format string) error {
+	whole, held := loaded.Whole()
 	buffered, quantities := bufio.NewWriter(w), engine.Quantities()
 	write := jsonLines(buffered, quantities)
 	if format == "csv" {
-		write = csvRows(buffered, run, quantities)
+		write = csvRows(buffered, whole, run, quantities)
 	}
 	for k := range run.Timeline().Len() {
-		row, err := readRow(ctx, run, k, quantities)
+		row, err := readRow(ctx, run, held, k, quantities)
 		if err == nil {
 			err = write(row)
 		}
@@ -54,11 +56,13 @@ func measures(run *engine.Run, quantity engine.Term) bool {
 	return quantity.Group != "measured" || len(problem.Start) <= traceSpectrumLimit && (problem.Prepare == nil || !CallsObjective(quantity.Name))
 }
 
-func readRow(ctx context.Context, run *engine.Run, k int, quantities []engine.Term) (row traceRow, err error) {
-	if row.frame, err = run.Timeline().Seek(ctx, k); err != nil {
+func readRow(ctx context.Context, run *engine.Run, held Held, k int, quantities []engine.Term) (row traceRow, err error) {
+	frame, err := run.Timeline().Seek(ctx, k)
+	if err != nil {
 		return row, err
 	}
-	row.events, row.readings = row.frame.Events, make([]engine.Reading, len(quantities))
+	row.x, row.gradient = held.Point(frame)
+	row.events, row.readings = frame.Events, make([]engine.Reading, len(quantities))
 	if ending := run.Ending(); ending != nil && ending.Last.K == k {
 		row.events = slices.Concat(row.events, ending.Events)
 	}
@@ -66,7 +70,7 @@ func readRow(ctx context.Context, run *engine.Run, k int, quantities []engine.Te
 		if !measures(run, quantity) {
 			continue
 		}
-		if row.readings[i], err = row.frame.Quantity(ctx, quantity.Name); err != nil {
+		if row.readings[i], err = frame.Quantity(ctx, quantity.Name); err != nil {
 			return row, err
 		}
 		if row.readings[i].Estimate {
@@ -88,9 +92,9 @@ func jsonLines(w io.Writer, quantities []engine.Term) func(traceRow) error {
 		if row.estimated != nil {
 			line = append(line, `"estimated":["`+strings.Join(row.estimated, `","`)+`"],`...)
 		}
-		line = appendNumbers(appendKey(line, "x"), row.frame.X)
-		if row.frame.Gradient != nil {
-			line = appendNumbers(appendKey(append(line, ','), "gradient"), row.frame.Gradient)
+		line = appendNumbers(appendKey(line, "x"), row.x)
+		if row.gradient != nil {
+			line = appendNumbers(appendKey(append(line, ','), "gradient"), row.gradient)
 		}
 		line = append(line, `,"events":[`...)
 		for i, event := range row.events {
@@ -123,8 +127,8 @@ func appendEvent(line []byte, event engine.Event) []byte {
 }
 
 // csvRows writes a column for each quantity that the run has, then x, the gradient and the events.
-func csvRows(w io.Writer, run *engine.Run, quantities []engine.Term) func(traceRow) error {
-	writer, problem := csv.NewWriter(w), run.Problem()
+func csvRows(w io.Writer, problem *engine.Problem, run *engine.Run, quantities []engine.Term) func(traceRow) error {
+	writer := csv.NewWriter(w)
 	var kept []int
 	var header []string
 	for i, quantity := range quantities {
@@ -150,7 +154,7 @@ func csvRows(w io.Writer, run *engine.Run, quantities []engine.Term) func(traceR
 				cells[column] = text.Full(row.readings[i].Value)
 			}
 		}
-		for i, v := range slices.Concat(row.frame.X, row.frame.Gradient) {
+		for i, v := range slices.Concat(row.x, row.gradient) {
 			cells[len(kept)+i] = text.Full(v)
 		}
 		var kinds []string

@@ -55,7 +55,9 @@ type Scene struct {
 	Profile        *Profile
 	Map            *Map
 	Fit            *Fit
-	Traces         map[string]Trace
+	// VariableProfile is set once the profile command has been given.
+	VariableProfile *debugger.Profile
+	Traces          map[string]Trace
 	// Trouble says why a measurement could not be made.
 	Trouble string
 	// Withheld is the cost, in evaluations of CallTime each, of the parts that wait to be asked for.
@@ -106,6 +108,7 @@ func (o *Observer) Glance(ctx context.Context, session *debugger.Session, view V
 	if o.root != session.Branches[0] { // another problem has been opened
 		*o = Observer{root: session.Branches[0], requests: o.requests, disagreements: map[*debugger.Branch]string{}}
 	}
+	s.VariableProfile = b.Profile
 	s.Shape, s.Disagreement = o.shapes[s.Ending], o.disagreements[b]
 	o.withhold(&s)
 	o.recallTraces(&s)

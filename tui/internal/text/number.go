@@ -69,3 +69,11 @@ func Truth(holds bool) int {
 	}
 	return 0
 }
+
+// Near writes v to that many digits, and as many more as it takes to tell it from a limit that it is close to.
+func Near(v, limit float64, digits int) string {
+	if gap := math.Abs(v - limit); gap > 0 && gap < 0.1 {
+		digits = min(15, max(digits, 2-int(math.Log10(gap))))
+	}
+	return Digits(v, digits)
+}

@@ -16,12 +16,14 @@ type levenbergMarquardt struct {
 	scale    []float64
 	radius   float64
 	progress progress
+	sizes    []float64 // of the variables, or 0 where none is known; never written
+	rejected int       // steps in a row
 }
 
 // StartLM is the starter of `lm`.
 func StartLM(env *core.Env, x []float64) (core.Method, core.Point) {
 	local, at := linearizeAt(env, x, env.Residuals(x))
-	m := &levenbergMarquardt{progress: newProgress(x)}
+	m := &levenbergMarquardt{progress: newProgress(x), sizes: x}
 	if local != nil {
 		m.moveTo(local)
 		// ‖Dx‖ has the units of r, and so has ‖r‖, which serves when x is 0.
@@ -43,7 +45,7 @@ const firstReach, tightness = 3, 3
 func (m *levenbergMarquardt) moveTo(local *Local) {
 	effect := linalg.Norm(linalg.Times(local.lengths, local.X))
 	m.local, m.scale = local, slices.Clone(local.lengths)
-	for j, start := range m.progress.start {
+	for j, start := range m.sizes {
 		if relative := tightness * effect / max(math.Abs(local.X[j]), math.Abs(start)); start != 0 && linalg.Finite(relative) {
 			m.scale[j] = max(m.scale[j], relative)
 		}
@@ -76,10 +78,38 @@ func (m *levenbergMarquardt) Step(env *core.Env, at core.Point) (core.Point, *co
 	})
 	m.radius = verdict.Resize(env, m.radius, linalg.Norm(linalg.Times(m.scale, p)), linalg.Dot(at.G, p))
 	if !verdict.Accepted {
+		if m.rejected++; m.rejected == patience {
+			m.limitSizeless(env, p)
+		}
 		return at, nil
 	}
+	m.rejected = 0
 	m.moveTo(local)
 	return next, nil
+}
+
+// patience is how many rejections in a row it takes to suspect the region's shape rather than its size.
+const patience = 3
+
+// limitSizeless gives a size to the variables that have none and that the step p
+// throws far past all the others. One that hardly affects r would spoil every step.
+func (m *levenbergMarquardt) limitSizeless(env *core.Env, p []float64) {
+	const far = 1e3
+	size, sizes := max(1, linalg.MaxAbs(m.local.X)), slices.Clone(m.sizes)
+	for j := range sizes {
+		if sizes[j] == 0 && math.Abs(p[j]) > far*size {
+			sizes[j] = size
+		}
+	}
+	if slices.Equal(sizes, m.sizes) {
+		return
+	}
+	m.sizes = sizes
+	m.moveTo(m.local)
+	m.radius = max(m.radius, math.Sqrt(m.local.F))
+	env.Set(core.Radius, m.radius)
+	env.Emit(core.Note{Of: core.Restart, Text: core.Say("Restart: a variable that started at 0 is thrown so far that no step holds, "+
+		"so its size is now taken to be %v and the radius is %v.", size, m.radius)})
 }
 
 // propose returns the Gauss–Newton step if it fits in the region, else the damped step to its edge.

@@ -119,31 +119,47 @@ func (l *Local) promise(p []float64) float64 {
 	return -2*linalg.Dot(l.qtr, rp) - linalg.Dot(rp, rp)
 }
 
-// StdErrors returns the standard errors of n variables, where lift turns a
-// change in the model's own variables into a change in those.
-func (l *Local) StdErrors(n int, lift func([]float64) []float64) []float64 {
-	if l.count <= l.Rank {
-		return linalg.Filled(n, math.NaN())
-	}
-	errors, deviation := make([]float64, n), math.Sqrt(l.F/float64(l.count-l.Rank))
-	for i, v := range l.unit.V {
-		spread := deviation / l.unit.Values[i]
-		if i >= l.Rank { // only the variables that really take part in it are undetermined
-			spread, v = math.Inf(1), slices.Clone(v)
-			for j := range v {
-				if math.Abs(v[j]) <= 1e-6 {
-					v[j] = 0
-				}
-			}
-		}
-		for j, share := range lift(unscaled(v, l.lengths)) {
-			if share != 0 {
-				errors[j] = math.Hypot(errors[j], spread*share)
-			}
-		}
-	}
-	return errors
+// Axis is a direction in which the variables are uncertain, by Spread times its length.
+type Axis struct {
+	Direction []float64
+	Spread    float64 // +Inf if nothing determines it
 }
+
+// Involved drops the parts of a unit vector that are only rounding, so that a
+// variable that takes no part in an undetermined combination keeps its error.
+func Involved(v []float64) []float64 {
+	const negligible = 1e-6
+	v = slices.Clone(v)
+	for j := range v {
+		if math.Abs(v[j]) <= negligible {
+			v[j] = 0
+		}
+	}
+	return v
+}
+
+// Deviation estimates the residuals' own error, or is NaN if there are too few of them.
+func (l *Local) Deviation() float64 {
+	if l.count <= l.Rank {
+		return math.NaN()
+	}
+	return math.Sqrt(l.F / float64(l.count-l.Rank))
+}
+
+// Axes returns the principal axes of s²(JᵀJ)⁻¹ for the deviation s, the best determined first.
+func (l *Local) Axes(deviation float64) (axes []Axis) {
+	for i, v := range l.unit.V {
+		axis := Axis{unscaled(v, l.lengths), deviation / l.unit.Values[i]}
+		if i >= l.Rank {
+			axis = Axis{unscaled(Involved(v), l.lengths), math.Inf(1)}
+		}
+		axes = append(axes, axis)
+	}
+	return axes
+}
+
+// Lengths returns the lengths of the Jacobian's columns.
+func (l *Local) Lengths() []float64 { return l.lengths }
 
 // linearizeAt evaluates the Jacobian beside known residuals. If it is not
 // finite the point has a NaN gradient and there is no model.

@@ -1,0 +1,32 @@
+package cause
+
+import (
+	"math"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/method"
+)
+
+func simplexCollapse(l *experiment.Lab) *Finding {
+	const looseXtol, flat = 1e-5, 100
+	askedToStop := l.Converged() && (l.Settings.Xtol > looseXtol || l.Settings.Gtol+l.Settings.Rtol > 0)
+	if hitLimit(l) || l.Is(method.Global) || askedToStop || !l.Gap().Matters {
+		return nil
+	}
+	gap, least := l.Gap(), l.F(l.Lowest())
+	f := &Finding{
+		Fault: true, Since: l.FirstWhere(func(k int) bool { return l.F(k) <= least+1e-9*math.Abs(least) }),
+		Evidence: evidence{"pattern_size": l.Run.Value("pattern_size", l.Last()), "f_lower_by": gap.Gain, "distance_share": gap.Distance},
+		Witness:  witness(Falls, l.At(l.End.X), l.Polished().Point),
+		Headline: "The search's pattern of points has shrunk to nothing at a place that is not a minimum.",
+		Detail:   say("Going on from there lowers f by %v.", gap.Gain),
+		Advice:   "Start again from the end point, or use another method.",
+		Changes:  changes(l, "simplex-restart=true", "method=nelder-mead simplex=default simplex-restart=default"),
+	}
+	if condition := l.Run.Value("simplex_cond", l.Last()); condition > flat {
+		f.Evidence["simplex_cond"] = condition
+		f.Detail += say(" The simplex went flat, with a condition number of %v, so it no longer sampled the way down.", condition)
+		f.Advice = "Rebuild the simplex when it stops making progress, or use another method."
+	}
+	return f
+}

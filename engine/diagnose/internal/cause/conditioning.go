@@ -1,0 +1,164 @@
+package cause
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/method"
+)
+
+// struggled reports whether the run stalled, met its limit, or took a simple method very long.
+func struggled(l *experiment.Lab) bool {
+	const veryLong = 500
+	return l.Status() == core.Stalled || hitLimit(l) || l.Converged() && l.Last() >= veryLong && l.Is(method.FirstOrder)
+}
+
+// onlyCutShort reports whether the method would have got there in an ordinary number of iterations.
+func onlyCutShort(l *experiment.Lab) bool {
+	const few, ordinary = 20, 500
+	if l.Is(method.Follows) {
+		return l.Last() < few || !fellShort(l)
+	}
+	more := l.Continued()
+	if !more.Converged() {
+		return false
+	}
+	total := l.Last() + more.Iterations
+	return l.Last() < few && total < ordinary || !l.Is(method.FirstOrder) && total < 10*l.Last()+2*ordinary
+}
+
+// valley is the curvature around the answer, or failing that around the end point.
+type valley struct {
+	*experiment.Curvature
+	at            experiment.Point
+	plain, scaled float64 // condition numbers
+}
+
+func valleyOf(l *experiment.Lab) *valley {
+	const narrow, usable = 50, 1e-12
+	if runsOff(l) || failed(l) && !fellShort(l) || onlyCutShort(l) {
+		return nil
+	}
+	v := &valley{at: l.End}
+	l.Try(func() {
+		if p := l.Polished(); p.Curvature != nil && len(p.Curvature.Values) > 1 && p.Curvature.Scaled.Values[0] > usable {
+			v.Curvature, v.at = p.Curvature, p.Point
+		}
+	})
+	if v.Curvature == nil {
+		v.Curvature = l.Curvature(l.End.X, l.Sizes())
+	}
+	if v.Curvature == nil || len(v.Values) < 2 {
+		return nil
+	}
+	v.plain, v.scaled = linalg.Condition(v.Values), linalg.Condition(v.Scaled.Values)
+	timid := l.Untested() && l.Is(method.GradientStep) && fixedStep(l)*linalg.MaxAbs(v.Values) < 0.05
+	if !(v.plain > narrow) || timid && v.plain < 1e3 { // a longer step is then enough
+		return nil
+	}
+	return v
+}
+
+// maxWhole is the largest n for which the Hessian is examined in full.
+const maxWhole = 300
+
+func badScaling(l *experiment.Lab) *Finding {
+	const uneven = 10 // the ratio of two variables' units that can matter
+	if l.Is(method.Linear) || len(l.End.X) > maxWhole {
+		return nil
+	}
+	v := valleyOf(l)
+	if v == nil {
+		return nil
+	}
+	units := v.Units()
+	wide, narrow := floats.MaxIdx(units), floats.MinIdx(units)
+	ratio := units[wide] / units[narrow]
+	rescalings := experiment.Changes("scale=auto", "scale="+briefList(units), "scale="+briefList(l.Sizes()))
+	plainly := v.scaled < 30 && v.scaled < v.plain/10 || v.scaled < math.Sqrt(v.plain) && v.scaled < 1e3
+	if !plainly && (ratio < uneven || !rescalingCures(l, rescalings)) {
+		return nil
+	}
+	f := &Finding{Fault: failed(l), Since: slowSince(l), Subjects: namesOf(l, []int{wide, narrow}), Witness: witness(Values, v.at)}
+	f.Evidence = evidence{"cond": v.plain, "cond_after_scaling": v.scaled}
+	f.Headline = say("The variables are in very different units: f is %v times as sensitive to %v as to %v.", brief(ratio), f.Subjects[1], f.Subjects[0])
+	f.Detail = say("That gives a condition number of %v, which would be %v in equal units.", v.plain, v.scaled)
+	f.Advice = "Rescale the variables so that each is near 1."
+	f.Changes = slices.Concat(rescalings, changes(l, "scale=auto line-search=default step=default"))
+	return f
+}
+
+// rescalingCures reports whether the same method, in other units, gets to the answer or far nearer to it.
+func rescalingCures(l *experiment.Lab, rescalings []experiment.Change) bool {
+	const share, nearer = 0.08, 1e-3
+	l.Say("rescaling the variables")
+	goal := l.End.F
+	l.Try(func() { goal = l.Polished().F })
+	return slices.ContainsFunc(rescalings, func(c experiment.Change) bool {
+		o := l.Retry(c, share)
+		return o != nil && o.F < l.End.F && o.F-goal <= nearer*(l.End.F-goal)
+	})
+}
+
+func illConditioned(l *experiment.Lab) *Finding {
+	if l.Is(method.Linear) || len(l.End.X) > maxWhole {
+		return largeValley(l)
+	}
+	v := valleyOf(l)
+	if v == nil {
+		return nil
+	}
+	return &Finding{
+		Fault: failed(l), Since: slowSince(l), Subjects: namesOf(l, movers(v.Direction(0), v.Units())),
+		Evidence: evidence{"cond": v.plain, "cond_after_scaling": v.scaled}, Witness: witness(Values, v.at),
+		Headline: "f has a long, narrow valley, and the method makes little headway along it.",
+		Detail: say("It is %v times as curved across as along. With each variable in its own best units that would still be %v, "+
+			"because the valley lies at a slant.", brief(v.plain), brief(v.scaled)),
+		Advice: valleyAdvice(l), Changes: append(Sturdy(l), experiment.Changes("method=trust-exact scale=auto")...),
+	}
+}
+
+func valleyAdvice(l *experiment.Lab) string {
+	advice := "Use a method that works with the whole Hessian."
+	if l.Is(method.FirstOrder) {
+		advice = "Use a method that learns the curvature."
+	}
+	if estimates(l) {
+		advice += " Centring the data's columns often widens the valley."
+	}
+	return advice
+}
+
+// largeValley judges by estimates of the extreme eigenvalues, which lie inside the spectrum.
+func largeValley(l *experiment.Lab) *Finding {
+	const narrow = 1e3
+	if runsOff(l) || failed(l) && !fellShort(l) || onlyCutShort(l) {
+		return nil
+	}
+	f := &Finding{Fault: failed(l), Witness: witness(Values, l.End), Advice: valleyAdvice(l), Changes: Sturdy(l)}
+	lowest, highest, _ := l.Extremes(l.End.X)
+	condition := highest / lowest
+	if l.Is(method.Linear) {
+		reading, _ := l.Run.MeasureAt(l.Context(), l.Last(), core.PrecondCond) // without one it is 0
+		condition, f.Advice = reading.Value, "Use conjugate gradients with a preconditioner."
+		f.Changes = experiment.Changes("method=linear-cg precond=jacobi", "method=linear-cg precond=sgs", "method=linear-cg precond=approx-inverse")
+	}
+	if !(condition > narrow) {
+		return nil
+	}
+	f.Evidence = evidence{"cond": condition}
+	f.Headline = say("The condition number is at least %v, so the error falls very slowly.", brief(condition))
+	return f
+}
+
+// slowSince returns the first iteration that gained less than a hundredth of what was left.
+func slowSince(l *experiment.Lab) int {
+	goal := l.End.F
+	l.Try(func() { goal = l.Polished().F })
+	return l.FirstWhere(func(k int) bool { return l.F(k)-l.F(k+1) < 0.01*(l.F(k)-goal) })
+}

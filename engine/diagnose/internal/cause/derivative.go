@@ -1,0 +1,58 @@
+package cause
+
+import (
+	"maps"
+	"math"
+	"strings"
+
+	"optstep/engine/diagnose/internal/experiment"
+)
+
+func wrongDerivative(l *experiment.Lab) *Finding {
+	const described, listed = 4, 50
+	m := l.Derivatives()
+	if m == nil {
+		return nil
+	}
+	f := &Finding{Fault: true, Since: l.Last()}
+	f.Evidence = evidence{"wrong_entries": float64(len(m.Wrong)), "entries_checked": float64(m.Checked)}
+	var faults []string
+	for _, entry := range m.Wrong[:min(len(m.Wrong), listed)] {
+		name := l.Problem.Variable(entry.Variable)
+		f.Since, f.Subjects = min(f.Since, entry.K), append(f.Subjects, name)
+		if len(faults) < described {
+			f.Evidence["given["+name+"]"], f.Evidence["true["+name+"]"] = entry.Given, entry.Truth
+			faults = append(faults, say("by %v it is %v where it should be %v%v", name, entry.Given, entry.Truth, pattern(l, entry)))
+			f.Witness.Points = append(f.Witness.Points, l.At(entry.X))
+		}
+	}
+	f.Headline = say("The %v that you supplied does not match f.", m.What)
+	f.Detail = "The method was steered by it, and " + strings.Join(faults, "; ") + "."
+	f.Advice = say("Correct the %v by %v, or let the derivatives be computed for you.", m.What, list(f.Subjects))
+	source := "derivatives=central"
+	if l.Problem.Exact != nil {
+		source = "derivatives=exact"
+	}
+	f.Changes = experiment.Changes(source)
+	for _, c := range Sturdy(l) {
+		maps.Copy(c.Settings, f.Changes[0].Settings)
+		f.Changes = append(f.Changes, c)
+	}
+	return f
+}
+
+// pattern words a wrong sign, a constant factor or a swap.
+func pattern(l *experiment.Lab, entry experiment.WrongEntry) string {
+	const same = 1e-3
+	switch {
+	case math.Abs(entry.Factor+1) < same:
+		return ", the wrong sign"
+	case entry.Factor == 0:
+		return ", and it is 0 at every point checked"
+	case !math.IsNaN(entry.Factor):
+		return say(", off by a factor of %v", entry.Factor)
+	case entry.SwappedWith >= 0:
+		return ", which is the derivative by " + l.Problem.Variable(entry.SwappedWith) + ": they are swapped"
+	}
+	return ""
+}

@@ -1,0 +1,22 @@
+package cause
+
+import (
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/core"
+)
+
+func tooFewData(l *experiment.Lab) *Finding {
+	p := l.Problem
+	rows, free := p.NumResiduals, len(p.Start)-len(p.Targets)
+	if rows > free || p.L1 > 0 {
+		return nil
+	}
+	f := &Finding{Fault: true, Evidence: evidence{"rows": float64(rows), "parameters": float64(free)}, Witness: witness(Values, l.End)}
+	f.Headline = say("There %v only %v for %v.", agree(make([]bool, rows), "is", "are"), core.Count(rows, "row"), core.Count(free, "parameter"))
+	f.Detail = "No row is left over to show the scatter, so there are no standard errors, and a close fit is no sign that the model is right."
+	if rows < free {
+		f.Detail += " Nor can so few rows determine every parameter."
+	}
+	f.Advice = "Collect more data, or hold some parameters at known values with --fix."
+	return f
+}

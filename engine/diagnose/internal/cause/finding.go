@@ -1,0 +1,161 @@
+package cause
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+)
+
+// Finding is a cause that is present.
+type Finding struct {
+	Code  string
+	Fault bool
+	Since int
+	// Headline names the cause in one sentence, and Detail gives the evidence.
+	Headline, Detail string
+	Evidence         map[string]float64
+	Subjects         []string
+	Witness          Witness
+
+	Advice string
+	// Changes are the remedies to try, the mildest first. With NewStart they are tried from a better start.
+	Changes  []experiment.Change
+	NewStart bool
+}
+
+// Witness is the points that a finding's sentences rest on, and what they show.
+type Witness struct {
+	Claim  Claim
+	Points []experiment.Point
+}
+
+// Claim is a relation among the values of f at some points.
+type Claim uint8
+
+// The claims.
+const (
+	Values    Claim = iota // f has these values
+	Falls                  // each is below the one before
+	Sinks                  // the last is below the first, and none rises but by rounding
+	Rises                  // each is above the one before
+	Level                  // they are the same but for rounding, at points apart
+	Undefined              // f or a derivative does not exist there
+)
+
+type evidence = map[string]float64
+
+var say = core.Say
+
+func witness(claim Claim, points ...experiment.Point) Witness { return Witness{claim, points} }
+
+// maxNamed is how many variables a sentence lists.
+const maxNamed = 8
+
+func namesOf(l *experiment.Lab, variables []int) (names []string) {
+	for _, i := range variables {
+		names = append(names, l.Problem.Variable(i))
+	}
+	return names
+}
+
+func list(words []string) string {
+	if len(words) > maxNamed {
+		words = append(slices.Clone(words[:maxNamed]), say("%v more", len(words)-maxNamed))
+	}
+	return core.Join(words, "and")
+}
+
+// agree picks the word that suits one subject or several.
+func agree[T any](subjects []T, one, several string) string {
+	if len(subjects) == 1 {
+		return one
+	}
+	return several
+}
+
+// place writes a point with its variables' names.
+func place(l *experiment.Lab, x []float64) string {
+	return placeOf(l, x, linalg.Indexes(min(len(x), maxNamed+1)))
+}
+
+func placeOf(l *experiment.Lab, x []float64, variables []int) string {
+	var parts []string
+	for _, i := range variables[:min(len(variables), maxNamed)] {
+		parts = append(parts, say("%v = %v", l.Problem.Variable(i), x[i]))
+	}
+	if len(variables) > maxNamed {
+		parts = append(parts, "…")
+	}
+	return strings.Join(parts, ", ")
+}
+
+// movers lists the variables with most of a move, by their sizes.
+func movers(move, sizes []float64) (variables []int) {
+	const leading = 0.1 // of the largest share
+	shares := linalg.Over(move, sizes)
+	for i, share := range shares {
+		if math.Abs(share) >= leading*linalg.MaxAbs(shares) && share != 0 {
+			variables = append(variables, i)
+		}
+	}
+	return variables
+}
+
+// brief writes a number to two digits, as a setting.
+func brief(v float64) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', 1, 64), 64)
+	return core.Num(rounded)
+}
+
+func briefList(values []float64) string {
+	var parts []string
+	for _, v := range values {
+		parts = append(parts, brief(v))
+	}
+	return strings.Join(parts, ",")
+}
+
+// Sturdy lists changes to a method that seldom fails.
+func Sturdy(l *experiment.Lab) []experiment.Change {
+	const large, plain = 200, " line-search=default step=default"
+	switch {
+	case l.Constrained():
+		return experiment.Changes("method=default"+plain, "method=default scale=auto"+plain)
+	case len(l.End.X) > large:
+		return experiment.Changes("method=lbfgs"+plain, "method=newton-cg"+plain)
+	case l.Problem.Residuals != nil && estimates(l):
+		return experiment.Changes("method=lm", "method=trust-exact", "method=bfgs"+plain)
+	}
+	return experiment.Changes("method=bfgs"+plain, "method=trust-exact", "method=lm")
+}
+
+func changes(l *experiment.Lab, alternatives ...string) []experiment.Change {
+	return append(experiment.Changes(alternatives...), Sturdy(l)...)
+}
+
+// fellShort reports whether the end point is not the answer. If that cannot be told, a run that failed is taken at its word.
+func fellShort(l *experiment.Lab) (short bool) {
+	if l.Converged() {
+		return l.Gap().Matters
+	}
+	short = true
+	l.Try(func() { short = l.Gap().Matters })
+	return short
+}
+
+// runsOff reports whether the run is known to head for no minimum, so that its speed is beside the point.
+func runsOff(l *experiment.Lab) (off bool) {
+	l.Try(func() { off = !l.Polished().Settled() })
+	return off
+}
+
+// firstLine is the ending's message without any traceback.
+func firstLine(l *experiment.Lab) string {
+	line, _, _ := strings.Cut(l.Ending.Message, "\n")
+	return strings.TrimSuffix(line, ".")
+}

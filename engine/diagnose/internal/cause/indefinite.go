@@ -1,0 +1,35 @@
+package cause
+
+import (
+	"math"
+	"slices"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/core"
+)
+
+func usesPlainNewton(l *experiment.Lab) bool { return l.Settings.Modify == "none" && failed(l) }
+
+func indefiniteHessian(l *experiment.Lab) *Finding {
+	const sideways = 1e-3 // the cosine below which a direction does not descend
+	since := l.FirstWhere(func(k int) bool {
+		return l.Run.Count("indefinite", k+1, k+1) > 0 && l.Run.Value("cos_theta", k+1) < sideways
+	})
+	atEnd := slices.ContainsFunc(l.Ending.Events, func(e core.Event) bool { return e.Kind() == core.Indefinite })
+	if !atEnd && since == l.Last() {
+		return nil
+	}
+	at := l.Iterate(since)
+	lowest, highest, down := l.Extremes(at.X)
+	if !(lowest < -1e-10*math.Abs(highest)) { // it is singular, and no more
+		return nil
+	}
+	return &Finding{
+		Fault: true, Since: since, Subjects: namesOf(l, movers(down, l.Sizes())),
+		Evidence: evidence{"lambda_min": lowest}, Witness: witness(Values, at),
+		Headline: "f curves downward in some direction, so the Newton step does not go downhill.",
+		Detail:   say("The Hessian has the eigenvalue %v there. Newton's model is then no bowl, and its centre is no minimum.", lowest),
+		Advice:   "Let the method repair the Hessian, or use a trust region.",
+		Changes:  changes(l, "modify=cholesky", "modify=flip line-search=default"),
+	}
+}

@@ -1,0 +1,44 @@
+package cause
+
+import (
+	"slices"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/linalg"
+)
+
+func kink(l *experiment.Lab) *Finding {
+	const described = 4
+	if !linalg.Finite(l.End.F) || l.Corners() == nil {
+		return nil
+	}
+	corners, short := l.Corners(), fellShort(l)
+	var terms, names []string
+	for _, c := range corners[:min(len(corners), maxNamed)] {
+		terms, names = append(terms, c.Terms...), append(names, l.Problem.Variable(c.Variable))
+	}
+	terms = slices.Compact(slices.Sorted(slices.Values(terms)))
+	first, from := corners[0], ""
+	if terms != nil {
+		from = ", from " + list(terms[:min(len(terms), described)])
+	}
+	f := &Finding{
+		Fault: failed(l) || short, Since: l.SettledSince(), Subjects: slices.Concat(terms, names),
+		Evidence: evidence{"slope_left": first.Left, "slope_right": first.Right}, Witness: witness(Values, first.Points...),
+		Headline: "f has a sharp corner here" + from + ".",
+		Detail:   say("Along %v its slope jumps from %v to %v.", names[0], first.Left, first.Right),
+	}
+	if !short {
+		f.Detail += " A search that needs no derivatives found nothing clearly lower nearby."
+	}
+	if !f.Fault {
+		f.Detail += " The gradient and the Hessian mean little at such a point."
+		f.Advice = "Nothing needs changing."
+		return f
+	}
+	f.Detail += " The gradient need not get small at a corner, and methods stall there."
+	f.Advice = "Smooth the corner, as with sqrt(u^2 + 1e-8) for abs(u), or use a method that needs no derivatives."
+	f.Changes = experiment.Changes("method=nelder-mead", "method=nelder-mead simplex-restart=false",
+		"method=nelder-mead max-iter=100000", "method=bfgs line-search=wolfe")
+	return f
+}

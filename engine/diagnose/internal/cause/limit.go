@@ -1,0 +1,43 @@
+package cause
+
+import (
+	"strconv"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/config"
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/method"
+)
+
+func stillConverging(l *experiment.Lab) *Finding {
+	if runsOff(l) {
+		return nil
+	}
+	f := &Finding{Fault: fellShort(l), Since: l.Last(), Evidence: evidence{}, Headline: "The run was cut short on its way to the minimum."}
+	if !f.Fault {
+		f.Headline = "The run was cut short, but it is already close to the minimum."
+	}
+	if more := l.Continued(); more.Converged() {
+		f.Evidence["more_iterations"], f.Witness = float64(more.Iterations), witness(Values, l.End, more.Point)
+		f.Detail = say("Let go on, it converges after about %v more.", core.Count(more.Iterations, "iteration"))
+		limit := min(config.MaxIterations, max(100, 2*(l.Last()+more.Iterations)))
+		f.Advice, f.Changes = "Raise the limit.", changes(l, "max-evals=default max-iter="+strconv.Itoa(limit))
+		return f
+	}
+	if f.Fault && !l.Is(method.Follows) && !makesHeadway(l) {
+		return nil
+	}
+	gap := l.Gap()
+	f.Evidence["distance_share"], f.Evidence["f_lower_by"] = gap.Distance, gap.Gain
+	f.Witness = witness(Values, l.End, l.Polished().Point)
+	f.Detail = say("f is %v above the minimum, and x is within %v of it, as a share of its size.", max(0, gap.Gain), brief(gap.Distance))
+	f.Advice, f.Changes = "To get closer, allow more iterations or use a faster method.", Sturdy(l)
+	return f
+}
+
+// makesHeadway reports whether the run, let go on, gained most of what was left.
+func makesHeadway(l *experiment.Lab) bool {
+	const most = 0.9
+	more := l.Continued()
+	return more != nil && l.End.F-more.F > most*l.Gap().Gain
+}

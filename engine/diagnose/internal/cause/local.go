@@ -1,0 +1,50 @@
+package cause
+
+import (
+	"cmp"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+)
+
+func localMinimum(l *experiment.Lab) *Finding {
+	own, restarts := l.Polished(), l.Restarts()
+	other := cmp.Or(restarts.Better, restarts.Endless)
+	if other == nil {
+		return nil
+	}
+	here, there := core.Apart(own.F, other.F)
+	f := &Finding{Since: l.SettledSince(), Witness: witness(Falls, own.Point, other.Point)}
+	f.Evidence = evidence{"f_here": own.F, "f_elsewhere": other.F, "starts_tried": float64(restarts.Tried)}
+	if restarts.Better == nil {
+		f.Headline = "This is a local minimum only: from another start f falls without limit."
+		f.Detail = say("It is %v here, and had reached %v at %v.", here, there, place(l, other.X))
+		f.Advice = "Nothing needs changing if the nearby minimum is the one that you want. Bounds would keep a run away from that region."
+		return f
+	}
+	f.Subjects = namesOf(l, movers(linalg.Sub(other.X, own.X), other.Sizes))
+	f.Fault, f.NewStart = other.Settled() || significant(l, own.F, other.F), true
+	f.Headline = say("This start leads to f = %v, but another leads to %v.", here, there)
+	f.Detail = say("The lower point is %v. It is the best that %v reached.", place(l, other.X), core.Count(restarts.Tried, "other start"))
+	switch {
+	case own.Fate == experiment.Asymptote:
+		f.Detail += say(" From this start %v instead, and f levels off.", runawayOf(own.Way, own.Sizes).words(l))
+	case other.Fate == experiment.Asymptote:
+		f.Detail += say(" It is no minimum itself: f goes on sinking as %v.", runawayOf(other.Way, other.Sizes).words(l))
+	}
+	f.Advice = "Start near the lower point."
+	return f
+}
+
+// significant reports whether a fall in f is more than noise in the data would give. Without data any fall is.
+func significant(l *experiment.Lab, from, to float64) bool {
+	const chiSquared = 4 // with one degree of freedom, at about 95%
+	switch p := l.Problem; {
+	case fitsRows(l):
+		return from-to > chiSquared*to/float64(max(1, p.NumResiduals-len(p.Start)))
+	case p.Likelihood:
+		return from-to > chiSquared/2
+	}
+	return true
+}

@@ -1,0 +1,62 @@
+package cause
+
+import (
+	"math"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+)
+
+func noise(l *experiment.Lab) *Finding {
+	if l.Status() == core.Diverged {
+		return nil
+	}
+	r := l.Roughness()
+	if r.Source == experiment.Smooth {
+		return nil
+	}
+	f := &Finding{Since: l.SettledSince(), Evidence: evidence{"noise": r.Level}, Witness: witness(Values, r.Line...)}
+	f.Detail = say("Between points close together f scatters by about %v, %v.", r.Level, noiseSource(l, r))
+	short := fellShort(l)
+	if !short {
+		f.Detail += " A stronger search found no point that is clearly lower, so the answer is about as good as f allows."
+	}
+	if l.Converged() && !short {
+		f.Headline = "f is rough, which limits the answer's accuracy."
+		f.Advice = "Nothing needs changing unless you need more digits; then compute f more precisely."
+		return f
+	}
+	if more := l.Continued(); more.Converged() && more.F < l.End.F-100*l.Resolution(more.F) {
+		return nil // the noise is there, but the method gets past it
+	}
+	f.Fault, f.Headline = true, "f is rough, and over short distances that hides which way is down."
+	// A central difference with step h errs by level/h + swing·h², relative to the sizes.
+	step := min(0.05, max(1e-5, math.Cbrt(r.Level/r.Swing)))
+	wide, slopeError := "derivatives=central difference-step="+brief(step), r.Level/step/linalg.MaxAbs(l.Sizes())
+	f.Changes = experiment.Changes(wide, wide+" gtol="+brief(3*slopeError), wide+" gtol="+brief(30*slopeError),
+		"method=nelder-mead", "method=implicit-filtering", "method=hooke-jeeves")
+	f.Advice = "Compute f more precisely if you can. Otherwise use a method that needs no derivatives"
+	if l.Settings.Differences() {
+		f.Evidence["difference_step"] = step
+		f.Advice += ", or central differences with a step near " + brief(step)
+	}
+	f.Advice += "."
+	return f
+}
+
+func noiseSource(l *experiment.Lab, r experiment.Roughness) string {
+	const singleLow, singleHigh = 5e-9, 1e-7 // the scatter of float32, as a share of the value
+	share := r.Level / math.Abs(l.End.F)
+	switch {
+	case r.Source == experiment.Added:
+		return "from the noise setting"
+	case r.Source == experiment.Ripple:
+		return "from a fine ripple in the formula"
+	case share > singleLow && share < singleHigh:
+		return "which is what single precision gives"
+	case r.Source == experiment.Steps:
+		return "from the steps of a term that rounds"
+	}
+	return "as rounding, a tolerance in an inner solver or randomness would make it"
+}

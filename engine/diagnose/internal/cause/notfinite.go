@@ -1,0 +1,60 @@
+package cause
+
+import (
+	"slices"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+)
+
+func notFinite(l *experiment.Lab) *Finding {
+	at, raised := l.Ending.NotFiniteAt, l.Ending.Reason == core.FunctionRaised
+	if l.Status() != core.Failed && l.Status() != core.Diverged { // trials outside the domain matter only if the run ended against its edge
+		if at = l.DomainEdge(); at != nil && !fellShort(l) && l.Constrained() {
+			return nil
+		}
+	}
+	if at == nil && !raised {
+		return nil
+	}
+	f := &Finding{Fault: true, Since: l.Last(), Evidence: evidence{}, Detail: "What happened: " + firstLine(l) + "."}
+	if at != nil {
+		describeUndefined(l, f, at)
+	}
+	const keepInside = "Add bounds that keep the variables inside the domain, or change variables, such as x = exp(u)."
+	switch {
+	case !linalg.Finite(l.End.F) || l.Last() == 0 && slices.Equal(at, l.End.X):
+		f.Headline = "The start is a point where the function or its slope does not exist."
+		f.Advice, f.NewStart = "Start somewhere else, inside the function's domain.", true
+	case raised:
+		f.Headline = "The function raised an error at a point that the method tried, though it works at others."
+		f.Advice, f.Changes = "Return inf or nan there, so that the method can back away. "+keepInside, changes(l, "method=nelder-mead")
+	case l.Status() == core.Failed && l.Untested():
+		f.Headline = "A step landed where the function or its slope does not exist."
+		f.Advice = "Use a line search, which backs away from such points, or add bounds that keep the variables inside the domain."
+		f.Changes = changes(l, "line-search=default step=default")
+	default:
+		f.Headline = "The run has come up against the edge of where the function and its derivatives exist."
+		f.Advice, f.Changes = keepInside, append(Sturdy(l), experiment.Changes("method=nelder-mead")...)
+	}
+	return f
+}
+
+func describeUndefined(l *experiment.Lab, f *Finding, at []float64) {
+	p := l.At(at)
+	what := say("f is %v", p.F)
+	if linalg.Finite(p.F) {
+		what = "f is finite but a derivative is not"
+	}
+	for i, v := range at[:min(len(at), maxNamed)] {
+		f.Evidence[l.Problem.Variable(i)] = v
+	}
+	f.Subjects, f.Witness = namesOf(l, l.Culprits(at)), witness(Undefined, p)
+	if exact := l.Problem.Exact; exact != nil && exact.Explain != nil {
+		if term, sentence := exact.Explain(at); term != "" {
+			f.Subjects, what = []string{term}, sentence
+		}
+	}
+	f.Detail = say("At %v, %v.", place(l, at), what)
+}

@@ -1,0 +1,59 @@
+package cause
+
+import (
+	"slices"
+	"strings"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/objective"
+)
+
+func outlier(l *experiment.Lab) *Finding {
+	const fitsThemToo = 3 // times the f of the other rows alone
+	if !linalg.Finite(l.End.F) {
+		return nil
+	}
+	o := l.Outliers()
+	// Rows that another start fits well were missed by this one, and are not wrong.
+	if o == nil || l.Best().F < fitsThemToo*o.Clean.F {
+		return nil
+	}
+	whole, data := l.Polished(), l.Problem.Data
+	f := &Finding{Fault: true, Witness: witness(Values, whole.Point, l.At(o.Clean.X))}
+	f.Evidence = evidence{"f_without": o.Clean.F, "scatter": o.Scatter, "largest_miss": linalg.MaxAbs(o.Misses)}
+	var described []string
+	for _, row := range slices.Sorted(slices.Values(o.Rows)) {
+		number := row + 1
+		if data.Rows != nil {
+			number = data.Rows[row]
+		}
+		f.Subjects = append(f.Subjects, say("row %v", number))
+		described = append(described, say("row %v%v", number, rowWords(data, row)))
+	}
+	moved := movers(o.Moves, linalg.Filled(len(o.Moves), 1))
+	f.Headline = say("The fit is decided by %v, far from all the others.", list(described))
+	f.Detail = say("Fitted without %v, the other rows scatter by %v and %v by up to %v. That fit has %v, where the fit to every row has %v.",
+		agree(o.Rows, "it", "them"), o.Scatter, agree(o.Rows, "it is missed", "they are missed"), linalg.MaxAbs(o.Misses),
+		placeOf(l, o.Clean.X, moved), placeOf(l, whole.X, moved))
+	f.Advice = say("Check %v for a typing error, other units or a code for a missing value, and correct or remove %v.",
+		list(f.Subjects), agree(o.Rows, "it", "them"))
+	return f
+}
+
+// rowWords gives what is known of a row, as in " (t = 4, observed -999)".
+func rowWords(data *objective.Data, row int) string {
+	var parts []string
+	for name, column := range data.Columns {
+		if len(data.Columns) == 1 && row < len(column) {
+			parts = append(parts, say("%v = %v", name, column[row]))
+		}
+	}
+	if data.Observed != nil {
+		parts = append(parts, say("observed %v", data.Observed[row]))
+	}
+	if parts == nil {
+		return ""
+	}
+	return " (" + strings.Join(parts, ", ") + ")"
+}

@@ -1,0 +1,75 @@
+package cause
+
+import (
+	"cmp"
+	"math"
+	"sort"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+)
+
+func plateau(l *experiment.Lab) *Finding {
+	if l.Status() == core.Diverged || !linalg.Finite(l.End.F) || hiddenByOffset(l) != nil {
+		return nil
+	}
+	end, best := l.At(l.End.X), l.Best()
+	if best == nil {
+		l.Polished() // for its reason
+	}
+	gain := end.F - best.F
+	lower := gain > 10*l.Slack(end.F) || gain > 0.5*math.Abs(best.F) && gain > l.Resolution(best.F)
+	if !lower && l.End.F < l.F(0) || hitLimit(l) && l.F(l.Last()/2)-l.End.F > 1e-3*gain {
+		return nil
+	}
+	flat, response := flatVariables(l, end, best, lower)
+	if flat == nil || !lower && len(flat) < len(experiment.SomeOf(len(end.X), maxFlat)) {
+		return nil
+	}
+	f := &Finding{Fault: true, Since: l.SettledSince(), Subjects: namesOf(l, flat), Witness: witness(Values, end)}
+	f.Evidence = evidence{"flat_variables": float64(len(flat)), "grad_norm": l.Ending.Last.GradNorm}
+	f.Headline = say("f hardly responds to %v here, so the method has no slope to follow.", list(f.Subjects))
+	f.Detail = say("Moving %v by 1%% changes f by %v at most, as when a term has saturated or underflowed.", agree(flat, "it", "any of them"), response)
+	f.Advice = "Start where f responds to its variables."
+	if fitsRows(l) {
+		f.Advice = "Start where the model responds to its parameters, with the curve drawn near the data."
+	}
+	if lower {
+		here, there := core.Apart(end.F, best.F)
+		f.Evidence["f_elsewhere"], f.Witness, f.NewStart = best.F, witness(Falls, end, best.Point), true
+		f.Detail += say(" Yet f falls from %v to %v at %v.", here, there, place(l, best.X))
+	}
+	return f
+}
+
+const maxFlat = 40
+
+// flatVariables lists those that f does not respond to at the end point, though it does at the lower one if there is one.
+func flatVariables(l *experiment.Lab, end experiment.Point, best *experiment.Polished, lower bool) (flat []int, most float64) {
+	const negligible, livelier = 1e-7, 1e3 // beside the gain, and at the lower point
+	resolution := l.Resolution(end.F)
+	for _, i := range experiment.SomeOf(len(end.X), maxFlat) {
+		response := l.Response(end, l.Sizes(), i)
+		if !(response <= max(resolution, negligible*(end.F-best.F))) || drifted(l, i) {
+			continue
+		}
+		if !lower || l.Response(best.Point, best.Sizes, i) > livelier*max(response, resolution/livelier) {
+			flat, most = append(flat, i), max(most, response)
+		}
+	}
+	return flat, most
+}
+
+// drifted reports whether a variable ran off step by step. It then followed a slope, and was not stranded.
+func drifted(l *experiment.Lab, i int) bool {
+	const grown, steps = 100, 5
+	start, end := cmp.Or(math.Abs(l.Frame(0).X[i]), 1), math.Abs(l.End.X[i])
+	if end < grown*start {
+		return false
+	}
+	passes := func(size float64) int {
+		return sort.Search(l.Last(), func(k int) bool { return math.Abs(l.Frame(k).X[i]) > size })
+	}
+	return passes(grown*start)-passes(3*start) >= steps/2 && l.Last() > steps
+}

@@ -1,0 +1,61 @@
+package cause
+
+import (
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+)
+
+// levelEnd returns the way down from an end point at which the gradient vanishes, or nil.
+func levelEnd(l *experiment.Lab) *experiment.WayDown {
+	const vanished = 1e-5 // of its peak
+	last := l.Ending.Last
+	_, peak := l.Run.Range("grad_norm", 0, last.K)
+	small := last.Gradient != nil && last.GradNorm < vanished*peak && l.Status() != core.Diverged
+	if !l.Converged() && !small || !linalg.Finite(last.F) {
+		return nil
+	}
+	down := l.WayDown()
+	if down != nil && l.Roughness().Source != experiment.Smooth && down.From.F-down.Lower.F < 100*l.Resolution(last.F) {
+		return nil
+	}
+	return down
+}
+
+func maximum(l *experiment.Lab) *Finding {
+	down := levelEnd(l)
+	if down == nil || !down.Peak {
+		return nil
+	}
+	return levelFinding(l, down, "The ground is level here, but this is the top of a hill: f falls in each direction that was tried.")
+}
+
+func saddle(l *experiment.Lab) *Finding {
+	down := levelEnd(l)
+	if down == nil || down.Peak {
+		return nil
+	}
+	return levelFinding(l, down, "The ground is level here, but this is a saddle, like a mountain pass, and not a minimum.")
+}
+
+func levelFinding(l *experiment.Lab, down *experiment.WayDown, headline string) *Finding {
+	variables := movers(linalg.Sub(down.Lower.X, down.From.X), l.Sizes())
+	here, there := core.Apart(down.From.F, down.Lower.F)
+	f := &Finding{
+		Fault: true, Since: l.SettledSince(), Subjects: namesOf(l, variables), Headline: headline,
+		Evidence: evidence{"grad_norm": l.Ending.Last.GradNorm, "f_lower_by": down.From.F - down.Lower.F},
+		Witness:  witness(Falls, down.From, down.Lower), NewStart: true,
+		Detail: say("f falls from %v to %v on moving to %v.", here, there, placeOf(l, down.Lower.X, variables)),
+		Advice: "Start a little way off this point. A symmetric start, such as zeros or equal values, often leads to one.",
+	}
+	l.Try(func() {
+		if lowest, _, _ := l.Extremes(l.End.X); linalg.Finite(lowest) {
+			f.Evidence["lambda_min"] = lowest
+		}
+	})
+	if l.Settings.Modify == "none" {
+		f.Advice = "Plain Newton steps head for any level point. Let the method repair the Hessian, or start a little way off."
+		f.Changes = experiment.Changes("modify=default line-search=default")
+	}
+	return f
+}

@@ -1,0 +1,112 @@
+package cause
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/core"
+)
+
+func singularHessian(l *experiment.Lab) *Finding {
+	broke := l.Ending.Reason == core.SingularMatrix
+	p := l.Polished()
+	var r *experiment.Redundancy
+	if p.Settled() {
+		r = l.Redundancy(p)
+	}
+	if r == nil || r.Variables == nil {
+		return singularOnTheWay(l, broke)
+	}
+	f := &Finding{Fault: broke || estimates(l), Since: l.SettledSince(), Subjects: namesOf(l, r.Variables)}
+	f.Evidence, f.Witness = evidence{"flat_directions": float64(max(r.Count, len(r.Idle)))}, witness(Level, r.Same...)
+	by, last := "f does", f.Subjects[len(f.Subjects)-1]
+	if estimates(l) {
+		by = "The data do"
+	}
+	f.Headline = say("%v not determine %v: other values do just as well.", by, list(f.Subjects))
+	f.Advice = say("Hold %v with --fix, or rewrite the problem with fewer variables. The least f stays the same.", last)
+	if r.Count > 1 {
+		f.Advice = say("Hold %v of them with --fix, or rewrite the problem with fewer variables.", r.Count)
+	}
+	var sentences []string
+	if r.Idle != nil {
+		idle := namesOf(l, r.Idle)
+		sentences = append(sentences, say("Here f does not depend on %v at all.", list(idle)))
+		f.Advice = say("Drop the term with %v, or hold %v with --fix. The least f stays the same.", list(idle), agree(idle, "it", "them"))
+	}
+	if words := combinationWords(l, r.Determined); words != nil {
+		sentences = append(sentences, say("Of these, only %v %v determined.", list(words), agree(words, "is", "are")))
+	}
+	if r.Same != nil {
+		sentences = append(sentences, say("f is %v at %v, and the same at %v.",
+			p.F, placeOf(l, r.Same[0].X, r.Variables), placeOf(l, r.Same[1].X, r.Variables)))
+	}
+	if broke {
+		sentences, f.Changes = append(sentences, "Plain Newton has no step to take there."), changes(l, "modify=cholesky")
+	}
+	f.Detail = strings.Join(sentences, " ")
+	return f
+}
+
+// singularOnTheWay is for a method that met a singular matrix, though the answer has none.
+func singularOnTheWay(l *experiment.Lab, broke bool) *Finding {
+	if !broke {
+		return nil
+	}
+	return &Finding{
+		Fault: true, Since: l.Last(), Witness: witness(Values, l.End),
+		Headline: "The Hessian is singular at this point, so plain Newton has no step to take.",
+		Advice:   "Let the method repair the Hessian, or use a trust region.", Changes: changes(l, "modify=cholesky"),
+	}
+}
+
+func combinationWords(l *experiment.Lab, combinations []experiment.Combination) (words []string) {
+	for _, c := range combinations {
+		variables := slices.Sorted(maps.Keys(c.Weights))
+		if slices.ContainsFunc(variables, func(i int) bool { return !c.Logs[i] }) {
+			words = append(words, sumWords(l, c, variables))
+		} else {
+			words = append(words, productWords(l, c, variables))
+		}
+	}
+	return words
+}
+
+// productWords writes a combination of logarithms as "a*b^2/c".
+func productWords(l *experiment.Lab, c experiment.Combination, variables []int) string {
+	var above, below []string
+	for _, i := range variables {
+		factor := l.Problem.Variable(i)
+		if power := core.Num(math.Abs(c.Weights[i])); power != "1" {
+			factor += "^" + power
+		}
+		if c.Weights[i] > 0 {
+			above = append(above, factor)
+		} else {
+			below = append(below, factor)
+		}
+	}
+	return strings.Join(append([]string{strings.Join(above, "*")}, below...), "/")
+}
+
+// sumWords writes a combination as "a - 2*b + log(c)".
+func sumWords(l *experiment.Lab, c experiment.Combination, variables []int) string {
+	var words string
+	for _, i := range variables {
+		term, sign := l.Problem.Variable(i), " + "
+		if c.Logs[i] {
+			term = "log(" + term + ")"
+		}
+		if weight := core.Num(math.Abs(c.Weights[i])); weight != "1" {
+			term = weight + "*" + term
+		}
+		if c.Weights[i] < 0 {
+			sign = " - "
+		}
+		words += sign + term
+	}
+	return strings.TrimSpace(strings.TrimPrefix(words, " + "))
+}

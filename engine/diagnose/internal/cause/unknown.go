@@ -1,0 +1,21 @@
+package cause
+
+import (
+	"optstep/engine/diagnose/internal/experiment"
+)
+
+func causeNotFound(l *experiment.Lab) *Finding {
+	f := &Finding{
+		Fault: true, Since: l.SettledSince(), Evidence: evidence{"grad_norm": l.Ending.Last.GradNorm},
+		Headline: "The run did not succeed, and none of the tests says why.",
+		Detail:   "Its own account is: " + firstLine(l) + ".",
+		Advice:   "Step through the last iterations in the debugger, or try another method.", Changes: Sturdy(l),
+	}
+	l.Try(func() {
+		if p, gap := l.Polished(), l.Gap(); gap.Matters {
+			f.Witness = witness(Falls, l.At(l.End.X), p.Point)
+			f.Detail += say(" A stronger method goes on from there to f = %v.", p.F)
+		}
+	})
+	return f
+}

@@ -1,0 +1,78 @@
+package experiment
+
+import (
+	"math"
+
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/method"
+)
+
+// Corner is a jump in the slope along one variable.
+type Corner struct {
+	Variable    int
+	Left, Right float64
+	Points      []Point  // behind it, at it and ahead of it
+	Terms       []string // of a formula, that have the corner
+}
+
+// Corners finds the corners of f at the end point.
+func (l *Lab) Corners() []Corner {
+	return l.corners.get(l, func() []Corner {
+		hop := 0.0
+		if l.Untested() { // the run may be hopping over the corner
+			hop = 30 * Reach(linalg.Sub(l.End.X, l.Frame(l.Last()-1).X), l.Sizes())
+		}
+		return l.cornersAt(l.End, l.Sizes(), hop)
+	})
+}
+
+// Untested reports whether the run's steps are taken without a look at where they lead.
+func (l *Lab) Untested() bool { return l.Settings.LineSearch == "fixed" || l.Is(method.Follows) }
+
+// cornersAt finds where f(x + h) − 2f(x) + f(x − h) shrinks like h rather than like h².
+// In a formula there must also be a term that has a corner there.
+func (l *Lab) cornersAt(at Point, sizes []float64, hop float64) (corners []Corner) {
+	const fine, coarse, coarsest = 1e-6, 1e-4, 0.02
+	at.F = math.NaN()
+	for _, i := range SomeOf(len(sizes), maxProbed) {
+		d := axis(sizes, i)
+		for _, h := range []float64{fine, max(coarse, min(hop, coarsest))} {
+			c := Corner{Variable: i}
+			if exact := l.Problem.Exact; exact != nil && exact.Kinks != nil {
+				if c.Terms = exact.Kinks(at.X, linalg.Scaled(h, d)); c.Terms == nil {
+					continue
+				}
+			}
+			if math.IsNaN(at.F) {
+				at.F = l.smooth(at.X)
+			}
+			if l.bendsSharply(&c, at, d, h, h > fine) {
+				corners = append(corners, c)
+				break
+			}
+		}
+	}
+	return corners
+}
+
+// bendsSharply fills in the corner, if there is one within h·d.
+func (l *Lab) bendsSharply(c *Corner, at Point, d []float64, h float64, coarse bool) bool {
+	const linear = 25 // ten times the step gives 10 times the bend at a corner, and 100 on a parabola
+	side := func(t float64) Point { x := linalg.Along(at.X, t, d); return Point{x, l.smooth(x)} }
+	bendOver := func(t float64) float64 { return side(t).F + side(-t).F - 2*at.F }
+	ahead, behind := side(h), side(-h)
+	up, down := ahead.F-at.F, behind.F-at.F
+	if bend := math.Abs(up + down); !(bend > 100*l.Resolution(at.F)) || bend < 1e-3*(math.Abs(up)+math.Abs(down)) {
+		return false
+	}
+	wider := bendOver(10 * h)
+	if growth := wider / (up + down); !(growth < linear && growth > 0.5) {
+		return false
+	}
+	if coarse && wider/bendOver(4*h) < 1.5 {
+		return false // a corner's sides keep rising; those of a narrow smooth dip level off
+	}
+	step := h * d[c.Variable]
+	c.Left, c.Right, c.Points = -down/step, up/step, []Point{behind, at, ahead}
+	return true
+}

@@ -1,0 +1,122 @@
+package experiment
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/method"
+	"optstep/engine/internal/objective"
+)
+
+// Curvature is the Hessian at a point, in the directions that the constraints leave free.
+type Curvature struct {
+	Values []float64 // in the user's units; empty if nothing is free
+	// Scaled is the same with the units scaled away.
+	Scaled linalg.Equilibrated
+	// Accuracy is the relative error of the entries.
+	Accuracy float64
+	Gradient []float64 // along the free directions, in the whole space
+	Newton   []float64 // the step to the stationary point, leaving flat directions alone
+
+	sized linalg.Eigen // with each variable measured by its size
+	sizes []float64
+	lift  func([]float64) []float64
+}
+
+// Curvature measures the Hessian at x. It is nil if that is not finite.
+func (l *Lab) Curvature(x, sizes []float64) (c *Curvature) {
+	if len(x) > maxDense {
+		l.Skip(core.Say("it needs the whole Hessian, which is formed for up to %v variables", maxDense))
+	}
+	l.need(l.hessianCost())
+	l.probe(sizes, func(o *objective.Objective) {
+		if face := o.FaceAt(x, l.Is(method.ValuesOnly)); face != nil {
+			c = curvatureOn(face, len(x))
+		}
+	})
+	if l.gradientCost() == 1 {
+		l.spent += len(x)
+	}
+	return c
+}
+
+func curvatureOn(face *objective.Face, n int) *Curvature {
+	c := &Curvature{lift: face.Lift, Gradient: make([]float64, n), Newton: make([]float64, n)}
+	if face.Objective == nil {
+		return c
+	}
+	here := face.Evaluate(face.At)
+	h := face.Hessian(here)
+	c.sizes, c.Accuracy = face.Problem.Start, face.HessianAccuracy()
+	var scaled, sized bool
+	c.Scaled, scaled = linalg.Equilibrate(h)
+	c.sized, sized = linalg.Decompose(linalg.Congruent(h, c.sizes))
+	if c.Values = linalg.Eigenvalues(h); !scaled || !sized || c.Values == nil || !linalg.AllFinite(here.G) {
+		return nil
+	}
+	c.Gradient = face.Lift(here.G)
+	c.Newton = face.Lift(c.Scaled.SolveWith(here.G, func(v float64) float64 {
+		return -v * linalg.Indicator(math.Abs(v) > c.Accuracy)
+	}))
+	return c
+}
+
+// Direction returns the i-th scaled eigenvector in the user's units.
+func (c *Curvature) Direction(i int) []float64 {
+	return c.lift(linalg.Times(c.Scaled.Vectors[i], c.Scaled.D))
+}
+
+// softest returns up to count of the least curved directions, by each of the two scalings.
+func (c *Curvature) softest(count int) (directions [][]float64) {
+	for i := range min(count, len(c.Values)) {
+		directions = append(directions, c.lift(linalg.Times(c.sized.Vectors[i], c.sizes)))
+		if !(c.Scaled.Values[i] > c.flat()) {
+			directions = append(directions, c.Direction(i))
+		}
+	}
+	return directions
+}
+
+// flat is the scaled eigenvalue below which a valley may go on for ever. In a
+// curved one the lowest is only as small as the gradient, so it is well above the accuracy.
+func (c *Curvature) flat() float64 { return max(1e-7, 100*c.Accuracy) }
+
+// bowl reports whether the point is at the bottom of a bowl that curves up in every free direction.
+func (c *Curvature) bowl(sizes []float64, resolution float64) bool {
+	const settled = 1e-6 // the longest Newton step, as a share of the sizes
+	if len(c.Values) == 0 {
+		return true
+	}
+	// Scaling would hide a variable that f has ceased to depend on.
+	felt := true
+	for j, d := range c.Scaled.D {
+		effect := c.sizes[j] * c.sizes[j] / (d * d)
+		felt = felt && effect > max(1e3*resolution, 1e-13*linalg.MaxAbs(c.sized.Values))
+	}
+	return felt && c.Scaled.Values[0] > c.flat() && Reach(c.Newton, sizes) < max(settled, 100*c.Accuracy)
+}
+
+// Extremes returns the Hessian's lowest and highest eigenvalues at x, or NaNs. For a large n they are estimates.
+func (l *Lab) Extremes(x []float64) (lowest, highest float64, down []float64) {
+	lowest, highest = math.NaN(), math.NaN()
+	l.need(l.hessianCost())
+	l.probe(l.nominalSizes(x), func(o *objective.Objective) {
+		if s := o.Spectrum(o.Evaluate(x)); s.Values != nil {
+			lowest, highest, down = s.Values[0], s.Values[len(s.Values)-1], s.Lowest
+		}
+	})
+	return lowest, highest, down
+}
+
+// Units returns, for each variable, the move that bends f equally. One that is held gets the middle one of the others.
+func (c *Curvature) Units() []float64 {
+	units := c.lift(c.Scaled.D)
+	middle := slices.Sorted(slices.Values(c.Scaled.D))[len(c.Scaled.D)/2]
+	for i, unit := range units {
+		units[i] = cmp.Or(math.Abs(unit), middle)
+	}
+	return units
+}

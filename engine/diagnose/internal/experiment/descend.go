@@ -1,0 +1,180 @@
+package experiment
+
+import (
+	"errors"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"optstep/engine/internal/config"
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/history"
+	"optstep/engine/internal/method"
+	"optstep/engine/internal/objective"
+)
+
+// Outcome is how far another run got within its allowance.
+type Outcome struct {
+	Point
+	Run        *history.Timeline
+	Iterations int
+	Reason     core.Reason // empty if it had not ended
+}
+
+// Converged reports whether the run was made and claims success.
+func (o *Outcome) Converged() bool {
+	return o != nil && o.Reason != "" && o.Reason.Status() == core.Converged
+}
+
+// drive steps a run until it ends or has spent its allowance.
+func (l *Lab) drive(run *history.Timeline, allowance int) *Outcome {
+	perHessian, surcharge := 1, 0
+	if run.Problem.Exact != nil && !run.Settings.Method.Is(method.InnerCG|method.Linear) {
+		perHessian = len(run.Problem.Start)
+	}
+	if run.Settings.Method.Is(method.UsesJacobian) {
+		surcharge = l.jacobianSurcharge()
+	}
+	cost := func(c core.Evaluations) int { return l.cost(c, perHessian) + surcharge*c.Gradient }
+	var last *core.Frame
+	var before, used, step int
+	var err error
+	var began time.Time
+	if run.Len() > 0 {
+		if last, err = run.Seek(l.ctx, run.Len()-1); err == nil && run.First() > 0 {
+			before = cost(last.Evaluations)
+		}
+	}
+	for err == nil && (last == nil || used+step <= allowance) {
+		var frame *core.Frame
+		began = time.Now()
+		if frame, err = run.Step(l.ctx); err == nil {
+			now := cost(frame.Evaluations) - before
+			last, used, step = frame, now, now-used
+		}
+	}
+	if _, bug := errors.AsType[*objective.Bug](err); bug {
+		l.fatal = err
+	}
+	if last == nil {
+		l.need(0)
+		return nil
+	}
+	o := &Outcome{Point: Point{last.X, last.F}, Run: run, Iterations: last.K - run.First()}
+	if ending := run.Ending(); ending != nil {
+		o.Reason, used = ending.Reason, cost(ending.Evaluations)-before
+		l.note(o.Reason, began)
+	}
+	l.spent = min(l.Budget, l.spent+used)
+	l.need(0)
+	return o
+}
+
+// solve makes a run of its own on a problem, or returns nil if the settings do not suit it.
+func (l *Lab) solve(p *objective.Problem, start []float64, settings map[string]string, allowance int) *Outcome {
+	l.need(l.gradientCost() + 1)
+	p = new(*p)
+	p.Start = start
+	settings["history"], settings["max-evals"] = "0", strconv.Itoa(max(1, l.left()))
+	run, err := history.New(p, config.Overlay(p, nil, settings))
+	if err != nil {
+		return nil
+	}
+	o := l.drive(run, allowance)
+	if o != nil && o.Reason == core.MaxEvals {
+		o.Reason = ""
+	}
+	return o
+}
+
+// tool is a way of going downhill.
+type tool uint8
+
+const (
+	quick      tool = iota // the cheapest that finds the bottom of a basin
+	newton                 // the most exact
+	valuesOnly             // for creases and noise
+)
+
+// descend goes downhill from a start, with no tolerance but that of the arithmetic. The result is never nil.
+func (l *Lab) descend(p *objective.Problem, start, sizes []float64, with tool, allowance int) *Outcome {
+	settings := map[string]string{"gtol": "0", "rtol": "0", "max-iter": "100", "scale": joined(sizes)}
+	n, free, squares := len(start), p.Features() == 0, l.hasResiduals() && p.Residuals != nil
+	cheap := derivativesOf(p) != "central"
+	const newtonByValues, smallNewton = 8, 12 // the largest n at which a Hessian is worth its cost
+	switch {
+	case with == valuesOnly:
+		settings["method"], settings["max-iter"], settings["xtol"] = "nelder-mead", "5000", "1e-11"
+	case p.Matrix != nil && free:
+		settings["precond"], settings["rtol"], settings["max-iter"] = "jacobi", "1e-14", strconv.Itoa(20*n+100)
+	case with == quick && squares && free:
+		settings["method"], settings["max-iter"] = "lm", "200"
+		delete(settings, "scale")
+	case with == quick && squares:
+		p, settings["method"] = l.withGaussNewton(p, sizes), secondOrder(p, "newton")
+	case n > maxDense || n > newtonByValues && !cheap && n > smallNewton:
+		settings["method"], settings["max-iter"] = largeScale(p), "3000"
+	case with == newton && (cheap || n <= newtonByValues), with == quick && cheap && !free && n <= smallNewton:
+		// A small first radius keeps a nearly flat direction from carrying it into another basin.
+		settings["method"], settings["radius"] = secondOrder(p, "newton"), "1e-3"
+	default:
+		settings["method"], settings["max-iter"] = secondOrder(p, "bfgs"), strconv.Itoa(200+20*n)
+	}
+	if o := l.solve(p, start, settings, allowance); o != nil {
+		return o
+	}
+	return &Outcome{Point: Point{start, math.NaN()}, Reason: core.NumericalFailure}
+}
+
+// secondOrder names the method, with that kind of matrix, that honours the problem's constraints.
+func secondOrder(p *objective.Problem, matrix string) string {
+	switch features := p.Features(); {
+	case features&objective.Equalities != 0:
+		return "newton-nullspace"
+	case features == objective.Bounds:
+		return "projected-" + matrix
+	case features != 0:
+		return "prox-" + matrix
+	case matrix == "newton":
+		return "trust-exact"
+	}
+	return matrix
+}
+
+func largeScale(p *objective.Problem) string {
+	const denseLimit = 1000
+	switch {
+	case p.Features() == 0:
+		return "lbfgs"
+	case len(p.Start) > denseLimit && p.Equalities == nil:
+		return "apg"
+	}
+	return secondOrder(p, "bfgs")
+}
+
+// withGaussNewton gives a problem 2JᵀJ for its Hessian, which is cheap and never leads to a saddle.
+func (l *Lab) withGaussNewton(p *objective.Problem, sizes []float64) *objective.Problem {
+	o := objective.New(l.ctx, p, &core.Config{Derivatives: derivativesOf(p), Scale: sizes})
+	hessian := func(h *mat.SymDense, x []float64) {
+		before := l.cost(o.Counts, 1)
+		h.SymOuterK(2, o.Jacobian(x, o.Residuals(x)).T())
+		l.spent += l.cost(o.Counts, 1) - before
+	}
+	q := new(*p)
+	if q.Hess = hessian; p.Exact != nil {
+		q.Hess, q.Exact = nil, new(*p.Exact)
+		q.Exact.Hess = hessian
+	}
+	return q
+}
+
+func joined(values []float64) string {
+	parts := make([]string, len(values))
+	for i, v := range values {
+		parts[i] = strconv.FormatFloat(v, 'g', 2, 64)
+	}
+	return strings.Join(parts, ",")
+}

@@ -1,0 +1,104 @@
+package experiment
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"optstep/engine/internal/linalg"
+)
+
+// fadingWay returns points along which f sinks gradually to the end of a walk, from
+// as far back as the descent began. It is nil if f does not: ground that turns level
+// at a corner, as max(0, 1 − x)² does, holds minima.
+func (r *route) fadingWay(began Point, w trail, tolerance float64) []Point {
+	back, end := r.seenFrom(began), w.last()
+	end.t -= back.offset
+	if !(back.origin.F > end.F) {
+		return nil
+	}
+	way := back.fades(end, tolerance)
+	if way == nil && w.ending == walled {
+		way = back.decays(end, tolerance)
+	}
+	if way == nil {
+		return nil
+	}
+	return append(way, w.points()[max(0, len(w.stops)-2):]...)
+}
+
+// seenFrom returns the same route with its origin level with an earlier point, where a far origin would lose all digits.
+func (r *route) seenFrom(began Point) *route {
+	back, i := new(*r), r.variable
+	if i < 0 {
+		shares := linalg.Over(r.heading, r.sizes)
+		i = floats.MaxIdx(linalg.Times(shares, shares))
+	}
+	back.offset = (began.X[i] - r.origin.X[i]) / r.heading[i]
+	if r.variable >= 0 {
+		back.origin, back.known = began, append(slices.Clone(r.known), stop{began, 0})
+		back.origin = back.at(0).Point
+		return back
+	}
+	x := linalg.Along(r.origin.X, back.offset, r.heading)
+	for j, v := range began.X {
+		if math.Abs(x[j]-v) < 1e3*linalg.Eps*math.Abs(r.origin.X[j]) {
+			x[j] = v
+		}
+	}
+	back.origin = r.l.At(x)
+	return back
+}
+
+// fades marks where f is at three small heights above the end, in equal ratios. An exponential
+// spaces the marks evenly, and a power ever wider. At a parabola's foot they crowd together.
+func (r *route) fades(end stop, tolerance float64) []Point {
+	const factor = 30 // between the heights
+	height := r.origin.F - end.F
+	lowest := max(factor*tolerance, 1e-9*height)
+	if !(factor*factor*lowest < height) {
+		return nil
+	}
+	from := stop{r.origin, 0}
+	points, marks := []Point{r.origin}, []float64{}
+	for _, above := range []float64{factor * factor * lowest, factor * lowest, lowest} {
+		from = r.crossing(from, end, end.F+above)
+		points, marks = append(points, from.Point), append(marks, from.t)
+	}
+	if first, second := math.Abs(marks[1]-marks[0]), math.Abs(marks[2]-marks[1]); first > 0 && second > first/2 {
+		return points
+	}
+	return nil
+}
+
+// crossing bisects for a stop between two at which f is a little above a value.
+func (r *route) crossing(above, below stop, f float64) stop {
+	const steps, wide = 16, 30 // a bracket wider than this ratio is halved in its exponent
+	for range steps {
+		near, far := math.Abs(above.t), math.Abs(below.t)
+		middle := (near + far) / 2
+		if far > wide*near {
+			middle = math.Sqrt(cmp.Or(near, 1e-8*far) * far)
+		}
+		if s := r.at(math.Copysign(middle, below.t)); s.F > f {
+			above = s
+		} else {
+			below = s
+		}
+	}
+	return above
+}
+
+// decays is for a route that the arithmetic cuts short while f still falls. It returns
+// its quarter points if each quarter gains far less than the one before, as an exponential's does.
+func (r *route) decays(end stop, tolerance float64) []Point {
+	const shrinks = 0.45 // a parabola's first ratio is 0.6
+	points := []Point{r.at(end.t / 4).Point, r.at(end.t / 2).Point, r.at(3 * end.t / 4).Point}
+	first, second, third := points[0].F-points[1].F, points[1].F-points[2].F, points[2].F-end.F
+	if third > tolerance && third < shrinks*second && second < shrinks*first && third/second > second/first/2 {
+		return points
+	}
+	return nil
+}

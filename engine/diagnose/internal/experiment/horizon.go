@@ -1,0 +1,163 @@
+package experiment
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"optstep/engine/internal/linalg"
+)
+
+// Fate is what going downhill leads to.
+type Fate uint8
+
+// The fates.
+const (
+	Unfinished Fate = iota // the budget ran out on the way
+	Minimum                // f rises in every direction that was tried
+	Ridge                  // f stays level along a way out
+	Asymptote              // f sinks toward a limit as some variables run off
+	Unbounded              // f falls without limit as some variables run off
+	Pole                   // f falls without limit toward a finite point
+	lowerOn                // a way out leads lower, so the descent is not over
+)
+
+// horizon is what lies along the ways out of a point.
+type horizon struct {
+	fate Fate
+	way  []Point // the witness, ending at the lowest or the furthest point
+}
+
+func (h horizon) end() float64 { return h.way[len(h.way)-1].F }
+
+// lookAround follows the likely ways out of a point that is not plainly the bottom of a bowl.
+// began is where the descent to it started.
+func (l *Lab) lookAround(at, began Point, sizes []float64, c *Curvature) horizon {
+	l.Say("following the valley")
+	seen := horizon{fate: Minimum}
+	if way := l.poleBeside(at, sizes); way != nil {
+		return horizon{Pole, way}
+	}
+	for _, r := range l.waysOut(at, began, sizes, c) {
+		switch h := l.follow(r, began); {
+		case h.fate == Unbounded, h.fate == Asymptote && !(seen.fate == lowerOn && seen.end() < h.end()):
+			return h
+		case h.fate == lowerOn && (seen.fate != lowerOn || h.end() < seen.end()), h.fate == Ridge && seen.fate == Minimum:
+			seen = h
+		}
+	}
+	return seen
+}
+
+// waysOut lists rays, which are cheap, and then the profiles of the variables that have moved most or are held least.
+func (l *Lab) waysOut(at, began Point, sizes []float64, c *Curvature) (routes []*route) {
+	const moved, maxIdle, maxProfiles = 0.01, 6, 3
+	for _, from := range []Point{began, l.Iterate(l.Last() / 2), l.End} {
+		if d := linalg.Sub(at.X, from.X); Reach(d, sizes) > moved {
+			routes = append(routes, l.ray(at, sizes, linalg.Scaled(1/Reach(d, sizes), d)))
+		}
+	}
+	idle := l.idle(at, sizes, 1e3*l.tolerance(at.F))
+	for _, i := range idle[:min(len(idle), maxIdle)] {
+		routes = append(routes, l.ray(at, sizes, axis(sizes, i)))
+	}
+	if len(at.X) == 1 {
+		return append(routes, l.ray(at, sizes, sizes))
+	}
+	var valleys [][]float64
+	if c != nil && len(c.Values) > 0 {
+		valleys = append([][]float64{c.Direction(0), c.Newton}, c.softest(1)...)
+	}
+	valleys = append(valleys, linalg.Sub(at.X, began.X))
+	var taken []int
+	for _, valley := range valleys {
+		if i := l.leader(valley, at.X, sizes); i >= 0 && len(taken) < maxProfiles && !slices.Contains(taken, i) {
+			taken, routes = append(taken, i), append(routes, l.profile(at, sizes, i, valley))
+		}
+	}
+	return routes
+}
+
+// leader picks the variable to drive along a valley: of those with a large part in it, the one that has grown most.
+func (l *Lab) leader(valley, x, sizes []float64) int {
+	const large = 0.3
+	shares, leader, most := linalg.Over(valley, sizes), -1, math.Inf(-1)
+	for i, share := range shares {
+		growth := math.Abs(x[i]) / cmp.Or(math.Abs(l.Problem.Start[i]), 1)
+		if share != 0 && math.Abs(share) >= large*linalg.MaxAbs(shares) && growth > most {
+			leader, most = i, growth
+		}
+	}
+	return leader
+}
+
+// idle lists the variables of which a hundredth of the size changes f by no more than the limit.
+func (l *Lab) idle(at Point, sizes []float64, limit float64) (variables []int) {
+	for _, i := range SomeOf(len(sizes), maxProbed) {
+		if l.Response(at, sizes, i) <= limit {
+			variables = append(variables, i)
+		}
+	}
+	return variables
+}
+
+// Response returns the most that f changes when variable i moves by a hundredth of its size.
+// It is NaN for one that cannot move.
+func (l *Lab) Response(at Point, sizes []float64, i int) float64 {
+	response := math.NaN()
+	for _, t := range []float64{firstStep, -firstStep} {
+		p := l.Along(at, t, axis(sizes, i))
+		if change := math.Abs(p.F - at.F); linalg.Finite(change) && p.X[i] != at.X[i] && !(change <= response) {
+			response = change
+		}
+	}
+	return response
+}
+
+// tolerance is the change in f, near that value, below which ground counts as level.
+func (l *Lab) tolerance(f float64) float64 {
+	const cancellation = 100 * linalg.Eps // f may be a small difference of terms as large as it was
+	return max(l.Resolution(f), cancellation*min(math.Abs(l.startF()), 1e3*math.Abs(f)+1))
+}
+
+// startF is f at the start, or 0 if that is not finite.
+func (l *Lab) startF() float64 {
+	if f := l.F(0); linalg.Finite(f) {
+		return f
+	}
+	return 0
+}
+
+// follow walks both ways along a route, and says what it found.
+func (l *Lab) follow(r *route, began Point) horizon {
+	const levelFor = 0.2 // of the sizes; a minimum like x⁴'s rises sooner
+	tolerance := l.tolerance(r.origin.F)
+	found, outward := horizon{fate: Minimum}, 1.0
+	if linalg.Dot(linalg.Over(r.heading, r.sizes), linalg.Over(linalg.Sub(r.origin.X, began.X), r.sizes)) < 0 {
+		outward = -1
+	}
+	for _, sign := range []float64{outward, -outward} {
+		w := r.walk(sign, tolerance)
+		last, open := w.last(), w.ending == wentFar || w.ending == walled
+		fall := r.origin.F - w.lowest().F
+		switch {
+		case open && (w.steady(tolerance) && math.Abs(last.t) > far || math.IsInf(last.F, -1)):
+			return horizon{Unbounded, w.points()}
+		case w.ending == wentFar && w.fallsAllTheWay(tolerance):
+			return horizon{Asymptote, w.points()}
+		case open && sign == outward:
+			if way := r.fadingWay(began, w, tolerance); way != nil {
+				return horizon{Asymptote, way}
+			}
+		}
+		if fall > 10*tolerance && fall > 10*l.scatterAt(w.lowest().Point) {
+			return horizon{lowerOn, []Point{r.origin, w.lowest().Point}}
+		}
+		if j := slices.IndexFunc(w.stops, func(s stop) bool { return math.Abs(s.t) >= levelFor }); j >= 0 && found.fate == Minimum {
+			found = horizon{Ridge, w.points()[:j+1]}
+		} else if w.ending == bounded && len(w.stops) > 1 && found.fate == Minimum {
+			found = horizon{Ridge, w.points()}
+		}
+	}
+	return found
+}

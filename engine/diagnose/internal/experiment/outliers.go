@@ -1,0 +1,201 @@
+package experiment
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/method/lsq"
+	"optstep/engine/internal/objective"
+)
+
+// Outliers are a few rows that decide a fit.
+type Outliers struct {
+	Rows   []int     // indexes of residuals
+	Misses []float64 // their residuals under the fit to the rest
+	// Clean is the fit to the rest, with f over those rows alone, and Scatter their deviation.
+	Clean   Point
+	Scatter float64
+	// Moves is how far the fit to all the rows is from it, in standard errors, by variable.
+	Moves []float64
+}
+
+// Outliers leaves out the worst rows one after another, fitting the rest again each time.
+// It returns the first set that stands far apart from all the others, or nil.
+func (l *Lab) Outliers() *Outliers { return l.outliers.get(l, l.findOutliers) }
+
+func (l *Lab) findOutliers() (found *Outliers) {
+	const mostRows, fewestSpare, suspicious = 12, 4, 2.5
+	if !l.hasResiduals() {
+		return nil
+	}
+	l.Say("leaving out the worst rows")
+	own, m := l.Polished(), l.Problem.NumResiduals
+	at, left := own.Point, []int(nil)
+	for len(left) < min(mostRows, max(1, m/6)) && m-len(left)-1-len(at.X) >= fewestSpare {
+		candidates, worst := l.worstRows(at, left)
+		if candidates == nil || worst < suspicious && len(left) == 0 && m > 5*fewestSpare {
+			break
+		}
+		row, best := -1, Point{F: math.Inf(1)}
+		for _, candidate := range candidates {
+			if p := l.fitWithout(append(slices.Clone(left), candidate), at.X, len(left) < 3); p.F < best.F {
+				row, best = candidate, p
+			}
+		}
+		if row < 0 {
+			break
+		}
+		at, left = best, append(left, row)
+		if o := l.judgeRows(left, at, own.Point); o != nil {
+			found = o
+		} else if found != nil {
+			break
+		}
+	}
+	return found
+}
+
+// without returns the problem with some residuals set to 0.
+func (l *Lab) without(rows []int) *objective.Problem {
+	whole := l.trusted()
+	p := new(*whole)
+	p.Func, p.Grad, p.Hess, p.Exact, p.Jacobian = nil, nil, nil, nil, nil
+	p.Residuals = func(r, x []float64) {
+		whole.Residuals(r, x)
+		linalg.Place(r, rows, make([]float64, len(rows)))
+	}
+	fill := whole.Jacobian
+	if whole.Exact != nil {
+		fill = whole.Exact.Jacobian
+	}
+	if fill != nil {
+		p.Jacobian = func(jacobian *mat.Dense, x []float64) {
+			fill(jacobian, x)
+			for _, row := range rows {
+				clear(jacobian.RawRowView(row))
+			}
+		}
+	}
+	return p
+}
+
+// fitWithout fits the other rows. A wild row may have dragged the fit too far to come back, so it may begin at the start too.
+func (l *Lab) fitWithout(rows []int, from []float64, fromStart bool) Point {
+	best, starts := Point{F: math.Inf(1)}, [][]float64{from}
+	if fromStart {
+		starts = append(starts, l.Iterate(0).X)
+	}
+	for _, start := range starts {
+		if o := l.descend(l.without(rows), start, l.nominalSizes(start), quick, l.share(0.02)+20*l.gradientCost()); o.F < best.F {
+			best = o.Point
+		}
+	}
+	return best
+}
+
+// regression is the linear model of the rows that are kept.
+type regression struct {
+	r       []float64 // of all the rows
+	spreads []float64 // of each row's prediction, squared, in units of the scatter
+	errors  []float64 // of the variables, likewise
+	scatter float64
+}
+
+func (l *Lab) regress(x []float64, left []int) *regression {
+	r, jacobian := l.linearize(x, l.nominalSizes(x))
+	if r == nil {
+		return nil
+	}
+	keptR, kept := slices.Clone(r), mat.DenseCopyOf(jacobian)
+	for _, row := range left {
+		keptR[row] = 0
+		clear(kept.RawRowView(row))
+	}
+	local := lsq.Linearize(x, keptR, kept, "central")
+	if local == nil {
+		return nil
+	}
+	g := &regression{r: r, spreads: make([]float64, len(r)), errors: make([]float64, len(x))}
+	g.scatter = math.Sqrt(local.F / float64(len(r)-len(left)-local.Rank))
+	for _, axis := range local.Axes(1)[:local.Rank] {
+		change := linalg.Scaled(axis.Spread, linalg.Mul(jacobian, axis.Direction))
+		linalg.AddTo(g.spreads, 1, linalg.Times(change, change))
+		for j, part := range axis.Direction {
+			g.errors[j] = math.Hypot(g.errors[j], axis.Spread*part)
+		}
+	}
+	return g
+}
+
+// worstRows returns the kept rows that look worst: by the residual, by the residual that leaving
+// the row out would give, and at first by the residual at the start. worst is the largest, in deviations.
+func (l *Lab) worstRows(at Point, left []int) (rows []int, worst float64) {
+	g := l.regress(at.X, left)
+	if g == nil || g.scatter == 0 {
+		return nil, 0
+	}
+	plain, deleted := make([]float64, len(g.r)), make([]float64, len(g.r))
+	for i, r := range g.r {
+		if !slices.Contains(left, i) {
+			plain[i], deleted[i] = math.Abs(r), math.Abs(r)/math.Sqrt(max(1e-6, 1-g.spreads[i]))
+		}
+	}
+	rows = []int{floats.MaxIdx(plain), floats.MaxIdx(deleted)}
+	if leverage := floats.MaxIdx(g.spreads); len(left) == 0 && g.spreads[leverage] > 0.9 { // the fit bends to pass through it
+		return append(slices.Compact(rows), leverage), math.Inf(1)
+	}
+	return slices.Compact(rows), slices.Max(deleted) / g.scatter
+}
+
+// judgeRows returns the rows as outliers if they stand apart from the rest and move the fit.
+func (l *Lab) judgeRows(rows []int, clean, whole Point) *Outliers {
+	const (
+		deviations = 7 // from the prediction; even with four spare rows, chance gives that once in 500
+		gap        = 3 // times the largest residual that is kept
+		moved      = 1 // standard errors
+	)
+	g := l.regress(clean.X, rows)
+	if g == nil {
+		return nil
+	}
+	kept := linalg.Place(slices.Clone(g.r), rows, make([]float64, len(rows)))
+	o := &Outliers{Rows: slices.Clone(rows), Misses: linalg.Pick(g.r, rows), Clean: clean, Scatter: g.scatter}
+	for _, row := range rows {
+		miss := math.Abs(g.r[row])
+		apart := miss > deviations*g.scatter*math.Sqrt(1+g.spreads[row]) && miss > gap*linalg.MaxAbs(kept)
+		if !apart || miss*miss < 1e3*l.Resolution(whole.F) || l.inProportion(row, rows, g.r) {
+			return nil
+		}
+	}
+	for j, spread := range g.errors {
+		o.Moves = append(o.Moves, math.Abs(whole.X[j]-clean.X[j])/max(g.scatter*spread, 1e-9*math.Abs(clean.X[j]), 1e-300))
+	}
+	if slices.Max(o.Moves) < moved && whole.F < 4*clean.F {
+		return nil
+	}
+	return o
+}
+
+// inProportion reports whether a row's residual, as a share of the observation, is like those of the rows
+// nearest to it in size. Errors that grow with the signal are no outliers.
+func (l *Lab) inProportion(row int, left []int, r []float64) bool {
+	const neighbours, alike = 5, 3
+	data := l.Problem.Data
+	if data.Observed == nil || data.Sigma != nil {
+		return false
+	}
+	y := data.Observed
+	others := slices.DeleteFunc(linalg.Indexes(len(r)), func(i int) bool { return slices.Contains(left, i) || y[i]*y[row] <= 0 })
+	slices.SortFunc(others, func(a, b int) int { return cmp.Compare(math.Abs(y[a]-y[row]), math.Abs(y[b]-y[row])) })
+	if len(others) < neighbours {
+		return false
+	}
+	shares := linalg.Over(linalg.Pick(r, others[:neighbours]), linalg.Pick(y, others[:neighbours]))
+	own := math.Abs(r[row]) / max(math.Abs(y[row])-math.Abs(r[row]), 0)
+	return own < alike*linalg.Norm(shares)/math.Sqrt(neighbours)
+}

@@ -1,0 +1,60 @@
+package experiment
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"optstep/engine/internal/linalg"
+)
+
+// poleBeside steps back from a point along each variable, a hundred times further each time. Beside a pole such
+// as log(x)'s, f rises as much over the first steps as over the last. It returns those points, nearest last, or nil.
+func (l *Lab) poleBeside(at Point, sizes []float64) []Point {
+	const steps, keeps = 5, 0.5
+	for _, i := range SomeOf(len(sizes), maxProbed/3) {
+		for _, sign := range []float64{1, -1} {
+			way, rises := []Point{}, []float64{}
+			nearest := max(1e3*linalg.Eps*math.Abs(at.X[i]), 1e-13*sizes[i]) / sizes[i]
+			for j := range steps {
+				p := l.Along(at, sign*nearest*math.Pow(100, float64(j)), axis(sizes, i))
+				if j > 0 {
+					rises = append(rises, p.F-way[0].F)
+				}
+				way = slices.Insert(way, 0, p)
+				if !(p.F > at.F+1e3*l.Resolution(at.F)) || j > 0 && !(rises[j-1] > 0 && rises[0] > keeps*rises[j-1]) {
+					way = nil
+					break
+				}
+			}
+			// A step in f rises only once, and a pole all the way.
+			if way != nil && rises[len(rises)-1] > l.Resolution(way[0].F) {
+				return append(way, at)
+			}
+		}
+	}
+	return nil
+}
+
+// fallToTheLimit looks for a variable that has run far out with f falling at a steady rate,
+// until only the arithmetic stopped it: by overflow, or by a dip as narrow as the last digits of x.
+func (l *Lab) fallToTheLimit(at Point, sizes []float64) []Point {
+	const grown, keeps, narrow = 10, 0.9, 1e-4
+	const exponents = 100 // exp needs more than this to leave the range of numbers; a nearer wall is the domain's
+	for _, i := range SomeOf(len(sizes), maxProbed/3) {
+		if math.Abs(at.X[i]) < grown*cmp.Or(math.Abs(l.Problem.Start[i]), 1) {
+			continue
+		}
+		share := func(part float64) Point { return l.Along(at, (part-1)*at.X[i], linalg.Unit(len(sizes), i)) }
+		way := []Point{share(0.5), share(0.65), share(0.8)}
+		early, late := way[0].F-way[1].F, way[1].F-way[2].F
+		// The last stretch is a third longer. A loss that levels off within it, as a hinge does, has a limit.
+		if !(early > l.tolerance(at.F) && late > keeps*early && way[2].F-at.F > 1.3*late) {
+			continue
+		}
+		if !linalg.Finite(share(1.1).F) && math.Abs(at.X[i]) > exponents || l.scatterAt(at) > narrow*late {
+			return append(way, at)
+		}
+	}
+	return nil
+}

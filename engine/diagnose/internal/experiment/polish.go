@@ -1,0 +1,241 @@
+package experiment
+
+import (
+	"math"
+	"slices"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/method"
+	"optstep/engine/internal/objective"
+)
+
+// Polished is where a stronger method leads from a point, with no tolerance but that of the arithmetic.
+type Polished struct {
+	Point
+	Fate  Fate
+	Sizes []float64
+	// Way is the witness of a ridge, an asymptote, a pole or an endless fall.
+	Way       []Point
+	Curvature *Curvature // nil if there is none to be had
+}
+
+// Settled reports whether the point is as low as any around it.
+func (p *Polished) Settled() bool { return p.Fate == Minimum || p.Fate == Ridge }
+
+// Polished goes on from the run's lowest point. Where that leads shows whether the
+// end point was the answer, and what lies beyond it.
+func (l *Lab) Polished() *Polished {
+	const share = 0.6
+	p := l.polished.get(l, func() *Polished {
+		from := l.At(l.Frame(l.Lowest()).X)
+		if !linalg.Finite(from.F) {
+			l.Skip("the run has no point at which f is finite")
+		}
+		l.Say("going on from the end point")
+		return l.polish(from, l.Iterate(0), l.share(share))
+	})
+	if p.Fate == Unfinished {
+		l.Skip("a stronger method did not come to rest within its share of the budget")
+	}
+	return p
+}
+
+// polish descends and looks around by turns. began is where the descent to that point started.
+func (l *Lab) polish(from, began Point, allowance int) *Polished {
+	const rounds = 8
+	p, limit := &Polished{Point: from}, l.spent+allowance
+	for round := 0; round < rounds && l.spent < limit; round++ {
+		p.Sizes = l.sizesAt(p.X)
+		if way := l.sink(p, limit); way != nil {
+			p.Fate, p.Way = Unbounded, way
+			if pole := l.poleBeside(p.Point, l.nominalSizes(p.X)); pole != nil && math.IsInf(way[len(way)-1].F, -1) {
+				p.Fate, p.Way = Pole, pole
+			}
+			return p
+		}
+		p.Sizes = l.sizesAt(p.X)
+		p.Curvature = l.curvatureIfSmall(p.X, p.Sizes)
+		if way := l.fallToTheLimit(p.Point, p.Sizes); way != nil {
+			p.Fate, p.Way = Unbounded, way
+			return p
+		}
+		if down := l.wayDownFrom(p.Point, p.Sizes, p.Curvature); down != nil {
+			p.Point = down.Lower
+			continue
+		}
+		if l.alongCrease(p, limit) {
+			continue
+		}
+		if l.isBottom(p) {
+			p.Fate = Minimum
+			return p
+		}
+		h := l.lookAround(p.Point, began, p.Sizes, p.Curvature)
+		if h.fate == lowerOn {
+			p.Point = h.way[len(h.way)-1]
+			continue
+		}
+		if h.fate == Minimum && l.stillSinks(p, limit) {
+			continue
+		}
+		p.Fate, p.Way = h.fate, h.way
+		return p
+	}
+	return p
+}
+
+// sink moves p down with the quick tool and then the exact one. If f falls out of range it returns the way there.
+func (l *Lab) sink(p *Polished, limit int) (endless []Point) {
+	tools := []tool{newton}
+	if l.hasResiduals() {
+		tools = []tool{quick, newton}
+	}
+	for _, with := range tools {
+		o := l.descend(l.trusted(), p.X, p.Sizes, with, (limit-l.spent)/2)
+		if !(o.F <= p.F+l.Resolution(p.F)) {
+			continue
+		}
+		if math.IsInf(o.F, -1) {
+			return []Point{l.Iterate(0), o.Point}
+		}
+		if way := l.endlessFall(o); way != nil {
+			p.Point = o.Point
+			return way
+		}
+		if p.Point = o.Point; with == quick && o.Reason == core.WorkingPrecision && l.gradientCost() > 1 {
+			break
+		}
+	}
+	return nil
+}
+
+// endlessFall returns points of a descent whose f went out of range downward, or nil.
+func (l *Lab) endlessFall(o *Outcome) (way []Point) {
+	const points, huge = 4, 1e12
+	ending := o.Run.Ending()
+	if ending == nil || ending.Reason.Status() != core.Diverged {
+		return nil
+	}
+	overflows := ending.NotFiniteAt != nil && math.IsInf(l.smooth(ending.NotFiniteAt), -1)
+	if !overflows && !(o.F < -huge*math.Abs(l.startF())) || o.F >= 0 && !overflows {
+		return nil
+	}
+	way = []Point{l.Iterate(0)}
+	for _, k := range SomeOf(o.Iterations+1, points) {
+		if frame, err := o.Run.Seek(l.ctx, k); err == nil && frame.F < way[len(way)-1].F {
+			way = append(way, Point{frame.X, frame.F})
+		}
+	}
+	if overflows {
+		way = append(way, Point{ending.NotFiniteAt, math.Inf(-1)})
+	}
+	return way
+}
+
+// isBottom reports whether second derivatives show the point to be a strict minimum.
+func (l *Lab) isBottom(p *Polished) bool {
+	if len(p.X) <= maxDense {
+		return p.Curvature != nil && p.Curvature.bowl(p.Sizes, l.Resolution(p.F))
+	}
+	const settled = 1e-6 // the gradient over the lowest curvature bounds the distance to the bottom
+	lowest, _, _ := l.Extremes(p.X)
+	slope := math.NaN()
+	l.probe(p.Sizes, func(o *objective.Objective) { slope = o.Problem.Region(nil).Stationarity(p.X, o.Evaluate(p.X).G) })
+	return lowest > 0 && slope/lowest < settled*linalg.Norm(p.Sizes)
+}
+
+// alongCrease tries methods that need no smoothness, where f has a corner or is rough, and reports whether p moved down.
+func (l *Lab) alongCrease(p *Polished, limit int) bool {
+	const largest = 30
+	if len(p.X) > largest || l.Roughness().Source == Smooth && (l.isBottom(p) || l.cornersAt(p.Point, p.Sizes, 0) == nil) {
+		return false
+	}
+	before := p.F
+	for _, with := range []tool{quick, valuesOnly} {
+		if o := l.descend(l.trusted(), p.X, p.Sizes, with, (limit-l.spent)/4); o.F < p.F && linalg.Finite(o.F) {
+			p.Point = o.Point
+		}
+	}
+	return before-p.F > l.Slack(p.F)
+}
+
+// stillSinks reports whether one more descent gains anything that matters, and moves p if so.
+func (l *Lab) stillSinks(p *Polished, limit int) bool {
+	o := l.descend(l.trusted(), p.X, p.Sizes, quick, (limit-l.spent)/2)
+	gain := p.F - o.F
+	if gain > 0 && linalg.Finite(gain) {
+		p.Point = o.Point
+	}
+	return gain > l.Slack(p.F)
+}
+
+// Slack is how far above a minimum's value f may be and still count as having reached it.
+func (l *Lab) Slack(f float64) float64 {
+	const (
+		digits = 1e-7  // of f, unless that is mostly a constant
+		ofFall = 1e-12 // for a minimum of 0
+		tiny   = 1e-9  // the fall says nothing if the start was absurdly high
+	)
+	fall := math.Abs(l.startF() - f)
+	if fall == 0 {
+		fall = math.Abs(f)
+	}
+	return 10*l.Resolution(f) + digits*min(math.Abs(f), 1e3*fall) + min(ofFall*fall, tiny)
+}
+
+// Gap is how far the end point is from where a stronger method leads.
+type Gap struct {
+	Gain     float64 // in f
+	Distance float64 // the largest move, as a share of its variable's size
+	Variable int     // which makes it
+	Matters  bool    // the end point is not the answer
+}
+
+// The distances, as shares of the sizes, from which an answer is wrong, and from which it is rough.
+const wrongShare, roughShare = 1e-2, 1e-4
+
+// Gap compares the end point with the polished one.
+func (l *Lab) Gap() Gap { return l.gapBetween(l.End, l.Polished()) }
+
+func (l *Lab) gapBetween(end Point, p *Polished) Gap {
+	const (
+		sixDigits, fourDigits = 1e-6, 1e-4
+		nearZero              = 1e-8 // an f this close to its minimum has reached it, if x has too
+	)
+	if l.Settings.Noise > 0 || l.Is(method.Follows) {
+		end = l.At(end.X)
+	}
+	shares := linalg.Over(linalg.Sub(end.X, p.X), p.Sizes)
+	g := Gap{Gain: end.F - p.F, Distance: linalg.MaxAbs(shares)}
+	g.Variable = max(0, slices.IndexFunc(shares, func(s float64) bool { return math.Abs(s) == g.Distance }))
+	size, fall := math.Abs(p.F), math.Abs(l.startF()-p.F)
+	switch {
+	case !(g.Gain <= math.MaxFloat64):
+		g.Matters = true
+	case g.Gain <= l.Resolution(p.F):
+	case g.Distance > wrongShare:
+		g.Matters = g.Gain > min(l.Slack(p.F), sixDigits*fall)
+	case g.Distance > roughShare:
+		g.Matters = g.Gain > sixDigits*size+nearZero*max(1, min(fall, 1e2))
+	default:
+		g.Matters = g.Gain > fourDigits*size+nearZero*max(1, fall)
+	}
+	return g
+}
+
+// Floor is the point with the least f that this descent could lead to. Where the arithmetic cut an
+// asymptote short, f may have as much left to give as the last stretch gave.
+func (p *Polished) Floor() Point {
+	if p.Fate != Asymptote {
+		return p.Point
+	}
+	floor := Point{p.X, min(p.F, p.Way[len(p.Way)-1].F)}
+	for _, before := range slices.Backward(p.Way) {
+		if before.F > floor.F {
+			floor.F -= min(before.F-floor.F, math.Abs(floor.F))
+			break
+		}
+	}
+	return floor
+}

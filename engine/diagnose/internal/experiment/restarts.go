@@ -1,0 +1,197 @@
+package experiment
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+)
+
+// Restarts is what came of other starts.
+type Restarts struct {
+	Tried int
+	// Ends are where they led, in the order tried.
+	Ends []Restart
+	// Better is a clearly lower minimum than the run's own, or nil.
+	Better *Polished
+	// Endless is a fall without limit that some start led to, or nil.
+	Endless *Polished
+}
+
+// Restart is one other start, and where a descent from it ended.
+type Restart struct {
+	Start []float64
+	End   Point
+	Rests bool // the descent came to an end of its own
+}
+
+// The fewest starts that count as a search, and the most that are tried.
+const fewestStarts, mostStarts = 4, 60
+
+// Restarts descends from other starts, within the constraints.
+func (l *Lab) Restarts() *Restarts {
+	r := l.restarts.get(l, func() *Restarts { return l.SearchFrom(mostStarts) })
+	if r.Better == nil && r.Tried < fewestStarts {
+		l.Skip(core.Say("the budget allowed only %v", core.Count(r.Tried, "other start")))
+	}
+	return r
+}
+
+// Best returns the lowest minimum that is known, or nil.
+func (l *Lab) Best() (best *Polished) {
+	l.Try(func() { best = l.Polished() })
+	l.Try(func() { best = cmp.Or(l.Restarts().Better, best) })
+	return best
+}
+
+// search is a round of restarts in progress.
+type search struct {
+	*Lab
+	Restarts
+	best      Point
+	most      int
+	limit     int // on what is spent
+	allowance int // for one descent
+}
+
+// SearchFrom descends from up to that many starts.
+func (l *Lab) SearchFrom(most int) *Restarts {
+	l.Say("trying other starts")
+	own := Point{l.Problem.Start, math.Inf(1)}
+	if lowest := l.Iterate(l.Lowest()); linalg.Finite(lowest.F) {
+		own = lowest
+	}
+	l.Try(func() { own = l.Polished().Floor() })
+	allowed := min(l.Search, l.share(0.6))
+	s := &search{Lab: l, best: own, most: most, limit: l.spent + allowed, allowance: allowed / (2 * fewestStarts)}
+	l.Try(s.run) // what was found before the budget ran out stands
+	s.confirm(own)
+	return &s.Restarts
+}
+
+func (s *search) going() bool { return s.Tried < s.most && s.spent < s.limit && s.lost < maxLost/3 }
+
+func (s *search) run() {
+	const scanRounds, perScan = 3, 8
+	first, random := s.Problem.Start, s.newStarts()
+	for round := 0; round < scanRounds && s.going(); round++ {
+		before, bases := s.best, [][]float64{s.best.X}
+		if round == 0 && Reach(linalg.Sub(first, s.best.X), s.nominalSizes(first)) > 1 {
+			bases = append(bases, first) // the end point may be too far gone to build on
+		}
+		for _, base := range bases {
+			found := s.scan(base, (s.limit-s.spent)/4)
+			for _, start := range found[:min(len(found), perScan)] {
+				s.try(start.x)
+			}
+		}
+		if round == 0 {
+			for _, start := range plainStarts(first, before.X) {
+				s.try(start)
+				s.try(random.next(s.best.X))
+			}
+		}
+		if !s.clearlyBelow(s.best.F, before.F) {
+			break
+		}
+	}
+	for tries := 0; s.going() && tries < 10*s.most; tries++ {
+		s.try(random.next(s.best.X))
+	}
+}
+
+// try descends from a start at which f is finite.
+func (s *search) try(x []float64) {
+	if !s.going() {
+		return
+	}
+	start := s.At(x)
+	if !linalg.Finite(start.F) {
+		return
+	}
+	sizes := s.nominalSizes(start.X)
+	for i, v := range start.X {
+		sizes[i] = cmp.Or(max(math.Abs(v), min(sizes[i], 1e-2*sizes[i]+math.Abs(s.best.X[i]))), sizes[i])
+	}
+	o := s.descend(s.trusted(), start.X, sizes, quick, min(s.allowance, s.limit-s.spent))
+	if !linalg.Finite(o.F) {
+		return
+	}
+	end := Restart{start.X, o.Point, o.Reason != "" && o.Reason.Status() != core.Limit && o.Reason.Status() != core.Diverged}
+	s.Ends = append(s.Ends, end)
+	if end.Rests || o.Iterations > 2*len(x) {
+		s.Tried++
+	}
+	if o.F < s.best.F && o.Reason != core.OutOfRange && o.Reason != core.Overflow && end.Rests {
+		s.best = o.Point
+	}
+}
+
+// clearlyBelow reports whether one value is below another by more than two searches for the same minimum would differ.
+func (l *Lab) clearlyBelow(f, other float64) bool {
+	return math.IsInf(other, 1) && linalg.Finite(f) || other-f > 10*l.Slack(other)
+}
+
+// confirm polishes the lowest ends, until one proves to be a minimum below the run's own.
+func (s *search) confirm(own Point) {
+	const polished = 4
+	lower := slices.DeleteFunc(slices.Clone(s.Ends), func(r Restart) bool { return !s.clearlyBelow(r.End.F, own.F) })
+	slices.SortStableFunc(lower, func(a, b Restart) int { return cmp.Compare(a.End.F, b.End.F) })
+	lower = slices.CompactFunc(lower, func(a, b Restart) bool { return math.Abs(a.End.F-b.End.F) <= s.Slack(a.End.F) })
+	// Those that fall for ever come first, and must not use up the turns.
+	picks := slices.Compact(append([]int{0, 1}, SomeOf(len(lower), polished)...))
+	for _, j := range picks {
+		if j >= len(lower) || s.Better != nil && s.Better.Settled() {
+			continue
+		}
+		p := &Polished{Point: lower[j].End, Sizes: s.nominalSizes(lower[j].End.X)}
+		s.Try(func() { p = s.polish(lower[j].End, s.At(lower[j].Start), min(s.Search/2, s.share(0.3))) })
+		switch {
+		case p.Fate == Unbounded || p.Fate == Pole:
+			s.Endless = cmp.Or(s.Endless, p)
+		case s.Better == nil || p.F < s.Better.F+s.Slack(p.F):
+			s.Better = p
+		}
+	}
+}
+
+// StartsTried returns how many other starts have been tried.
+func (l *Lab) StartsTried() int {
+	if l.restarts.value == nil {
+		return 0
+	}
+	return l.restarts.value.Tried
+}
+
+// Basin is the starts that led to one point.
+type Basin struct {
+	Restart
+	Count int
+}
+
+// Basins groups the run's own start and that many others by where they come to rest, the lowest first.
+func (l *Lab) Basins(starts int) (basins []Basin) {
+	ends := l.SearchFrom(starts).Ends
+	l.Try(func() { ends = slices.Insert(ends, 0, Restart{l.Problem.Start, l.Polished().Point, true}) })
+	for _, r := range ends {
+		if !r.Rests {
+			continue
+		}
+		j := slices.IndexFunc(basins, func(b Basin) bool {
+			return Reach(linalg.Sub(b.End.X, r.End.X), l.nominalSizes(b.End.X)) < wrongShare/10
+		})
+		if j < 0 {
+			j, basins = len(basins), append(basins, Basin{Restart: r})
+		}
+		basins[j].Count++
+	}
+	slices.SortStableFunc(basins, func(a, b Basin) int {
+		if !l.clearlyBelow(min(a.End.F, b.End.F), max(a.End.F, b.End.F)) {
+			return 0
+		}
+		return cmp.Compare(a.End.F, b.End.F)
+	})
+	return basins
+}

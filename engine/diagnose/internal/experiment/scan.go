@@ -1,0 +1,198 @@
+package experiment
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"optstep/engine/internal/linalg"
+)
+
+// A scan moves one variable over a fine grid, for a frequency or a peak's position,
+// whose right basin is too narrow for a random start to hit.
+
+// scanned is a start that a scan suggests, with the f that it promises.
+type scanned struct {
+	x       []float64
+	promise float64
+}
+
+// scan returns the most promising starts that differ from base in one variable.
+func (l *Lab) scan(base []float64, allowance int) (found []scanned) {
+	const maxScanned, finest, coarsest = 12, 1500, 40
+	sizes := l.nominalSizes(base)
+	variables, linear := SomeOf(len(base), maxScanned), []int(nil)
+	projecting := l.hasResiduals() && len(base) <= 2*maxScanned
+	if projecting {
+		linear = l.linearVariables(base, sizes)
+		variables = slices.DeleteFunc(variables, func(i int) bool { return slices.Contains(linear, i) })
+	}
+	if len(variables) == 0 {
+		return nil
+	}
+	each := allowance / len(variables)
+	perJacobian := max(l.gradientCost(), 1+l.jacobianSurcharge())
+	if projecting = projecting && each/perJacobian >= finest/5; projecting {
+		each /= perJacobian
+	}
+	if each < coarsest {
+		return nil
+	}
+	for _, i := range variables {
+		grid := l.grid(i, base[i], min(each, finest))
+		promises := make([]float64, len(grid))
+		x, failures := slices.Clone(base), l.failures
+		// From the variable's own value outward, so that the wildest come last.
+		order := linalg.Indexes(len(grid))
+		slices.SortFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(grid[a]-base[i]), math.Abs(grid[b]-base[i])) })
+		for _, j := range order {
+			value := grid[j]
+			if x[i] = value; l.failures > failures+1 { // the program cannot bear such values
+				promises[j] = math.NaN()
+				continue
+			}
+			promises[j] = l.promise(x, i, sizes, projecting)
+		}
+		for _, j := range dips(grid, promises, base[i], cmp.Or(l.Problem.Start[i], sizes[i])) {
+			start := slices.Clone(base)
+			start[i] = grid[j]
+			found = append(found, scanned{l.withLinearSolved(start, linear, sizes), promises[j]})
+		}
+	}
+	slices.SortStableFunc(found, func(a, b scanned) int { return cmp.Compare(a.promise, b.promise) })
+	return found
+}
+
+// promise is f at x or, when projecting, what would be left of it if the variables
+// other than i entered linearly. For a sine's frequency that is the periodogram.
+func (l *Lab) promise(x []float64, i int, sizes []float64, projecting bool) float64 {
+	if !projecting || len(x) == 1 {
+		return l.At(slices.Clone(x)).F
+	}
+	r, jacobian := l.linearize(x, sizes)
+	if r == nil {
+		return math.NaN()
+	}
+	var basis [][]float64
+	for j := range x {
+		if j != i {
+			basis = linalg.ExtendBasis(basis, mat.Col(nil, j, jacobian))
+		}
+	}
+	explained := linalg.Coordinates(r, basis)
+	return linalg.Dot(r, r) - linalg.Dot(explained, explained)
+}
+
+// linearVariables lists those whose column of the Jacobian does not depend on their own value.
+func (l *Lab) linearVariables(x, sizes []float64) (linear []int) {
+	const same = 1e-6
+	_, before := l.linearize(x, sizes)
+	for i := 0; i < len(x) && before != nil; i++ {
+		moved := l.project(linalg.Along(x, 0.37, axis(sizes, i)))
+		if _, after := l.linearize(moved, sizes); after != nil && moved[i] != x[i] {
+			a, b := mat.Col(nil, i, before), mat.Col(nil, i, after)
+			if linalg.Distance(a, b) < same*linalg.Norm(a) {
+				linear = append(linear, i)
+			}
+		}
+	}
+	return linear
+}
+
+// withLinearSolved gives the linear variables their best values, which lets a descent hold on to a narrow basin.
+func (l *Lab) withLinearSolved(x []float64, linear []int, sizes []float64) []float64 {
+	if linear == nil {
+		return x
+	}
+	held := map[int]float64{}
+	for i, v := range x {
+		if !slices.Contains(linear, i) {
+			held[i] = v
+		}
+	}
+	const steps = 8
+	o := l.descend(l.trusted().Fix(held), linalg.Pick(x, linear), linalg.Pick(sizes, linear), quick, steps*(l.gradientCost()+len(x)))
+	if !linalg.Finite(o.F) {
+		return x
+	}
+	return linalg.Place(x, linear, o.X)
+}
+
+// grid returns about count values for variable i, in order: evenly between its bounds, at places and frequencies
+// that the data suggest, evenly around its value, and by equal ratios over the decades around its start.
+func (l *Lab) grid(i int, value float64, count int) (grid []float64) {
+	low, high := l.Problem.Region(nil).Limits(i)
+	even := func(from, to float64, count int) {
+		for j := range count {
+			grid = append(grid, from+(to-from)*(float64(j)+0.5)/float64(count))
+		}
+	}
+	decades := func(from, to, sign float64, count int) {
+		for j := range count {
+			grid = append(grid, sign*from*math.Pow(to/from, float64(j)/float64(count)))
+		}
+	}
+	if linalg.Finite(high - low) {
+		even(low, high, count/2)
+		count /= 2
+	}
+	if inputs := l.onlyInput(); inputs != nil && slices.Max(inputs) > slices.Min(inputs) {
+		span := slices.Max(inputs) - slices.Min(inputs)
+		even(slices.Min(inputs), slices.Max(inputs), count/8)
+		// From half a cycle over all the data to two rows a cycle: in cycles, and in radians.
+		rows := float64(len(inputs))
+		even(0, rows/2/span, min(count/8, 2*len(inputs)))
+		even(0, math.Pi*rows/span, min(count/8, 2*len(inputs)))
+		count -= len(grid) - int(linalg.Indicator(linalg.Finite(high-low)))*count
+	}
+	start := cmp.Or(l.Problem.Start[i], 1)
+	size, sign := math.Abs(start), math.Copysign(1, start)
+	around := min(max(math.Abs(value), size), 1e3*size)
+	even(-2*around, 3*around, count/4)
+	decades(size/30, size*30, sign, count*3/8)
+	decades(size/1e5, size*1e5, sign, count/4)
+	decades(size/1e5, size*1e3, -sign, count/8)
+	grid = slices.DeleteFunc(grid, func(v float64) bool { return v < low || v > high })
+	slices.Sort(grid)
+	return slices.Compact(grid)
+}
+
+// onlyInput returns the column that a fit's model uses, if there is just one.
+func (l *Lab) onlyInput() []float64 {
+	if data := l.Problem.Data; data != nil && len(data.Columns) == 1 {
+		return slices.Collect(maps.Values(data.Columns))[0]
+	}
+	return nil
+}
+
+// dips picks the lowest few local minima of a scan, leaving out the one that the variable is in.
+// Of several about as low, such as a frequency's aliases, the nearest to the start comes first.
+func dips(grid, promises []float64, current, start float64) (picked []int) {
+	const kept, preference = 3, 0.02
+	higher := func(j, than int) bool { return j < 0 || j == len(grid) || !(promises[j] <= promises[than]) }
+	level := func(j, than int) bool { return higher(j, than) || promises[j] == promises[than] }
+	here, _ := slices.BinarySearch(grid, current)
+	var finite []float64
+	for j, promise := range promises {
+		if !linalg.Finite(promise) {
+			continue
+		}
+		finite = append(finite, promise)
+		if (higher(j-1, j) && level(j+1, j) || level(j-1, j) && higher(j+1, j)) && j != here && j != here-1 {
+			picked = append(picked, j)
+		}
+	}
+	if picked == nil {
+		return nil
+	}
+	slices.Sort(finite)
+	depth := finite[len(finite)/2] - finite[0]
+	rank := func(j int) float64 {
+		return promises[j] + preference*depth*math.Log1p(math.Abs(grid[j]-start)/math.Abs(start))
+	}
+	slices.SortStableFunc(picked, func(a, b int) int { return cmp.Compare(rank(a), rank(b)) })
+	return picked[:min(len(picked), kept)]
+}

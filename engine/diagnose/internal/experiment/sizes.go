@@ -1,0 +1,105 @@
+package experiment
+
+import (
+	"cmp"
+	"math"
+
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/linesearch"
+	"optstep/engine/internal/objective"
+)
+
+// Sizes returns the variables' typical sizes at the end point. Every step is
+// measured by them, so that units do not matter.
+func (l *Lab) Sizes() []float64 {
+	return l.sizes.get(l, func() []float64 { return l.sizesAt(l.End.X) })
+}
+
+// sizesAt takes each variable's size from its value, now or at the start, unless f shows that to be far too large.
+func (l *Lab) sizesAt(x []float64) []float64 {
+	const shrunk = 0.03 // a variable below this share of its size may live on a finer scale
+	sizes, here := l.nominalSizes(x), math.NaN()
+	for _, i := range SomeOf(len(x), maxProbed) {
+		if math.Abs(x[i]) >= shrunk*sizes[i] {
+			continue
+		}
+		if math.IsNaN(here) {
+			here = l.smooth(x)
+		}
+		if linalg.Finite(here) {
+			sizes[i] = l.narrowed(Point{x, here}, i, sizes[i])
+		}
+	}
+	return sizes
+}
+
+// maxProbed is how many variables are probed one by one.
+const maxProbed = 60
+
+// nominalSizes are the larger of each variable's value and its start. A start of 0 says nothing, and counts as 1.
+func (l *Lab) nominalSizes(x []float64) []float64 {
+	sizes := make([]float64, len(x))
+	for i, start := range l.Problem.Start {
+		if sizes[i] = max(math.Abs(x[i]), cmp.Or(math.Abs(start), 1)); !linalg.Finite(sizes[i]) {
+			sizes[i] = 1
+		}
+	}
+	return sizes
+}
+
+// narrowed returns the largest size, from the one given down, over a small part of which
+// f bends like a parabola in variable i, and by little beside its own height.
+// If there is none, as at a corner, the size stands.
+func (l *Lab) narrowed(at Point, i int, size float64) float64 {
+	const part, decades = 1e-2, 12
+	bend := func(h float64) float64 {
+		ahead, _ := objective.Moved(at.X, i, h)
+		behind, _ := objective.Moved(at.X, i, -h)
+		if !l.inBounds(behind) || !l.inBounds(ahead) { // both steps go inward
+			inward := math.Copysign(h, linalg.Indicator(l.inBounds(ahead))-0.5)
+			ahead, _ = objective.Moved(at.X, i, inward)
+			behind, _ = objective.Moved(at.X, i, 2*inward)
+			return at.F - 2*l.smooth(ahead) + l.smooth(behind)
+		}
+		return l.smooth(ahead) - 2*at.F + l.smooth(behind)
+	}
+	height := part * max(math.Abs(at.F), math.Abs(l.startF()))
+	for trial, k := size, 0; k < decades && trial >= math.Abs(at.X[i])/10; trial, k = trial/10, k+1 {
+		wide, narrow := bend(part*trial), bend(part*trial/2)
+		if math.Abs(narrow) <= linesearch.Rounding*math.Abs(at.F) {
+			break
+		}
+		// A parabola gives 4, and a quartic, which has no scale of its own, 16.
+		if ratio := wide / narrow; ratio > 3.5 && ratio < 17 && (math.Abs(wide) <= height || height == 0 || trial < 10*math.Abs(at.X[i])) {
+			return max(trial, math.Abs(at.X[i]))
+		}
+	}
+	return size
+}
+
+// SomeOf returns up to count of n indexes, evenly spread and with both ends.
+func SomeOf(n, count int) (indexes []int) {
+	count = min(n, count)
+	for i := range count {
+		indexes = append(indexes, i*(n-1)/max(1, count-1))
+	}
+	return indexes
+}
+
+// Reach returns the largest entry of d as a share of its variable's size.
+func Reach(d, sizes []float64) float64 { return linalg.MaxAbs(linalg.Over(d, sizes)) }
+
+// axis returns variable i's size along it.
+func axis(sizes []float64, i int) []float64 {
+	return linalg.Scaled(sizes[i], linalg.Unit(len(sizes), i))
+}
+
+// scattered returns a direction with no pattern, of the variables' sizes.
+func scattered(sizes []float64, seed int) []float64 {
+	d := make([]float64, len(sizes))
+	for i := range d {
+		v := linalg.Scatter(uint64(seed*1_000_003 + i))
+		d[i] = sizes[i] * math.Copysign(0.5+math.Abs(v)/2, v)
+	}
+	return d
+}

@@ -1,0 +1,122 @@
+package experiment
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"optstep/engine/internal/linalg"
+)
+
+// ending is how a walk along a route ended.
+type ending uint8
+
+const (
+	rose    ending = iota
+	wentFar        // without rising
+	walled         // f is not finite further on, or is lost in rounding
+	bounded        // the constraints end the route
+)
+
+// trail is the stops of a walk, from the origin on, without the one at which f rose.
+type trail struct {
+	stops  []stop
+	ending ending
+	beyond stop // where it rose or met the wall
+}
+
+func (t trail) last() stop { return t.stops[len(t.stops)-1] }
+
+func (t trail) lowest() stop {
+	return slices.MinFunc(t.stops, func(a, b stop) int { return cmp.Compare(a.F, b.F) })
+}
+
+func (t trail) points() (points []Point) {
+	for _, s := range t.stops {
+		points = append(points, s.Point)
+	}
+	return points
+}
+
+// The steps of a walk triple from the first, as shares of the sizes. One along which f still falls goes further.
+const firstStep, far, veryFar = 0.01, 1e3, 1e9
+
+// walk goes one way along the route until f rises by more than the tolerance.
+func (r *route) walk(sign, tolerance float64) trail {
+	w := trail{stops: []stop{{r.origin, 0}}, ending: wentFar}
+	for t := firstStep; t <= far || t <= veryFar && w.stillFalling(tolerance); t *= 3 {
+		next := r.at(sign * t)
+		if next.F > w.lowest().F+tolerance && r.variable >= 0 && t > firstStep {
+			r.at((w.last().t + sign*t) / 2) // the stride may have lost a curved valley
+			next = r.at(sign * t)
+		}
+		switch w.beyond = next; {
+		case next.X == nil, Reach(linalg.Sub(next.X, w.last().X), r.sizes) < 1e-3*t:
+			w.ending = bounded
+		case math.IsInf(next.F, -1):
+			w.stops, w.ending = append(w.stops, next), walled
+		case !linalg.Finite(next.F):
+			w.ending = walled
+		case next.F <= w.lowest().F+tolerance:
+			w.stops = append(w.stops, next)
+			continue
+		case next.F-w.lowest().F > 10*r.l.scatterAt(next.Point):
+			w.ending = rose
+		case t > 1:
+			w.ending = walled
+		default: // level, but for rounding
+			w.stops = append(w.stops, next)
+			continue
+		}
+		break
+	}
+	return w
+}
+
+// stillFalling reports whether the last step gained a fair share of the most that any did.
+func (t trail) stillFalling(tolerance float64) bool {
+	const fair = 0.02
+	var fall, most float64
+	for j := 1; j < len(t.stops); j++ {
+		fall = t.stops[j-1].F - t.stops[j].F
+		most = max(most, fall)
+	}
+	return fall > max(tolerance, fair*most)
+}
+
+// steady reports whether f fell over the last few steps without slowing.
+func (t trail) steady(tolerance float64) bool {
+	const steps, keeps = 4, 0.9 // of the fall before
+	if len(t.stops) < steps+2 {
+		return false
+	}
+	recent := t.stops[len(t.stops)-steps-1:]
+	for j := 1; j < steps; j++ {
+		if before, after := recent[j-1].F-recent[j].F, recent[j].F-recent[j+1].F; !(before > tolerance && after > keeps*before) {
+			return false
+		}
+	}
+	return true
+}
+
+// scatterAt returns how much f changes with the last digits of x.
+func (l *Lab) scatterAt(p Point) (scatter float64) {
+	const lastDigits = 8 * linalg.Eps
+	for seed := range 4 {
+		scatter = max(scatter, math.Abs(l.Along(p, lastDigits, scattered(p.X, seed)).F-p.F))
+	}
+	return scatter
+}
+
+// fallsAllTheWay reports whether f fell measurably over many steps, the last few by less and less.
+func (t trail) fallsAllTheWay(tolerance float64) bool {
+	const many = 5
+	var falls []float64
+	for j := 1; j < len(t.stops); j++ {
+		if fall := t.stops[j-1].F - t.stops[j].F; fall > tolerance {
+			falls = append(falls, fall)
+		}
+	}
+	last := len(falls) - 1
+	return len(falls) >= many && falls[last] < 0.7*falls[last-1] && falls[last-1] < falls[last-2]
+}

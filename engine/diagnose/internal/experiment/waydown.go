@@ -1,0 +1,108 @@
+package experiment
+
+import (
+	"math"
+	"slices"
+
+	"optstep/engine/internal/linalg"
+)
+
+// WayDown is lower ground beside a level point.
+type WayDown struct {
+	From, Lower Point
+	Peak        bool // f falls along every direction that was tried
+}
+
+// WayDown looks for lower ground beside the end point that its slope does not account for, or returns nil.
+func (l *Lab) WayDown() *WayDown {
+	return l.wayDown.get(l, func() *WayDown {
+		l.Say("measuring the curvature")
+		at, sizes := l.At(l.End.X), l.Sizes()
+		return l.wayDownFrom(at, sizes, l.curvatureIfSmall(at.X, sizes))
+	})
+}
+
+func (l *Lab) curvatureIfSmall(x, sizes []float64) *Curvature {
+	if len(x) > maxDense {
+		return nil
+	}
+	return l.Curvature(x, sizes)
+}
+
+// wayDownFrom tries the softest directions, and some with no pattern for where second derivatives say nothing.
+func (l *Lab) wayDownFrom(at Point, sizes []float64, c *Curvature) *WayDown {
+	const soft, patternless = 4, 3
+	var directions [][]float64
+	if c != nil {
+		directions = c.softest(soft)
+	} else if len(at.X) > maxDense {
+		_, _, down := l.Extremes(at.X)
+		directions = append(directions, down)
+	}
+	if c == nil || !c.bowl(sizes, l.Resolution(at.F)) {
+		for seed := range patternless {
+			directions = append(directions, scattered(sizes, seed+1))
+		}
+		directions = append(directions, sizes)
+	}
+	var found *WayDown
+	peak := c == nil || len(c.Values) == len(at.X) && c.Scaled.Values[len(at.X)-1] <= c.flat()
+	for _, d := range directions {
+		if d == nil || !(Reach(d, sizes) > 0) {
+			continue
+		}
+		lower, both := l.fallsAlong(at, linalg.Scaled(1/Reach(d, sizes), d))
+		if peak = peak && both; lower.X != nil && (found == nil || lower.F < found.Lower.F) {
+			found = &WayDown{From: at, Lower: lower}
+		}
+	}
+	if found != nil {
+		found.Peak = peak
+	}
+	return found
+}
+
+// fallsAlong steps out both ways until f does something that its slope cannot explain.
+// It returns a lower point if that is to fall, and whether f falls both ways.
+func (l *Lab) fallsAlong(at Point, d []float64) (lower Point, both bool) {
+	const furthest = 0.3 // as a share of the sizes
+	resolution, nearest, limit := l.tolerance(at.F), 1e-5, furthest
+	if slices.Contains(at.X, 0) && slices.Contains(l.Problem.Start, 0) { // a variable that has always been 0 gives no hint of its units
+		nearest, limit = 1e-11, 1e12
+	}
+	for t := nearest; t <= limit; t *= 10 {
+		ahead, behind := l.Along(at, t, d), l.Along(at, -t, d)
+		if behind.F < ahead.F || math.IsNaN(ahead.F) {
+			ahead, behind, d = behind, ahead, linalg.Scaled(-1, d)
+		}
+		fall, other := at.F-ahead.F, at.F-behind.F
+		if math.Abs(fall) <= resolution && !(math.Abs(other) > resolution) {
+			continue
+		}
+		half, blocked := at.F-l.Along(at, t/2, d).F, slices.Equal(behind.X, at.X)
+		// A slope gives half the fall at half the step. A parabola gives a quarter, and a step none or all.
+		gathers := half > fall/100 && half < fall/3
+		switch {
+		case !linalg.Finite(ahead.F), fall < -resolution, t > furthest && math.Abs(other) > resolution && fall <= resolution:
+			return Point{}, false
+		case fall > 10*resolution && gathers && (blocked || math.Abs(other) > fall/10):
+			// Either both sides fall, or one falls and the other rises as much, as x³ does.
+			return l.downTheSlope(at, ahead, t, d), other > resolution
+		case t > furthest && fall > 10*resolution:
+			return Point{}, false
+		}
+	}
+	return Point{}, false
+}
+
+// downTheSlope goes on along d while f keeps falling, for a point that is plainly off the level one.
+func (l *Lab) downTheSlope(at, lower Point, t float64, d []float64) Point {
+	for limit := max(0.1, 1e3*t); 3*t <= limit; t *= 3 {
+		next := l.Along(at, 3*t, d)
+		if !(next.F < lower.F) || !linalg.Finite(next.F) || t >= 0.1 && at.F-next.F > 1e3*math.Abs(at.F) {
+			break
+		}
+		lower = next
+	}
+	return lower
+}

@@ -1,0 +1,118 @@
+// Package remedy tries the changes that a finding suggests, on the user's own run.
+package remedy
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"optstep/engine/diagnose/internal/cause"
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/core"
+)
+
+// Cure is a change with which the run was made again, and reached the best minimum that is known.
+type Cure struct {
+	experiment.Change
+	F          float64
+	Iterations int
+}
+
+// share is the part of the remaining budget that one attempt may take.
+const share = 0.3
+
+// Find returns the mildest change that cures the run, or nil.
+func Find(l *experiment.Lab, f *cause.Finding) (cure *Cure) {
+	if f.Changes == nil && !f.NewStart {
+		return nil
+	}
+	goal := l.Best()
+	if goal == nil || !goal.Settled() && (!f.NewStart || goal.Fate == experiment.Unbounded || goal.Fate == experiment.Pole) {
+		return nil
+	}
+	l.Try(func() {
+		for _, c := range candidates(l, f, goal) {
+			if cure = attempt(l, c, goal); cure != nil {
+				return
+			}
+		}
+	})
+	return cure
+}
+
+// candidates lists the finding's own changes, and then some of them from starts near the goal.
+func candidates(l *experiment.Lab, f *cause.Finding, goal *experiment.Polished) []experiment.Change {
+	const longest, fromElsewhere = 1000, 2 // variables in a start that can be pasted; changes that are tried again
+	all, ownBasin := f.Changes, false
+	l.Try(func() { ownBasin = l.Polished() == goal })
+	if !f.NewStart && (ownBasin || !f.Fault) || len(goal.X) > longest {
+		return all
+	}
+	again := slices.Concat(f.Changes[:min(len(all), fromElsewhere)], experiment.Changes("gtol=0 rtol=0"), cause.Sturdy(l))
+	if f.NewStart {
+		again = append(experiment.Changes(""), again...)
+	} else {
+		all = all[:min(len(all), fromElsewhere)] // settings alone seldom lead to another basin
+	}
+	all = slices.Clone(all)
+	for _, c := range again {
+		for _, digits := range []int{3, 6, 12} {
+			all = append(all, experiment.Change{Settings: c.Settings, Start: Rounded(goal.X, goal.Sizes, digits)})
+		}
+	}
+	return all
+}
+
+// Rounded keeps a few digits of each value, so that a start is short to paste. What is negligible beside its size becomes 0.
+func Rounded(x, sizes []float64, digits int) []float64 {
+	short := make([]float64, len(x))
+	for i, v := range x {
+		if math.Abs(v) > math.Pow10(-2*digits)*sizes[i] {
+			short[i], _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64)
+		}
+	}
+	return short
+}
+
+// attempt runs one change. If it is only cut short by a low limit, it gets the usual one.
+func attempt(l *experiment.Lab, c experiment.Change, goal *experiment.Polished) *Cure {
+	const usualLimit = 10000
+	c.Settings = maps.Clone(c.Settings)
+	maps.DeleteFunc(c.Settings, func(name, value string) bool {
+		return value == l.Settings.Given[name] || value == "default" && l.Settings.Given[name] == ""
+	})
+	if len(c.Settings) == 0 && c.Start == nil {
+		return nil
+	}
+	l.Say("trying " + describe(c))
+	o := l.Retry(c, share)
+	cutShort := o != nil && (o.Reason == core.MaxEvals || o.Reason == core.MaxIter && l.Settings.MaxIter < usualLimit)
+	if cutShort && c.Settings["max-iter"] == "" && o.F <= l.End.F {
+		if o.Reason == core.MaxEvals {
+			c.Settings["max-evals"] = "default"
+		} else {
+			c.Settings["max-iter"] = strconv.Itoa(usualLimit)
+		}
+		o = l.Retry(c, share)
+	}
+	// One that gets there but cannot meet the tolerance needs a looser one.
+	if o != nil && o.Reason.Status() == core.Stalled && l.Arrives(o.Point, goal) {
+		c.Settings["gtol"] = strconv.FormatFloat(3*o.Run.Ending().Last.GradNorm, 'g', 1, 64)
+		o = l.Retry(c, share)
+	}
+	if !l.Reaches(o, goal) {
+		return nil
+	}
+	return &Cure{c, o.F, o.Iterations}
+}
+
+func describe(c experiment.Change) string {
+	var words []string
+	for _, name := range slices.Sorted(maps.Keys(c.Settings)) {
+		words = append(words, name+"="+c.Settings[name])
+	}
+	return cmp.Or(strings.Join(words, " "), "another start")
+}
