@@ -16,7 +16,7 @@ var rooms = strings.Fields(`
 	engine/internal/linalg engine/internal/core engine/internal/linesearch engine/internal/quasi
 	engine/internal/objective engine/internal/method engine/internal/config engine/internal/verdict
 	engine/internal/driver engine/internal/history engine/internal/measure engine
-	engine/diagnose
+	engine/diagnose/internal/experiment engine/diagnose/internal/cause engine/diagnose/internal/remedy engine/diagnose
 
 	problems/internal/number problems/internal/limit problems/internal/textfile problems/internal/document
 	problems/formula problems/internal/data problems/internal/market problems/internal/native

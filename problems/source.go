@@ -23,6 +23,7 @@ type Source struct {
 	RHS                    string // the file of b, for a Matrix Market file
 	Python, PythonGradient string // each FILE:FUNCTION
 	Exec                   string // a shell command
+	Interpreter            string // runs Python or a script; by default the one on the PATH
 	// Timeout bounds a program's answer. By default it adapts to the program.
 	Timeout time.Duration
 	// OnLog, if set, is called from another goroutine with each line that a program prints.
@@ -89,7 +90,7 @@ func anywhere(s Source) (*definition.Definition, error) {
 		if s.Timeout < 0 {
 			return nil, errors.New("--timeout: it must be above 0")
 		}
-		command := &program.Command{Line: s.Exec, Python: s.Python, PythonGradient: s.PythonGradient, Timeout: s.Timeout}
+		command := &program.Command{Line: s.Exec, Python: s.Python, PythonGradient: s.PythonGradient, Interpreter: s.Interpreter, Timeout: s.Timeout}
 		return &definition.Definition{Name: s.Exec + s.Python, Command: command}, nil
 	case s.Fit != "":
 		return &definition.Definition{Name: oneLine(s.Fit), Fit: s.Fit}, nil

@@ -32,6 +32,7 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.source.Python, "python", "", "minimize a Python function, given as `FILE:FUNC`")
 	flags.StringVar(&f.source.PythonGradient, "python-gradient", "", "its gradient or Jacobian, as `FILE:FUNC`")
 	flags.StringVar(&f.source.Exec, "exec", "", "minimize what a shell `COMMAND` answers, one JSON line each way")
+	flags.StringVar(&f.source.Interpreter, "interpreter", "", "the `PATH` of the Python or Rscript to use; by default the active environment's")
 	flags.Func("timeout", "the `TIME` that a program may take over one answer, such as 90s; by default a minute at first, then 20 times its slowest and at least 20s", f.setTimeout)
 	flags.StringVar(&f.source.Iterates, "iterates", "", "step through the points in this `FILE`, one a row, in place of running a method")
 	flags.StringVar(&f.source.X0, "x0", "", "the `START`: 1,2 in the order of the variables' names, or a=1,b=2")

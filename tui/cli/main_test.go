@@ -32,3 +32,24 @@ func TestScripts(t *testing.T) {
 		},
 	})
 }
+
+// pythonWith returns a Python that has those modules, or skips the test. A system's own may not be first on the PATH.
+func pythonWith(t testing.TB, modules string) string {
+	t.Helper()
+	for _, python := range []string{"python3", "/usr/bin/python3"} {
+		if exec.Command(python, "-c", "import "+modules).Run() == nil {
+			return python
+		}
+	}
+	missing(t, "Python with "+modules)
+	return ""
+}
+
+// missing skips a test for want of a tool, unless all the tools are meant to be there.
+func missing(t testing.TB, tool string) {
+	t.Helper()
+	if os.Getenv("OPTSTEP_ALL_TOOLS") != "" {
+		t.Fatalf("%s is not installed", tool)
+	}
+	t.Skipf("%s is not installed", tool)
+}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -16,14 +17,16 @@ import (
 )
 
 type answer struct {
-	Status   string
-	X        []json.RawMessage
-	F        json.RawMessage
-	Findings []struct {
-		Code, Severity, Explanation string
-		Subjects                    []string
-		Remedy                      struct{ Flags []string }
-	}
+	Status, Verdict string
+	X               []json.RawMessage
+	F               json.RawMessage
+	Findings        []finding
+}
+
+type finding struct {
+	Code, Severity, Explanation string
+	Subjects                    []string
+	Remedy                      struct{ Flags []string }
 }
 
 func ask(t *testing.T, args ...string) (a answer) {
@@ -46,6 +49,8 @@ type expectation struct {
 	F        *float64
 	Names    []string // each is in the first finding's subjects
 	Remedy   bool     // it has flags; whenever it has, they must reach the answer
+	Also     []string // each is among the findings
+	Args     []string // in place of the case's own file
 	Says     string   // is in its explanation
 }
 
@@ -64,12 +69,16 @@ func (want expectation) reachedBy(a answer) bool {
 
 func (want expectation) check(t *testing.T, args ...string) {
 	a := ask(t, append([]string{"why"}, args...)...)
-	faulty := len(a.Findings) > 0 && a.Findings[0].Severity == "fault"
-	if (len(want.Causes) == 0 || want.MaySolve) && want.reachedBy(a) && !faulty {
+	if (len(want.Causes) == 0 || want.MaySolve) && want.reachedBy(a) && a.Verdict == "sound" {
 		return
 	}
 	if len(a.Findings) == 0 || !slices.Contains(want.Causes, a.Findings[0].Code) {
 		t.Fatalf("want %v, but it is %s at %s with %+v", want.Causes, a.Status, a.X, a.Findings)
+	}
+	for _, code := range want.Also {
+		if !slices.ContainsFunc(a.Findings, func(f finding) bool { return f.Code == code }) {
+			t.Errorf("%s is not among %+v", code, a.Findings)
+		}
 	}
 	first := a.Findings[0]
 	for _, name := range want.Names {
@@ -98,13 +107,24 @@ func readCases[T any](t *testing.T, path string) (cases map[string]T) {
 	return cases
 }
 
-func TestStalls(t *testing.T) {
-	cases := readCases[expectation](t, "testdata/stalls/expected.json")
-	for _, name := range slices.Sorted(maps.Keys(cases)) {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			cases[name].check(t, "testdata/stalls/"+name+".toml")
-		})
+func TestStallsAndModels(t *testing.T) {
+	for _, folder := range []string{"testdata/stalls/", "testdata/models/"} {
+		cases := readCases[expectation](t, folder+"expected.json")
+		for _, name := range slices.Sorted(maps.Keys(cases)) {
+			t.Run(name, func(t *testing.T) {
+				t.Parallel()
+				args := []string{folder + name + ".toml"}
+				if cases[name].Args != nil {
+					args = append(slices.Clone(cases[name].Args), "--interpreter", pythonWith(t, "scipy"))
+					for i, arg := range args {
+						if strings.Contains(arg, ".py:") {
+							args[i] = folder + arg
+						}
+					}
+				}
+				cases[name].check(t, args...)
+			})
+		}
 	}
 }
 
@@ -132,9 +152,46 @@ func TestNoFaultWhereBFGSSolvesMGH(t *testing.T) {
 			continue
 		}
 		for _, f := range ask(t, "why", entry.Name, "-m", "bfgs").Findings {
-			if f.Severity == "fault" && (entry.Name != "biggs-exp6" || f.Code != "saddle") {
+			// These have a known lower minimum than the one that their standard start leads to.
+			local := slices.Contains([]string{"freudenstein-roth", "trigonometric", "biggs-exp6"}, entry.Name)
+			if f.Severity == "fault" && (!local || f.Code != "saddle" && f.Code != "local-minimum") {
 				t.Errorf("%s: %+v", entry.Name, f)
 			}
 		}
 	}
+}
+
+// A fault on the published answer must be a lower point. Every tenth problem keeps the test short.
+func TestVerdictsOnCUTEst(t *testing.T) {
+	folder := reference(t, "cutest")
+	cases := readCases[struct {
+		BestF    float64 `json:"best_f"`
+		Attained bool
+	}](t, filepath.Join(folder, "expected.json"))
+	for i, name := range slices.Sorted(maps.Keys(cases)) {
+		if i%10 != 0 {
+			continue
+		}
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			a, best := ask(t, "why", filepath.Join(folder, name+".toml")), cases[name].BestF
+			var f float64
+			right := json.Unmarshal(a.F, &f) == nil && f <= best+1e-6*math.Abs(best)+1e-8
+			if !right && a.Verdict == "sound" {
+				t.Errorf("f = %v is called sound, though %v is known", f, best)
+			}
+			if right && a.Verdict == "fault" && cases[name].Attained && a.Findings[0].Code != "local-minimum" {
+				t.Errorf("the known answer has a fault: %+v", a.Findings[0])
+			}
+		})
+	}
+}
+
+// reference returns a folder of other people's data, which is not part of the project.
+func reference(t *testing.T, name string) string {
+	root := os.Getenv("OPTSTEP_REFERENCE")
+	if root == "" {
+		t.Skip("OPTSTEP_REFERENCE is not set")
+	}
+	return filepath.Join(root, name)
 }

@@ -138,8 +138,8 @@ func Distance(a, b []float64) float64 {
 }
 
 // Pick returns the entries of v that indexes lists.
-func Pick(v []float64, indexes []int) []float64 {
-	picked := make([]float64, len(indexes))
+func Pick[T any](v []T, indexes []int) []T {
+	picked := make([]T, len(indexes))
 	for k, i := range indexes {
 		picked[k] = v[i]
 	}

@@ -120,7 +120,7 @@ func (c *Client) clock(elapsed time.Duration, r *reply) {
 	switch c.calls++; {
 	case c.calls == 1 && r.Seconds > 0:
 		c.callTime = time.Duration(r.Seconds * float64(time.Second))
-	case c.calls == 1 && elapsed < startUp:
+	case c.calls == 1 && (elapsed < startUp || r.Error != nil):
 	case c.calls <= 2:
 		c.callTime = elapsed
 	default:

@@ -4,7 +4,6 @@ package program
 
 import (
 	_ "embed"
-	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -20,11 +19,16 @@ type Command struct {
 	Line           string
 	Python         string
 	PythonGradient string
+	Interpreter    string        // in place of the one on the PATH
 	Timeout        time.Duration // for one answer; 0 adapts to the program
 }
 
 // String returns the command as its flags.
 func (c Command) String() string {
+	if interpreter := c.Interpreter; interpreter != "" {
+		c.Interpreter = ""
+		return fmt.Sprintf("%s --interpreter %q", c.String(), interpreter)
+	}
 	switch {
 	case c.Line != "":
 		return fmt.Sprintf("--exec %q", c.Line)
@@ -51,11 +55,25 @@ func (c Command) arguments() ([]string, error) {
 			return nil, fmt.Errorf("%s: there is no file %s; check the name and the folder", flag, target[:cut])
 		}
 	}
-	for _, name := range pythons {
+	path, err := c.interpreter(pythons)
+	// Dropping the working folder from the path first keeps a user's json.py from standing in for the library's.
+	const boot = "import sys; sys.path[:] = [p for p in sys.path if p]; exec(compile(sys.argv.pop(1), '<optstep>', 'exec'))"
+	return []string{path, "-u", "-c", boot, adapter, c.Python, c.PythonGradient}, err
+}
+
+// interpreter finds the one that was named, or else the first of the usual names on the PATH.
+func (c Command) interpreter(usual []string) (string, error) {
+	if c.Interpreter != "" {
+		path, err := exec.LookPath(c.Interpreter)
+		if err != nil {
+			return "", fmt.Errorf("--interpreter: %s is not a program that can be run; give its whole path", c.Interpreter)
+		}
+		return path, nil
+	}
+	for _, name := range usual {
 		if path, err := exec.LookPath(name); err == nil {
-			// Dropping the working folder from the path first keeps a user's json.py from standing in for the library's.
-			return []string{path, "-u", "-c", "import sys; sys.path[:] = [p for p in sys.path if p]; exec(compile(sys.argv.pop(1), '<optstep>', 'exec'))", adapter, c.Python, c.PythonGradient}, nil
+			return path, nil
 		}
 	}
-	return nil, errors.New("--python: python3 is not on the PATH; install it, or activate its environment")
+	return "", fmt.Errorf("%s is not on the PATH; install it, activate its environment, or name it with --interpreter", usual[0])
 }

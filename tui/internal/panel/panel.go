@@ -68,7 +68,7 @@ func For(s *scene.Scene) (panels []*Panel) {
 
 // Heading returns the title for the scene.
 func (p *Panel) Heading(s *scene.Scene) string {
-	if p.Retitle != nil {
+	if p.Retitle != nil && (p.Applies == nil || p.Applies(s)) {
 		return p.Retitle(s)
 	}
 	return p.Title

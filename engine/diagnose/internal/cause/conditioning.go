@@ -80,8 +80,11 @@ func badScaling(l *experiment.Lab) *Finding {
 	wide, narrow := floats.MaxIdx(units), floats.MinIdx(units)
 	ratio := units[wide] / units[narrow]
 	rescalings := experiment.Changes("scale=auto", "scale="+briefList(units), "scale="+briefList(l.Sizes()))
-	plainly := v.scaled < 30 && v.scaled < v.plain/10 || v.scaled < math.Sqrt(v.plain) && v.scaled < 1e3
-	if !plainly && (ratio < uneven || !rescalingCures(l, rescalings)) {
+	plainly := v.scaled < 30 && v.scaled < v.plain/10 || v.scaled < math.Sqrt(v.plain) && v.scaled < 1e4
+	if ratio < uneven && (!plainly || l.Converged()) {
+		return nil
+	}
+	if !plainly && !rescalingCures(l, rescalings) {
 		return nil
 	}
 	f := &Finding{Fault: failed(l), Since: slowSince(l), Subjects: namesOf(l, []int{wide, narrow}), Witness: witness(Values, v.at)}

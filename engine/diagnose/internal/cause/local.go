@@ -24,7 +24,12 @@ func localMinimum(l *experiment.Lab) *Finding {
 		return f
 	}
 	f.Subjects = namesOf(l, movers(linalg.Sub(other.X, own.X), other.Sizes))
-	f.Fault, f.NewStart = other.Settled() || significant(l, own.F, other.F), true
+	// As χ² with one degree of freedom: 95% for a fall that never ends, and a trifle for another minimum, such as an alias.
+	threshold := 4.0
+	if other.Settled() && own.Fate != experiment.Asymptote {
+		threshold = 0.05
+	}
+	f.Fault, f.NewStart = significant(l, own.F, other.F, threshold), true
 	f.Headline = say("This start leads to f = %v, but another leads to %v.", here, there)
 	f.Detail = say("The lower point is %v. It is the best that %v reached.", place(l, other.X), core.Count(restarts.Tried, "other start"))
 	switch {
@@ -37,9 +42,8 @@ func localMinimum(l *experiment.Lab) *Finding {
 	return f
 }
 
-// significant reports whether a fall in f is more than noise in the data would give. Without data any fall is.
-func significant(l *experiment.Lab, from, to float64) bool {
-	const chiSquared = 4 // with one degree of freedom, at about 95%
+// significant reports whether a fall in f is above that value of χ². Without data any fall is.
+func significant(l *experiment.Lab, from, to, chiSquared float64) bool {
 	switch p := l.Problem; {
 	case fitsRows(l):
 		return from-to > chiSquared*to/float64(max(1, p.NumResiduals-len(p.Start)))

@@ -19,7 +19,7 @@ func noise(l *experiment.Lab) *Finding {
 	f := &Finding{Since: l.SettledSince(), Evidence: evidence{"noise": r.Level}, Witness: witness(Values, r.Line...)}
 	f.Detail = say("Between points close together f scatters by about %v, %v.", r.Level, noiseSource(l, r))
 	short := fellShort(l)
-	if !short {
+	if !short && l.Gap().Gain < 3*r.Level {
 		f.Detail += " A stronger search found no point that is clearly lower, so the answer is about as good as f allows."
 	}
 	if l.Converged() && !short {

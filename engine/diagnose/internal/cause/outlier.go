@@ -10,7 +10,10 @@ import (
 )
 
 func outlier(l *experiment.Lab) *Finding {
-	const fitsThemToo = 3 // times the f of the other rows alone
+	const (
+		fitsThemToo = 3    // times the f of the other rows alone
+		matters     = 0.01 // a move of the estimates, as a share of their sizes
+	)
 	if !linalg.Finite(l.End.F) {
 		return nil
 	}
@@ -33,6 +36,12 @@ func outlier(l *experiment.Lab) *Finding {
 	}
 	moved := movers(o.Moves, linalg.Filled(len(o.Moves), 1))
 	f.Headline = say("The fit is decided by %v, far from all the others.", list(described))
+	if !glaring(data, o) {
+		if experiment.Reach(linalg.Sub(o.Clean.X, whole.X), whole.Sizes) < matters {
+			return nil
+		}
+		f.Fault, f.Headline = false, say("The estimates lean on %v, off the curve that the others follow.", list(described))
+	}
 	f.Detail = say("Fitted without %v, the other rows scatter by %v and %v by up to %v. That fit has %v, where the fit to every row has %v.",
 		agree(o.Rows, "it", "them"), o.Scatter, agree(o.Rows, "it is missed", "they are missed"), linalg.MaxAbs(o.Misses),
 		placeOf(l, o.Clean.X, moved), placeOf(l, whole.X, moved))
@@ -56,4 +65,19 @@ func rowWords(data *objective.Data, row int) string {
 		return ""
 	}
 	return " (" + strings.Join(parts, ", ") + ")"
+}
+
+func glaring(data *objective.Data, o *experiment.Outliers) bool {
+	const visible = 0.1 // of their range
+	var others []float64
+	for row, y := range data.Observed {
+		if !slices.Contains(o.Rows, row) {
+			others = append(others, y)
+		}
+	}
+	misses := o.Misses
+	if data.Sigma != nil {
+		misses = linalg.Times(misses, linalg.Pick(data.Sigma, o.Rows))
+	}
+	return others == nil || linalg.MaxAbs(misses) > visible*(slices.Max(others)-slices.Min(others))
 }

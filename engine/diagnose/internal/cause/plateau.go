@@ -3,6 +3,7 @@ package cause
 import (
 	"cmp"
 	"math"
+	"slices"
 	"sort"
 
 	"optstep/engine/diagnose/internal/experiment"
@@ -24,13 +25,20 @@ func plateau(l *experiment.Lab) *Finding {
 		return nil
 	}
 	flat, response := flatVariables(l, end, best, lower)
+	if flat == nil && lower {
+		return staircase(l, end, best)
+	}
 	if flat == nil || !lower && len(flat) < len(experiment.SomeOf(len(end.X), maxFlat)) {
 		return nil
 	}
 	f := &Finding{Fault: true, Since: l.SettledSince(), Subjects: namesOf(l, flat), Witness: witness(Values, end)}
 	f.Evidence = evidence{"flat_variables": float64(len(flat)), "grad_norm": l.Ending.Last.GradNorm}
 	f.Headline = say("f hardly responds to %v here, so the method has no slope to follow.", list(f.Subjects))
-	f.Detail = say("Moving %v by 1%% changes f by %v at most, as when a term has saturated or underflowed.", agree(flat, "it", "any of them"), response)
+	effect := say("changes f by %v at most", response)
+	if response == 0 {
+		effect = "does not change f at all"
+	}
+	f.Detail = say("Moving %v by 1%% %v, as when a term has saturated or underflowed.", agree(flat, "it", "any of them"), effect)
 	f.Advice = "Start where f responds to its variables."
 	if fitsRows(l) {
 		f.Advice = "Start where the model responds to its parameters, with the curve drawn near the data."
@@ -72,4 +80,22 @@ func drifted(l *experiment.Lab, i int) bool {
 		return sort.Search(l.Last(), func(k int) bool { return math.Abs(l.Frame(k).X[i]) > size })
 	}
 	return passes(grown*start)-passes(3*start) >= steps/2 && l.Last() > steps
+}
+
+// staircase is for variables that f follows only in jumps, such as a change-point between rows.
+func staircase(l *experiment.Lab, end experiment.Point, best *experiment.Polished) *Finding {
+	stuck := slices.DeleteFunc(experiment.SomeOf(len(end.X), maxFlat), func(i int) bool {
+		return end.X[i] != l.Frame(0).X[i] || best.X[i] == end.X[i] || !l.Stepwise(end, i)
+	})
+	if len(stuck) == 0 {
+		return nil
+	}
+	names := namesOf(l, stuck)
+	here, there := core.Apart(end.F, best.F)
+	return &Finding{
+		Fault: true, Subjects: names, NewStart: true, Witness: witness(Falls, end, best.Point), Evidence: evidence{"f_elsewhere": best.F},
+		Headline: say("f is exactly level in %v here, so the method never moved %v.", list(names), agree(names, "it", "them")),
+		Detail:   say("It changes only further off, as with a threshold or a rounded value: f falls from %v to %v at %v.", here, there, place(l, best.X)),
+		Advice:   say("Smooth the step, try %v on a grid, or use a method that needs no derivatives.", list(names)),
+	}
 }

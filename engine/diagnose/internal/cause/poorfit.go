@@ -11,9 +11,10 @@ func fitsObservations(l *experiment.Lab) bool { return fitsRows(l) && l.Problem.
 
 func poorFit(l *experiment.Lab) *Finding {
 	const (
-		chance = 0.05 // that a model is no better than a constant
-		little = 0.3  // an R² above this is something, however few the rows
-		slight = 2e-4 // a pattern in less than this share of the variation is only worth a note
+		chance = 0.05   // that a model is no better than a constant
+		little = 0.3    // an R² above this is something, however few the rows
+		slight = 2e-4   // a pattern in less than this share of the variation is only worth a note
+		strong = 2. / 3 // of the residuals: the pattern is twice the scatter
 		exact  = 1e-18
 	)
 	l.Polished() // for its reason, if there is no best point
@@ -36,7 +37,7 @@ func poorFit(l *experiment.Lab) *Finding {
 		}
 	case m.Pattern != nil:
 		p := m.Pattern
-		f.Fault, f.Subjects = 1-m.RSquared > slight, []string{p.Column}
+		f.Fault, f.Subjects = 1-m.RSquared > slight && p.Share > strong, []string{p.Column}
 		f.Evidence["pattern_share"], f.Evidence["sign_runs"] = p.Share, float64(p.Runs)
 		f.Headline = say("Even at its best the model misses the data in a pattern along %v.", p.Column)
 		rSquared, _ := core.Apart(m.RSquared, 1)

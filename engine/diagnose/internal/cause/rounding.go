@@ -77,10 +77,10 @@ func describeFloor(l *experiment.Lab, f *Finding, gap experiment.Gap) {
 	case gap.Gain > 10*l.Resolution(l.End.F):
 		f.Detail = say("What is left to gain, %v, is too little for this method to find.", gap.Gain)
 	}
-	if gap.Distance == 0 {
+	if gap.Distance == 0 || gap.Gain <= 0 {
 		f.Detail += " A stronger method finds no better point nearby."
 	} else {
-		f.Detail += say(" A stronger method lowers f by only %v, and moves x by %v of its size.", max(0, gap.Gain), brief(gap.Distance))
+		f.Detail += say(" A stronger method lowers f by only %v, and moves x by %v of its size.", gap.Gain, brief(gap.Distance))
 	}
 	if failed(l) {
 		f.Changes = experiment.Changes("derivatives=default", "gtol="+brief(10*l.Ending.Last.GradNorm), "derivatives=default method=trust-exact")

@@ -1,6 +1,7 @@
 package cause
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 // runaway is the variables that are still moving at the far end of a way.
 type runaway struct {
 	growing, vanishing []int
+	furthest           int // the one that has grown most
 	far                experiment.Point
 }
 
@@ -32,6 +34,8 @@ func runawayOf(way []experiment.Point, sizes []float64) (r runaway) {
 	if r.growing == nil {
 		r.growing = movers(linalg.Sub(r.far.X, way[0].X), sizes)
 	}
+	growth := func(i int) float64 { return math.Abs(r.far.X[i]-way[0].X[i]) / max(math.Abs(way[0].X[i]), sizes[i]) }
+	r.furthest = slices.MaxFunc(r.growing, func(a, b int) int { return cmp.Compare(growth(a), growth(b)) })
 	return r
 }
 
@@ -57,15 +61,17 @@ func (r runaway) words(l *experiment.Lab) string {
 	return strings.Join(parts, ", and ")
 }
 
-// milestones writes f at a few points of a way, by the value of one variable.
 func milestones(l *experiment.Lab, way []experiment.Point, i int) string {
+	points := linalg.Pick(way, experiment.SomeOf(len(way), 3))
 	var parts []string
-	for _, j := range experiment.SomeOf(len(way), 3) {
-		value, _ := core.Apart(way[j].F, way[len(way)-1].F)
-		if j == len(way)-1 {
-			_, value = core.Apart(way[j/2].F, way[j].F)
+	for j, p := range points {
+		value := core.Num(p.F)
+		for _, other := range points[max(0, j-1):min(len(points), j+2)] {
+			if longer, _ := core.Apart(p.F, other.F); other.F != p.F && len(longer) > len(value) {
+				value = longer
+			}
 		}
-		parts = append(parts, say("%v at %v = %v", value, l.Problem.Variable(i), way[j].X[i]))
+		parts = append(parts, say("%v at %v = %v", value, l.Problem.Variable(i), p.X[i]))
 	}
 	return "f is " + list(parts)
 }
@@ -86,7 +92,7 @@ func unbounded(l *experiment.Lab) *Finding {
 	r := runawayOf(p.Way, p.Sizes)
 	f.Subjects = namesOf(l, r.growing)
 	f.Headline = say("f falls without limit as %v.", r.words(l))
-	f.Detail = "Along that way " + milestones(l, p.Way, r.growing[0]) + ", and the fall does not slow."
+	f.Detail = "Along that way " + milestones(l, p.Way, r.furthest) + ", and the fall does not slow."
 	f.Advice = say("Check the sign of f, since it is minimized and not maximized. "+
 		"Otherwise bound %v, or start near the local minimum that you want.", list(f.Subjects))
 	return f
@@ -120,7 +126,7 @@ func minimumAtInfinity(l *experiment.Lab) *Finding {
 	f.Subjects = namesOf(l, slices.Concat(r.growing, r.vanishing))
 	f.Evidence = evidence{"f_limit": r.far.F, "f_above_limit": max(0, l.End.F-r.far.F)}
 	f.Headline = say("f sinks toward a limit as %v, and does not turn up again.", r.words(l))
-	f.Detail = "Along that way " + milestones(l, p.Way, r.growing[0]) + "."
+	f.Detail = "Along that way " + milestones(l, p.Way, r.furthest) + "."
 	if best == p {
 		l.Try(func() {
 			f.Detail += say(" None of %v led to a lower minimum.", core.Count(l.Restarts().Tried, "other start"))

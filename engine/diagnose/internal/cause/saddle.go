@@ -53,6 +53,12 @@ func levelFinding(l *experiment.Lab, down *experiment.WayDown, headline string) 
 			f.Evidence["lambda_min"] = lowest
 		}
 	})
+	l.Try(func() {
+		if p := l.Polished(); p.Settled() && !l.Gap().Matters {
+			f.Fault = false
+			f.Detail += say(" But the minimum beside it is only %v lower.", l.End.F-p.F)
+		}
+	})
 	if l.Settings.Modify == "none" {
 		f.Advice = "Plain Newton steps head for any level point. Let the method repair the Hessian, or start a little way off."
 		f.Changes = experiment.Changes("modify=default line-search=default")

@@ -32,9 +32,9 @@ func singularHessian(l *experiment.Lab) *Finding {
 		f.Advice = say("Hold %v of them with --fix, or rewrite the problem with fewer variables.", r.Count)
 	}
 	var sentences []string
-	if r.Idle != nil {
+	if len(r.Idle) > 0 {
 		idle := namesOf(l, r.Idle)
-		sentences = append(sentences, say("Here f does not depend on %v at all.", list(idle)))
+		sentences = append(sentences, say("Here f does not respond to %v at all, beyond its rounding.", list(idle)))
 		f.Advice = say("Drop the term with %v, or hold %v with --fix. The least f stays the same.", list(idle), agree(idle, "it", "them"))
 	}
 	if words := combinationWords(l, r.Determined); words != nil {

@@ -76,3 +76,10 @@ func (l *Lab) bendsSharply(c *Corner, at Point, d []float64, h float64, coarse b
 	c.Left, c.Right, c.Points = -down/step, up/step, []Point{behind, at, ahead}
 	return true
 }
+
+// Stepwise reports whether f stays exactly the same when variable i moves a little, though it changes much further on.
+func (l *Lab) Stepwise(at Point, i int) bool {
+	const little, much = 1e-5, 1e9 * linalg.Eps // a parabola that rose so much would show at the little move
+	d := axis(l.Sizes(), i)
+	return l.Along(at, little, d).F == at.F && l.Along(at, -little, d).F == at.F && l.Response(at, l.Sizes(), i) > much*math.Abs(at.F)
+}

@@ -130,18 +130,17 @@ func (l *Lab) startF() float64 {
 
 // follow walks both ways along a route, and says what it found.
 func (l *Lab) follow(r *route, began Point) horizon {
-	const levelFor = 0.2 // of the sizes; a minimum like x⁴'s rises sooner
-	tolerance := l.tolerance(r.origin.F)
+	tolerance := max(l.tolerance(r.origin.F), min(3*l.scatterAt(r.origin), l.Slack(r.origin.F)))
 	found, outward := horizon{fate: Minimum}, 1.0
 	if linalg.Dot(linalg.Over(r.heading, r.sizes), linalg.Over(linalg.Sub(r.origin.X, began.X), r.sizes)) < 0 {
 		outward = -1
 	}
 	for _, sign := range []float64{outward, -outward} {
 		w := r.walk(sign, tolerance)
-		last, open := w.last(), w.ending == wentFar || w.ending == walled
+		open := w.ending == wentFar || w.ending == walled
 		fall := r.origin.F - w.lowest().F
 		switch {
-		case open && (w.steady(tolerance) && math.Abs(last.t) > far || math.IsInf(last.F, -1)):
+		case open && l.endless(w, tolerance):
 			return horizon{Unbounded, w.points()}
 		case w.ending == wentFar && w.fallsAllTheWay(tolerance):
 			return horizon{Asymptote, w.points()}
@@ -150,7 +149,7 @@ func (l *Lab) follow(r *route, began Point) horizon {
 				return horizon{Asymptote, way}
 			}
 		}
-		if fall > 10*tolerance && fall > 10*l.scatterAt(w.lowest().Point) {
+		if fall > 10*tolerance && fall > 5*l.scatterAt(w.lowest().Point) {
 			return horizon{lowerOn, []Point{r.origin, w.lowest().Point}}
 		}
 		if j := slices.IndexFunc(w.stops, func(s stop) bool { return math.Abs(s.t) >= levelFor }); j >= 0 && found.fate == Minimum {
@@ -160,4 +159,18 @@ func (l *Lab) follow(r *route, began Point) horizon {
 		}
 	}
 	return found
+}
+
+// endless reports whether a walk shows f to fall without limit.
+func (l *Lab) endless(w trail, tolerance float64) bool {
+	const plenty = 30 // times f, for a walk that could not go far
+	origin, last := w.stops[0], w.last()
+	if math.IsInf(last.F, -1) {
+		return true
+	}
+	// A straight stretch that rounding cuts short may be the side of a wide bowl, unless f has fallen by more than itself.
+	if w.ending == walled && origin.F-last.F < math.Abs(origin.F) || math.Abs(last.t) <= far && origin.F-last.F < plenty*math.Abs(origin.F) {
+		return false
+	}
+	return w.steady(max(tolerance, 10*l.scatterAt(w.stops[len(w.stops)-2].Point)))
 }

@@ -58,3 +58,27 @@ func (l *Lab) fallToTheLimit(at Point, sizes []float64) []Point {
 	}
 	return nil
 }
+
+// farOut is how many times its start a variable must be before it has used up the digits of the others.
+const farOut = 1e9
+
+// outOfDigits is for a descent that has run so far that only the last digits of x stop it, with f
+// growing more negative in step with the distance. It returns the way there, or nil.
+func (l *Lab) outOfDigits(at Point, earlier []Point) []Point {
+	const nearer, grew, stopped, absurd = 1e4, 100, 1e-6, 1e30
+	sizes := l.nominalSizes(l.Problem.Start)
+	reach := Reach(at.X, sizes)
+	if reach < farOut || at.F >= 0 {
+		return nil
+	}
+	for _, before := range slices.Backward(earlier) {
+		if Reach(before.X, sizes) > reach/nearer {
+			continue
+		}
+		if -at.F > grew*math.Abs(before.F) && (reach > absurd || l.scatterAt(at) > stopped*-at.F) {
+			return slices.CompactFunc([]Point{earlier[0], before, at}, func(a, b Point) bool { return a.F == b.F })
+		}
+		break
+	}
+	return nil
+}

@@ -26,14 +26,18 @@ func (p *Polished) Settled() bool { return p.Fate == Minimum || p.Fate == Ridge 
 // Polished goes on from the run's lowest point. Where that leads shows whether the
 // end point was the answer, and what lies beyond it.
 func (l *Lab) Polished() *Polished {
-	const share = 0.6
+	const share, sampled = 0.6, 12
 	p := l.polished.get(l, func() *Polished {
 		from := l.At(l.Frame(l.Lowest()).X)
 		if !linalg.Finite(from.F) {
 			l.Skip("the run has no point at which f is finite")
 		}
 		l.Say("going on from the end point")
-		return l.polish(from, l.Iterate(0), l.share(share))
+		earlier := slices.DeleteFunc([]Point{l.At(l.Problem.Start)}, func(p Point) bool { return !linalg.Finite(p.F) })
+		for _, k := range SomeOf(l.Lowest()+1, sampled) {
+			earlier = append(earlier, l.Iterate(k))
+		}
+		return l.polish(from, earlier, l.share(share))
 	})
 	if p.Fate == Unfinished {
 		l.Skip("a stronger method did not come to rest within its share of the budget")
@@ -41,8 +45,8 @@ func (l *Lab) Polished() *Polished {
 	return p
 }
 
-// polish descends and looks around by turns. began is where the descent to that point started.
-func (l *Lab) polish(from, began Point, allowance int) *Polished {
+// polish descends and looks around by turns. earlier are points of the descent so far, from its start on.
+func (l *Lab) polish(from Point, earlier []Point, allowance int) *Polished {
 	const rounds = 8
 	p, limit := &Polished{Point: from}, l.spent+allowance
 	for round := 0; round < rounds && l.spent < limit; round++ {
@@ -56,8 +60,11 @@ func (l *Lab) polish(from, began Point, allowance int) *Polished {
 		}
 		p.Sizes = l.sizesAt(p.X)
 		p.Curvature = l.curvatureIfSmall(p.X, p.Sizes)
-		if way := l.fallToTheLimit(p.Point, p.Sizes); way != nil {
-			p.Fate, p.Way = Unbounded, way
+		if p.Way = l.fallToTheLimit(p.Point, p.Sizes); p.Way == nil {
+			p.Way = l.outOfDigits(p.Point, earlier)
+		}
+		if p.Way != nil {
+			p.Fate = Unbounded
 			return p
 		}
 		if down := l.wayDownFrom(p.Point, p.Sizes, p.Curvature); down != nil {
@@ -71,7 +78,7 @@ func (l *Lab) polish(from, began Point, allowance int) *Polished {
 			p.Fate = Minimum
 			return p
 		}
-		h := l.lookAround(p.Point, began, p.Sizes, p.Curvature)
+		h := l.lookAround(p.Point, earlier[0], p.Sizes, p.Curvature)
 		if h.fate == lowerOn {
 			p.Point = h.way[len(h.way)-1]
 			continue
@@ -102,6 +109,9 @@ func (l *Lab) sink(p *Polished, limit int) (endless []Point) {
 		if way := l.endlessFall(o); way != nil {
 			p.Point = o.Point
 			return way
+		}
+		if Reach(o.X, l.nominalSizes(l.Problem.Start)) < farOut && l.Roughness().Source == Smooth && l.spurious(p.Point, o.Point) {
+			continue
 		}
 		if p.Point = o.Point; with == quick && o.Reason == core.WorkingPrecision && l.gradientCost() > 1 {
 			break
@@ -164,9 +174,10 @@ func (l *Lab) alongCrease(p *Polished, limit int) bool {
 func (l *Lab) stillSinks(p *Polished, limit int) bool {
 	o := l.descend(l.trusted(), p.X, p.Sizes, quick, (limit-l.spent)/2)
 	gain := p.F - o.F
-	if gain > 0 && linalg.Finite(gain) {
-		p.Point = o.Point
+	if !(gain > 0) || !linalg.Finite(gain) || l.spurious(p.Point, o.Point) {
+		return false
 	}
+	p.Point = o.Point
 	return gain > l.Slack(p.F)
 }
 

@@ -142,9 +142,12 @@ func (l *Lab) combinations(at *Polished, variables []int, null [][]float64) []Co
 	return nil
 }
 
-// straightIn writes the flat directions in those terms, and returns them if a long step along each leaves f as it is.
 func (l *Lab) straightIn(at *Polished, variables []int, logs map[int]bool, null [][]float64) (flat [][]float64) {
-	const long, same = 0.2, 1e-6
+	const long, same, aside = 0.2, 1e-6, 0.05
+	// On a ridge through 0, a/b and a − kb both stay the same. A point off the ridge tells them apart.
+	off := l.At(linalg.Along(at.X, aside, scattered(at.Sizes, 7)))
+	// The same step in one variable alone shows what a real change looks like.
+	alone := math.Abs(l.unbounded(linalg.Along(at.X, long, axis(at.Sizes, variables[0]))) - at.F)
 	for _, v := range null {
 		u := linalg.Pick(v, variables)
 		scale := linalg.Pick(at.Sizes, variables)
@@ -154,19 +157,19 @@ func (l *Lab) straightIn(at *Polished, variables []int, logs map[int]bool, null 
 			}
 		}
 		u = linalg.Scaled(long/Reach(u, scale), u)
-		moved := func(t float64) []float64 {
-			x := slices.Clone(at.X)
-			for k, i := range variables {
-				if x[i] += t * u[k]; logs[i] {
-					x[i] = at.X[i] * math.Exp(t*u[k])
+		level := func(from Point, tolerance float64) bool {
+			return slices.ContainsFunc([]float64{1, -1}, func(t float64) bool {
+				x := slices.Clone(from.X)
+				for k, i := range variables {
+					if x[i] += t * u[k]; logs[i] {
+						x[i] = from.X[i] * math.Exp(t*u[k])
+					}
 				}
-			}
-			return x
+				return math.Abs(l.unbounded(x)-from.F) <= tolerance
+			})
 		}
-		// The same step in one variable alone shows what a real change looks like.
-		alone := math.Abs(l.unbounded(linalg.Along(at.X, long, axis(at.Sizes, variables[0]))) - at.F)
-		level := func(t float64) bool { return math.Abs(l.unbounded(moved(t))-at.F) <= l.tolerance(at.F)+same*same*alone }
-		if !level(1) && !level(-1) {
+		// An error in the direction shows squared on the ridge, and as it is on a slope.
+		if !level(at.Point, l.tolerance(at.F)+same*same*alone) || !level(off, 100*same*max(alone, math.Abs(off.F-at.F))) {
 			return nil
 		}
 		flat = append(flat, u)

@@ -76,6 +76,11 @@ func (s *search) going() bool { return s.Tried < s.most && s.spent < s.limit && 
 func (s *search) run() {
 	const scanRounds, perScan = 3, 8
 	first, random := s.Problem.Start, s.newStarts()
+	if scarce := s.limit-s.spent < 500*len(first); scarce { // whole descents come before any scan
+		for tries := 0; s.Tried < fewestStarts && s.going() && tries < 10*fewestStarts; tries++ {
+			s.try(random.next(s.best.X))
+		}
+	}
 	for round := 0; round < scanRounds && s.going(); round++ {
 		before, bases := s.best, [][]float64{s.best.X}
 		if round == 0 && Reach(linalg.Sub(first, s.best.X), s.nominalSizes(first)) > 1 {
@@ -84,6 +89,9 @@ func (s *search) run() {
 		for _, base := range bases {
 			found := s.scan(base, (s.limit-s.spent)/4)
 			for _, start := range found[:min(len(found), perScan)] {
+				s.try(start.x)
+			}
+			for _, start := range s.featureStarts(base, (s.limit-s.spent)/6) {
 				s.try(start.x)
 			}
 		}
@@ -116,7 +124,7 @@ func (s *search) try(x []float64) {
 		sizes[i] = cmp.Or(max(math.Abs(v), min(sizes[i], 1e-2*sizes[i]+math.Abs(s.best.X[i]))), sizes[i])
 	}
 	o := s.descend(s.trusted(), start.X, sizes, quick, min(s.allowance, s.limit-s.spent))
-	if !linalg.Finite(o.F) {
+	if !linalg.Finite(o.F) || s.Roughness().Source == Smooth && s.spurious(s.best, o.Point) {
 		return
 	}
 	end := Restart{start.X, o.Point, o.Reason != "" && o.Reason.Status() != core.Limit && o.Reason.Status() != core.Diverged}
@@ -137,8 +145,9 @@ func (l *Lab) clearlyBelow(f, other float64) bool {
 // confirm polishes the lowest ends, until one proves to be a minimum below the run's own.
 func (s *search) confirm(own Point) {
 	const polished = 4
-	lower := slices.DeleteFunc(slices.Clone(s.Ends), func(r Restart) bool { return !s.clearlyBelow(r.End.F, own.F) })
+	lower := slices.DeleteFunc(slices.Clone(s.Ends), func(r Restart) bool { return !s.clearlyBelow(r.End.F, own.F) || s.sameCurve(own, r.End) })
 	slices.SortStableFunc(lower, func(a, b Restart) int { return cmp.Compare(a.End.F, b.End.F) })
+	s.nearestFirst(lower)
 	lower = slices.CompactFunc(lower, func(a, b Restart) bool { return math.Abs(a.End.F-b.End.F) <= s.Slack(a.End.F) })
 	// Those that fall for ever come first, and must not use up the turns.
 	picks := slices.Compact(append([]int{0, 1}, SomeOf(len(lower), polished)...))
@@ -147,9 +156,9 @@ func (s *search) confirm(own Point) {
 			continue
 		}
 		p := &Polished{Point: lower[j].End, Sizes: s.nominalSizes(lower[j].End.X)}
-		s.Try(func() { p = s.polish(lower[j].End, s.At(lower[j].Start), min(s.Search/2, s.share(0.3))) })
+		s.Try(func() { p = s.polish(lower[j].End, []Point{s.At(lower[j].Start)}, min(s.Search/2, s.share(0.3))) })
 		switch {
-		case p.Fate == Unbounded || p.Fate == Pole:
+		case p.Fate == Unbounded, p.Fate == Pole, p.F < -farOut*math.Abs(own.F) && Reach(p.X, s.nominalSizes(own.X)) > farOut:
 			s.Endless = cmp.Or(s.Endless, p)
 		case s.Better == nil || p.F < s.Better.F+s.Slack(p.F):
 			s.Better = p
@@ -194,4 +203,40 @@ func (l *Lab) Basins(starts int) (basins []Basin) {
 		return cmp.Compare(a.End.F, b.End.F)
 	})
 	return basins
+}
+
+// sameCurve reports whether two minima of a fit pass the rows alike, as a frequency and its alias do.
+func (l *Lab) sameCurve(own, other Point) bool {
+	const alike = 0.1 // the gap between the curves, as a share of the residuals
+	if p := l.polished.value; l.Problem.Data == nil || !l.hasResiduals() || p == nil || p.Fate != Minimum {
+		return false
+	}
+	r, s := l.Residuals(own.X), l.Residuals(other.X)
+	return r != nil && s != nil && linalg.Distance(r, s) < alike*linalg.Norm(r) && own.F-other.F < own.F/float64(len(r))
+}
+
+// nearestFirst reorders the ends that tie for the lowest, such as aliases and mirror images, by how like the user's start they are.
+func (l *Lab) nearestFirst(sorted []Restart) {
+	if len(sorted) == 0 {
+		return
+	}
+	lowest, tied := sorted[0].End.F, 1
+	margin := l.Slack(lowest)
+	if l.Problem.Data != nil && l.hasResiduals() { // a tenth of what one row's scatter adds
+		margin += 0.1 * lowest / float64(l.Problem.NumResiduals)
+	}
+	for tied < len(sorted) && sorted[tied].End.F <= lowest+margin {
+		tied++
+	}
+	unlike := func(r Restart) (sum float64) {
+		for i, start := range l.Problem.Start {
+			if v := r.End.X[i]; start == 0 || v == 0 {
+				sum += math.Log1p(math.Abs(v))
+			} else {
+				sum += math.Abs(math.Log(math.Abs(v/start))) + linalg.Indicator(v*start < 0)
+			}
+		}
+		return sum
+	}
+	slices.SortStableFunc(sorted[:tied], func(a, b Restart) int { return cmp.Compare(unlike(a), unlike(b)) })
 }

@@ -62,7 +62,7 @@ func (l *Lab) measureRoughness() (r Roughness) {
 	l.Say("measuring the noise in f")
 	d := l.inward(scattered(l.Sizes(), 7))
 	// Most functions are smooth, and one line shows it.
-	if first := l.lineAlong(d, 1e-5); first.rise > 0 && first.level <= 10*linalg.Eps*math.Abs(l.End.F) {
+	if first := l.lineAlong(d, 1e-5); first.rise > 0 && first.level <= 10*linalg.Eps*max(math.Abs(l.End.F), first.rise) {
 		return Roughness{Level: first.level, Line: first.points}
 	}
 	lines, at := make([]line, len(spacings)), 0
@@ -79,8 +79,12 @@ func (l *Lab) measureRoughness() (r Roughness) {
 			r.Level, r.Line = level, lines[i].points
 		}
 	}
-	if r.Source = l.sourceOf(r, lines, at); r.Source == Smooth && at > 1 { // a wave that is part of the landscape
-		r.Level = min(r.Level, lines[0].level)
+	if r.Source = l.sourceOf(r, lines, at); r.Source == Smooth { // any wave is part of the landscape
+		if at > 1 {
+			r.Level = min(r.Level, lines[0].level)
+		} else if finer := l.finerThan(lines[0]); finer.smooths(r.Level) {
+			r.Level = finer.level
+		}
 	}
 	return r
 }
@@ -146,7 +150,10 @@ func (l *Lab) sourceOf(r Roughness, lines []line, at int) Source {
 	if l.Converged() { // f may be a small difference of terms as large as it was at the start
 		rounding = max(rounding, 100*linalg.Eps*math.Abs(l.F(0)))
 	}
-	exact := l.Problem.Exact
+	exact, seen := l.Problem.Exact, math.Abs(l.startF()-l.End.F)
+	if widest := lines[len(lines)-1].rise; widest > seen {
+		seen = widest
+	}
 	switch {
 	case !(r.Level > max(rounding, 1e-12*math.Abs(l.End.F))):
 		return Smooth
@@ -156,18 +163,18 @@ func (l *Lab) sourceOf(r Roughness, lines []line, at int) Source {
 		return Unknown
 	case exact.Kinks(r.Line[0].X, linalg.Sub(r.Line[len(r.Line)-1].X, r.Line[0].X)) != nil:
 		return Steps
-	case spacings[at] <= finestWave && r.Level < faint*r.Swing && l.smoothWithin(lines[0], r.Level):
+	case spacings[at] <= finestWave && r.Level < faint*min(r.Swing, seen) && l.finerThan(lines[0]).smooths(r.Level):
 		return Ripple
 	}
 	return Smooth
 }
 
-// smoothWithin reports whether the scatter vanishes on a far finer line, as rounding's would not.
-func (l *Lab) smoothWithin(finest line, level float64) bool {
-	d := linalg.Sub(finest.points[len(finest.points)-1].X, l.End.X)
-	finer := l.lineAlong(d, 1e-4)
-	return finer.rise > 0 && finer.level < 1e-3*level
+func (l *Lab) finerThan(finest line) line {
+	return l.lineAlong(linalg.Sub(finest.points[len(finest.points)-1].X, l.End.X), 1e-4)
 }
+
+// smooths reports whether a scatter has vanished on this finer line, as rounding's would not.
+func (finer line) smooths(level float64) bool { return finer.rise > 0 && finer.level < 1e-3*level }
 
 // sixthDifferences returns divided differences, scaled so that noise keeps its size.
 func sixthDifferences(places, values []float64) (differences []float64) {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"optstep/engine/internal/linalg"
@@ -13,6 +14,8 @@ import (
 
 // A scan moves one variable over a fine grid, for a frequency or a peak's position,
 // whose right basin is too narrow for a random start to hit.
+
+const maxScanned = 12 // variables
 
 // scanned is a start that a scan suggests, with the f that it promises.
 type scanned struct {
@@ -22,7 +25,7 @@ type scanned struct {
 
 // scan returns the most promising starts that differ from base in one variable.
 func (l *Lab) scan(base []float64, allowance int) (found []scanned) {
-	const maxScanned, finest, coarsest = 12, 1500, 40
+	const finest, coarsest = 1500, 40
 	sizes := l.nominalSizes(base)
 	variables, linear := SomeOf(len(base), maxScanned), []int(nil)
 	projecting := l.hasResiduals() && len(base) <= 2*maxScanned
@@ -59,7 +62,7 @@ func (l *Lab) scan(base []float64, allowance int) (found []scanned) {
 		for _, j := range dips(grid, promises, base[i], cmp.Or(l.Problem.Start[i], sizes[i])) {
 			start := slices.Clone(base)
 			start[i] = grid[j]
-			found = append(found, scanned{l.withLinearSolved(start, linear, sizes), promises[j]})
+			found = append(found, scanned{l.withLinearSolved(start, sizes), promises[j]})
 		}
 	}
 	slices.SortStableFunc(found, func(a, b scanned) int { return cmp.Compare(a.promise, b.promise) })
@@ -103,7 +106,11 @@ func (l *Lab) linearVariables(x, sizes []float64) (linear []int) {
 }
 
 // withLinearSolved gives the linear variables their best values, which lets a descent hold on to a narrow basin.
-func (l *Lab) withLinearSolved(x []float64, linear []int, sizes []float64) []float64 {
+func (l *Lab) withLinearSolved(x, sizes []float64) []float64 {
+	if !l.hasResiduals() || len(x) > 2*maxScanned {
+		return x
+	}
+	linear := l.linearVariables(x, sizes) // a term that had vanished may have come back
 	if linear == nil {
 		return x
 	}
@@ -195,4 +202,38 @@ func dips(grid, promises []float64, current, start float64) (picked []int) {
 	}
 	slices.SortStableFunc(picked, func(a, b int) int { return cmp.Compare(rank(a), rank(b)) })
 	return picked[:min(len(picked), kept)]
+}
+
+// featureStarts puts each variable in turn at the input where the fit misses most, with each other one as a
+// narrow width. A peak that is far narrower than its start shows in no scan of one variable.
+func (l *Lab) featureStarts(base []float64, allowance int) (found []scanned) {
+	const kept = 3
+	inputs, limit := l.onlyInput(), l.spent+allowance
+	if inputs == nil || !l.hasResiduals() || len(base) > maxScanned {
+		return nil
+	}
+	r, sizes := l.Residuals(base), l.nominalSizes(base)
+	if len(r) != len(inputs) {
+		return nil
+	}
+	place, span := inputs[floats.MaxIdx(linalg.Times(r, r))], slices.Max(inputs)-slices.Min(inputs)
+	linear := l.linearVariables(base, sizes)
+	others := slices.DeleteFunc(linalg.Indexes(len(base)), func(i int) bool { return slices.Contains(linear, i) })
+	for _, width := range []float64{span / 40, span / 8} {
+		for _, i := range others {
+			for _, j := range others {
+				if l.spent > limit {
+					break
+				}
+				x := slices.Clone(base)
+				x[j] = width
+				x[i] = place
+				if p := l.At(l.withLinearSolved(l.project(x), sizes)); linalg.Finite(p.F) {
+					found = append(found, scanned{p.X, p.F})
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(found, func(a, b scanned) int { return cmp.Compare(a.promise, b.promise) })
+	return found[:min(len(found), kept)]
 }

@@ -15,10 +15,14 @@ func (l *Lab) Sizes() []float64 {
 	return l.sizes.get(l, func() []float64 { return l.sizesAt(l.End.X) })
 }
 
-// sizesAt takes each variable's size from its value, now or at the start, unless f shows that to be far too large.
+// sizesAt takes each variable's size from its value, now or at the start, unless f shows that to be far off.
 func (l *Lab) sizesAt(x []float64) []float64 {
-	const shrunk = 0.03 // a variable below this share of its size may live on a finer scale
+	const shrunk = 0.03     // a variable below this share of its size may live on a finer scale
+	const perVariable = 200 // evaluations left, below which the budget has better uses
 	sizes, here := l.nominalSizes(x), math.NaN()
+	if l.left() < perVariable*min(len(x), 2) {
+		return sizes
+	}
 	for _, i := range SomeOf(len(x), maxProbed) {
 		if math.Abs(x[i]) >= shrunk*sizes[i] {
 			continue
@@ -27,7 +31,7 @@ func (l *Lab) sizesAt(x []float64) []float64 {
 			here = l.smooth(x)
 		}
 		if linalg.Finite(here) {
-			sizes[i] = l.narrowed(Point{x, here}, i, sizes[i])
+			sizes[i] = l.resized(Point{x, here}, i, sizes[i])
 		}
 	}
 	return sizes
@@ -47,34 +51,48 @@ func (l *Lab) nominalSizes(x []float64) []float64 {
 	return sizes
 }
 
-// narrowed returns the largest size, from the one given down, over a small part of which
-// f bends like a parabola in variable i, and by little beside its own height.
-// If there is none, as at a corner, the size stands.
-func (l *Lab) narrowed(at Point, i int, size float64) float64 {
+// resized returns the size, nearest to the one given, over a small part of which f bends like a parabola in
+// variable i: measurably, but by little beside its own height. If there is none, as at a corner, the size stands.
+func (l *Lab) resized(at Point, i int, size float64) float64 {
 	const part, decades = 1e-2, 12
-	bend := func(h float64) float64 {
-		ahead, _ := objective.Moved(at.X, i, h)
-		behind, _ := objective.Moved(at.X, i, -h)
-		if !l.inBounds(behind) || !l.inBounds(ahead) { // both steps go inward
-			inward := math.Copysign(h, linalg.Indicator(l.inBounds(ahead))-0.5)
-			ahead, _ = objective.Moved(at.X, i, inward)
-			behind, _ = objective.Moved(at.X, i, 2*inward)
-			return at.F - 2*l.smooth(ahead) + l.smooth(behind)
-		}
-		return l.smooth(ahead) - 2*at.F + l.smooth(behind)
-	}
+	const felt = 1e5 * linesearch.Rounding // of f
+	// A parabola gives 4, and a quartic, which has no scale of its own, 16.
+	curved := func(wide, narrow float64) bool { return wide/narrow > 3.5 && wide/narrow < 17 }
 	height := part * max(math.Abs(at.F), math.Abs(l.startF()))
+	if math.Abs(l.bend(at, i, part*size)) < felt*math.Abs(at.F) {
+		for trial, k := 10*size, 0; k < decades; trial, k = 10*trial, k+1 {
+			if wide := l.bend(at, i, part*trial); !(math.Abs(wide) < felt*math.Abs(at.F)) {
+				if curved(wide, l.bend(at, i, part*trial/2)) {
+					return trial
+				}
+				break
+			}
+		}
+		return size
+	}
 	for trial, k := size, 0; k < decades && trial >= math.Abs(at.X[i])/10; trial, k = trial/10, k+1 {
-		wide, narrow := bend(part*trial), bend(part*trial/2)
+		wide, narrow := l.bend(at, i, part*trial), l.bend(at, i, part*trial/2)
 		if math.Abs(narrow) <= linesearch.Rounding*math.Abs(at.F) {
 			break
 		}
-		// A parabola gives 4, and a quartic, which has no scale of its own, 16.
-		if ratio := wide / narrow; ratio > 3.5 && ratio < 17 && (math.Abs(wide) <= height || height == 0 || trial < 10*math.Abs(at.X[i])) {
+		if curved(wide, narrow) && (math.Abs(wide) <= height || height == 0 || trial < 10*math.Abs(at.X[i])) {
 			return max(trial, math.Abs(at.X[i]))
 		}
 	}
 	return size
+}
+
+// bend is f's second difference in variable i. At a bound both steps go inward.
+func (l *Lab) bend(at Point, i int, h float64) float64 {
+	ahead, _ := objective.Moved(at.X, i, h)
+	behind, _ := objective.Moved(at.X, i, -h)
+	if l.inBounds(behind) && l.inBounds(ahead) {
+		return l.smooth(ahead) - 2*at.F + l.smooth(behind)
+	}
+	inward := math.Copysign(h, linalg.Indicator(l.inBounds(ahead))-0.5)
+	ahead, _ = objective.Moved(at.X, i, inward)
+	behind, _ = objective.Moved(at.X, i, 2*inward)
+	return at.F - 2*l.smooth(ahead) + l.smooth(behind)
 }
 
 // SomeOf returns up to count of n indexes, evenly spread and with both ends.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/objective"
 )
 
 // ending is how a walk along a route ended.
@@ -41,6 +42,9 @@ func (t trail) points() (points []Point) {
 // The steps of a walk triple from the first, as shares of the sizes. One along which f still falls goes further.
 const firstStep, far, veryFar = 0.01, 1e3, 1e9
 
+// levelFor is how far ground must stay level to be a ridge, as a share of the sizes. A minimum like x⁴'s rises sooner.
+const levelFor = 0.2
+
 // walk goes one way along the route until f rises by more than the tolerance.
 func (r *route) walk(sign, tolerance float64) trail {
 	w := trail{stops: []stop{{r.origin, 0}}, ending: wentFar}
@@ -57,12 +61,14 @@ func (r *route) walk(sign, tolerance float64) trail {
 			w.stops, w.ending = append(w.stops, next), walled
 		case !linalg.Finite(next.F):
 			w.ending = walled
+		case t > 3*levelFor && r.l.spurious(w.lowest().Point, next.Point):
+			w.ending = walled
 		case next.F <= w.lowest().F+tolerance:
 			w.stops = append(w.stops, next)
 			continue
 		case next.F-w.lowest().F > 10*r.l.scatterAt(next.Point):
 			w.ending = rose
-		case t > 1:
+		case t > 3*levelFor:
 			w.ending = walled
 		default: // level, but for rounding
 			w.stops = append(w.stops, next)
@@ -99,11 +105,19 @@ func (t trail) steady(tolerance float64) bool {
 	return true
 }
 
-// scatterAt returns how much f changes with the last digits of x.
+// scatterAt returns how much of f is rounding: its change with the last digits of x, or its fourth
+// difference over a short stretch, which shows the steps of a term such as 1 − exp(−tiny).
 func (l *Lab) scatterAt(p Point) (scatter float64) {
-	const lastDigits = 8 * linalg.Eps
+	const lastDigits, short = 8 * linalg.Eps, 1e-6
 	for seed := range 4 {
 		scatter = max(scatter, math.Abs(l.Along(p, lastDigits, scattered(p.X, seed)).F-p.F))
+	}
+	fourth := p.F
+	for j, weight := range []float64{-4, 6, -4, 1} {
+		fourth += weight * l.smooth(linalg.Along(p.X, short*float64(j+1), scattered(p.X, 0)))
+	}
+	if fourth = math.Abs(fourth) / 8; fourth > scatter && l.Problem.Features()&^objective.Bounds == 0 {
+		return fourth
 	}
 	return scatter
 }
@@ -119,4 +133,24 @@ func (t trail) fallsAllTheWay(tolerance float64) bool {
 	}
 	last := len(falls) - 1
 	return len(falls) >= many && falls[last] < 0.7*falls[last-1] && falls[last-1] < falls[last-2]
+}
+
+// spurious reports whether a fall to a point is no more than the rounding there, as where two huge terms cancel.
+func (l *Lab) spurious(from, to Point) bool {
+	const sure, stops = 5, 12 // times the scatter; on the way there
+	fall := from.F - to.F
+	if !linalg.Finite(fall) || fall <= l.Slack(from.F) {
+		return false
+	}
+	if scatter := l.scatterAt(to); scatter > 0 {
+		return fall < sure*scatter
+	}
+	// Where they have swallowed all the rest f is level, and the rounding shows only on the way.
+	for j := 1; j < stops; j++ {
+		p := l.Along(from, float64(j)/stops, linalg.Sub(to.X, from.X))
+		if l.scatterAt(p) > max(math.Abs(p.F), fall)/1e3 {
+			return true
+		}
+	}
+	return false
 }

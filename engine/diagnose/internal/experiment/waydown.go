@@ -46,12 +46,14 @@ func (l *Lab) wayDownFrom(at Point, sizes []float64, c *Curvature) *WayDown {
 		directions = append(directions, sizes)
 	}
 	var found *WayDown
+	bendsDown := c != nil && len(c.Values) > 0 && c.Scaled.Values[0] < -100*c.flat()
 	peak := c == nil || len(c.Values) == len(at.X) && c.Scaled.Values[len(at.X)-1] <= c.flat()
 	for _, d := range directions {
-		if d == nil || !(Reach(d, sizes) > 0) {
+		const scarce = 500 // evaluations left, at which one way down will do
+		if d == nil || !(Reach(d, sizes) > 0) || found != nil && !peak && l.left() < scarce {
 			continue
 		}
-		lower, both := l.fallsAlong(at, linalg.Scaled(1/Reach(d, sizes), d))
+		lower, both := l.fallsAlong(at, linalg.Scaled(1/Reach(d, sizes), d), bendsDown)
 		if peak = peak && both; lower.X != nil && (found == nil || lower.F < found.Lower.F) {
 			found = &WayDown{From: at, Lower: lower}
 		}
@@ -64,11 +66,14 @@ func (l *Lab) wayDownFrom(at Point, sizes []float64, c *Curvature) *WayDown {
 
 // fallsAlong steps out both ways until f does something that its slope cannot explain.
 // It returns a lower point if that is to fall, and whether f falls both ways.
-func (l *Lab) fallsAlong(at Point, d []float64) (lower Point, both bool) {
+func (l *Lab) fallsAlong(at Point, d []float64, bendsDown bool) (lower Point, both bool) {
 	const furthest = 0.3 // as a share of the sizes
 	resolution, nearest, limit := l.tolerance(at.F), 1e-5, furthest
 	if slices.Contains(at.X, 0) && slices.Contains(l.Problem.Start, 0) { // a variable that has always been 0 gives no hint of its units
 		nearest, limit = 1e-11, 1e12
+	}
+	if bendsDown { // though a large f may hide it nearby
+		limit = 1e12
 	}
 	for t := nearest; t <= limit; t *= 10 {
 		ahead, behind := l.Along(at, t, d), l.Along(at, -t, d)
@@ -85,7 +90,7 @@ func (l *Lab) fallsAlong(at Point, d []float64) (lower Point, both bool) {
 		switch {
 		case !linalg.Finite(ahead.F), fall < -resolution, t > furthest && math.Abs(other) > resolution && fall <= resolution:
 			return Point{}, false
-		case fall > 10*resolution && gathers && (blocked || math.Abs(other) > fall/10):
+		case fall > 10*resolution && gathers && (blocked || other > fall/10 || other < -fall/2):
 			// Either both sides fall, or one falls and the other rises as much, as x³ does.
 			return l.downTheSlope(at, ahead, t, d), other > resolution
 		case t > furthest && fall > 10*resolution:
