@@ -13,7 +13,8 @@ import (
 // rooms lists the packages from the bottom up. Each may import only those before it.
 // A folder's subfolders stand with it, unless they are listed themselves.
 var rooms = strings.Fields(`
-	engine/internal/linalg engine/internal/core engine/internal/linesearch engine/internal/quasi
+	engine/internal/linalg engine/internal/qp engine/internal/core engine/internal/kkt
+	engine/internal/linesearch engine/internal/quasi
 	engine/internal/objective engine/internal/method engine/internal/config engine/internal/verdict
 	engine/internal/driver engine/internal/history engine/internal/measure engine
 	engine/diagnose/internal/experiment engine/diagnose/internal/cause engine/diagnose/internal/remedy engine/diagnose

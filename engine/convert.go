@@ -23,17 +23,14 @@ func (p *Problem) inner() *objective.Problem {
 	}
 	inner := &objective.Problem{
 		Variables: p.Variables, Start: p.Start,
-		Grad: blamed(p.Grad), Hess: blamed(p.Hess),
+		Func: blamedValue(p.Func), Grad: blamed(p.Grad), Hess: blamed(p.Hess),
 		Residuals: blamed(p.Residuals), NumResiduals: p.NumResiduals, Jacobian: blamed(p.Jacobian),
 		Lower: p.Lower, Upper: p.Upper, L1: p.L1, Ball: p.Ball, Equalities: p.Equalities, Targets: p.Targets,
 		Matrix: p.Matrix, Minimizers: p.Minimizers, Iterates: p.Iterates,
-		Data: (*objective.Data)(p.Data), Likelihood: p.Likelihood,
+		Data: (*objective.Data)(p.Data), Likelihood: p.Likelihood, EqualityNames: p.EqualityNames,
 	}
-	if value := p.Func; value != nil {
-		inner.Func = func(x []float64) float64 {
-			defer objective.Blame(value)
-			return value(x)
-		}
+	for _, c := range p.Constraints {
+		inner.Constraints = append(inner.Constraints, c.inner())
 	}
 	if prepare := p.Prepare; prepare != nil {
 		inner.Prepare = func(ctx context.Context, x []float64, need objective.Need) error {
@@ -64,6 +61,24 @@ func (e Exact) inner() *objective.Exact {
 	return inner
 }
 
+func (c Constraint) inner() objective.Constraint {
+	inner := objective.Constraint{Name: c.Name, Equality: c.Equality, Linear: c.Linear, Func: blamedValue(c.Func), Grad: blamed(c.Grad)}
+	if c.Exact != nil {
+		inner.Exact = c.Exact.inner()
+	}
+	return inner
+}
+
+func blamedValue(value func([]float64) float64) func([]float64) float64 {
+	if value == nil {
+		return nil
+	}
+	return func(x []float64) float64 {
+		defer objective.Blame(value)
+		return value(x)
+	}
+}
+
 func blamed[Result any](fill func(Result, []float64)) func(Result, []float64) {
 	if fill == nil {
 		return nil
@@ -80,7 +95,10 @@ func publishProblem(p *objective.Problem) *Problem {
 		Residuals: p.Residuals, NumResiduals: p.NumResiduals, Jacobian: p.Jacobian, Exact: (*Exact)(p.Exact),
 		Lower: p.Lower, Upper: p.Upper, L1: p.L1, Ball: p.Ball, Equalities: p.Equalities, Targets: p.Targets,
 		Matrix: p.Matrix, Minimizers: p.Minimizers, Iterates: p.Iterates,
-		Data: (*Data)(p.Data), Likelihood: p.Likelihood,
+		Data: (*Data)(p.Data), Likelihood: p.Likelihood, EqualityNames: p.EqualityNames,
+	}
+	for _, c := range p.Constraints {
+		public.Constraints = append(public.Constraints, Constraint{c.Name, c.Equality, c.Linear, c.Func, c.Grad, (*Exact)(c.Exact)})
 	}
 	if p.Prepare != nil {
 		public.Prepare = func(ctx context.Context, x []float64, need Need) error {

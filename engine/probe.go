@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/objective"
 )
@@ -16,6 +17,7 @@ import (
 // uses or central differences. After an error every result is NaN.
 type Probe struct {
 	clean, noisy *objective.Objective
+	constraints  core.Constraints
 	err          error
 }
 

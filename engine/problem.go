@@ -38,6 +38,10 @@ type Problem struct {
 	// Equalities·x = Targets, with independent rows.
 	Equalities *mat.Dense
 	Targets    []float64
+	// EqualityNames may name the rows of Equalities.
+	EqualityNames []string
+	// Constraints are any others. They combine with all of the above but L1, and make "sqp" the default.
+	Constraints []Constraint
 	// Matrix is the Hessian of a quadratic f, both triangles. It makes
 	// "linear-cg" the default, and spares preconditioners finding the entries.
 	Matrix mat.NonZeroDoer

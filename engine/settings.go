@@ -40,6 +40,7 @@ type Traits struct {
 	KeepsFactor  bool // it uses one factored Hessian for several steps
 	UsesJacobian bool // it works on the residuals
 	Damped       bool // it damps its step, as Levenberg–Marquardt does
+	Merit        bool // it judges its steps by a merit function
 	Linear       bool // it solves Ax = b
 
 	// Matrix names the quasi-Newton matrix that it learns, such as "BFGS", or is empty.
@@ -57,7 +58,7 @@ func (r *Run) Traits() Traits {
 		ChoosesStep: is(method.ChoosesStep), SearchesLine: is(method.SearchesLine),
 		Steepest: is(method.Steepest), Proximal: is(method.Proximal), Conjugate: is(method.Conjugate),
 		InnerCG: is(method.InnerCG), KeepsFactor: is(method.KeepsFactor),
-		UsesJacobian: is(method.UsesJacobian), Damped: is(method.Damped), Linear: is(method.Linear),
+		UsesJacobian: is(method.UsesJacobian), Damped: is(method.Damped), Linear: is(method.Linear), Merit: is(method.Merit),
 		Matrix: settings.MatrixName(), Measure: settings.Method.Measure.Symbol,
 	}
 }

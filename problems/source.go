@@ -36,7 +36,7 @@ type Source struct {
 
 	Bounds    []string // each like "x=0..1,y=0..inf"
 	L1, Ball  string
-	SubjectTo []string // each like "x + 2*y = 1"
+	SubjectTo []string // each like "x + 2*y = 1" or "0 <= x*y <= 1"
 	Fix       []string // each "NAME" or "NAME=VALUE"
 
 	Sigma                                string // a formula for the error of each row of a fit

@@ -74,6 +74,12 @@ var twins = map[string][2]trial{
 	"weakly-determined": {
 		fit("y ~ v*t/(k + t)", "v=50,k=50", 8, 0.6, func(t float64) float64 { return 60 * t / (60 + t) }),
 		healthyFit},
+	"infeasible": {
+		formula(bowl, "0,0", "").subjectTo("x^2 + y^2 <= 1", "x + y >= 1.42"),
+		formula(bowl, "0,0", "max-iter=0").subjectTo("x^2 + y^2 <= 1", "x + y >= 1.41")},
+	"dependent-constraints": {
+		formula(bowl, "0,0", "").subjectTo("x^2 + y^2 <= 1", "2*x^2 + 2*y^2 <= 2"),
+		formula(bowl, "0,0", "").subjectTo("x^2 + y^2 <= 1", "2*x^2 + 2*y^2 <= 3")},
 	"active-bounds": {formula(bowl, "0,0", "").bounded("x=0..0.5"), formula(bowl, "0,0", "").bounded("x=0..5")},
 }
 

@@ -45,6 +45,11 @@ func (r trial) bounded(bounds string) trial {
 	return r
 }
 
+func (r trial) subjectTo(constraints ...string) trial {
+	r.SubjectTo = constraints
+	return r
+}
+
 func (r trial) with(change func(p *engine.Problem)) trial {
 	r.change = change
 	return r

@@ -76,6 +76,24 @@ func (c *console) compare(ctx context.Context, session *debugger.Session, asJSON
 	if session.Current = 0; asJSON {
 		return report.WriteJSON(c.out, results)
 	}
-	c.sayAll(text.Table(rows, 3, 4, 5, 6, 7, 8))
+	if report.HasConstraints(session.Branch().Run.Problem()) {
+		addStandings(rows, results, session.Branches)
+	}
+	c.sayAll(text.Table(rows, 3, 4, 5, 6, 7, 8, 9))
 	return nil
+}
+
+// addStandings gives each row its violation, and marks those whose f is not to be compared.
+func addStandings(rows [][]string, results []compared, branches []*debugger.Branch) {
+	rows[0] = append(rows[0], "violation", "")
+	for i, b := range branches {
+		violation, standing := "", ""
+		if v := results[i].Violation; v != nil {
+			violation = text.Short(float64(*v))
+		}
+		if !b.Run.Ending().Last.Feasible() {
+			standing = "infeasible"
+		}
+		rows[i+1] = append(rows[i+1], violation, standing)
+	}
 }

@@ -20,6 +20,7 @@ type problemFlags struct {
 	source    problems.Source
 	given     engine.Settings
 	allowExec bool
+	values    map[string]*[]string // all that each flag was given
 }
 
 func (f *problemFlags) register(cmd *cobra.Command) {
@@ -38,10 +39,10 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.source.X0, "x0", "", "the `START`: 1,2 in the order of the variables' names, or a=1,b=2")
 	flags.IntVar(&f.source.N, "n", 0, "the length `N` of vector variables such as x[i]")
 	flags.StringArrayVar(&f.source.Params, "param", nil, "set a constant, as `NAME=VALUE`; may be repeated")
-	flags.StringArrayVar(&f.source.Bounds, "bounds", nil, "limit variables, as `NAME=LOW..HIGH`, such as x=0..1,y=0..inf; with no name, all of them")
+	flags.StringArrayVar(&f.source.Bounds, "bounds", nil, "limit variables, as `NAME=LOW..HIGH`, such as x=0..1,y=0..inf; with no name, all of them; may be repeated")
 	flags.StringVar(&f.source.L1, "l1", "", "add `WEIGHT`·‖x‖₁ to f")
 	flags.StringVar(&f.source.Ball, "ball", "", "keep ‖x‖₂ within this `RADIUS`")
-	flags.StringArrayVar(&f.source.SubjectTo, "subject-to", nil, "a linear `EQUATION` such as 'x + 2*y = 1'; may be repeated")
+	flags.StringArrayVar(&f.source.SubjectTo, "subject-to", nil, "a `CONSTRAINT` such as 'x + 2*y = 1', '0 <= x*y <= 1' or 'x[i] <= x[i+1], i = 1..n-1'; may be repeated")
 	flags.StringArrayVar(&f.source.Fix, "fix", nil, "hold a variable at its start, or at a value, as `NAME[=VALUE]`; may be repeated")
 	flags.StringVar(&f.source.Sigma, "sigma", "", "divide each row's residual by this `FORMULA`, such as a column of errors")
 	flags.BoolVar(&f.source.AbsoluteSigma, "absolute-sigma", false, "sigma is the true error, so standard errors are not scaled by the fit")
@@ -56,6 +57,7 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	for _, term := range engine.SettingTerms() {
 		f.registerSetting(cmd, term)
 	}
+	f.watchRepeats(cmd)
 	cmd.Args, cmd.ValidArgsFunction = oneProblem, completeProblem
 }
 
@@ -120,6 +122,7 @@ func (f *problemFlags) setTimeout(value string) (err error) {
 // sourceOf completes the source with the command's argument.
 func (f *problemFlags) sourceOf(cmd *cobra.Command, args []string) (problems.Source, error) {
 	source := f.source
+	source.X0 = f.start()
 	if len(args) > 0 {
 		source.Name = args[0]
 	}

@@ -33,6 +33,7 @@ func (f *problemFlags) open(ctx context.Context, cmd *cobra.Command, args, confi
 	} else if loaded, err = problems.Load(ctx, source); err != nil {
 		return nil, err
 	}
+	loaded.Notes = slices.Concat(loaded.Notes, f.repeats())
 	var session *debugger.Session
 	if configurations != nil {
 		session, err = debugger.NewComparison(loaded, f.settings(), configurations)

@@ -18,6 +18,8 @@ func defaultMethod(p *objective.Problem) string {
 	switch {
 	case len(p.Iterates) > 0:
 		return "iterates"
+	case p.NeedsGeneral():
+		return "sqp"
 	case features&objective.Equalities != 0:
 		return "newton-nullspace"
 	case features != 0 && large:
@@ -41,14 +43,17 @@ func refusal(m *method.Row, p *objective.Problem) string {
 	features := p.Features()
 	if ignored := features &^ m.Honours; ignored != 0 {
 		able := method.Names(func(other *method.Row) bool { return features&^other.Honours == 0 && lack(other, p) == "" })
+		if lacking := lack(usual(p), p); able == nil && lacking != "" {
+			return lacking
+		}
 		if able == nil {
 			return "no method honours " + features.String() + " together; drop one, or add it to f as a penalty"
 		}
 		return "it cannot honour " + ignored.String() + "; use " + either(able)
 	}
 	if lacking := lack(m, p); lacking != "" {
-		if usual := defaultMethod(p); usual != m.Name {
-			return lacking + "; use " + usual
+		if other := usual(p); other != m && lack(other, p) == "" {
+			return lacking + "; use " + other.Name
 		}
 		return lacking
 	}
@@ -63,4 +68,9 @@ func lack(m *method.Row, p *objective.Problem) string {
 		return ""
 	}
 	return m.Needs(p)
+}
+
+func usual(p *objective.Problem) *method.Row {
+	row, _ := method.Named(defaultMethod(p)) // it is in the table
+	return row
 }

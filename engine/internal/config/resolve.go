@@ -108,6 +108,7 @@ func read(p *objective.Problem, given map[string]string) (r *Resolved, unused []
 		}
 		r.Effective[s.Name] = text
 	}
+	r.DifferencesAsked = r.Differences() && given["derivatives"] != ""
 	return r, unused, nil
 }
 
@@ -144,6 +145,8 @@ func (r *Resolved) fallback(s Setting, p *objective.Problem) string {
 		return r.Method.Name
 	case s.Name == "line-search" && r.Method.Is(method.Momentum) && r.Given["step"] != "":
 		return "fixed"
+	case s.Name == "model" && r.Method.Is(method.MayBreak) && (!p.HasSecondDerivatives() || r.Given["derivatives"] == "central" || r.Given["derivatives"] == "forward"):
+		return "bfgs"
 	case s.Name == "h0" && r.Model == "sr1":
 		return "identity"
 	case (s.Name == "gtol" || s.Name == "rtol") && p.Matrix != nil && r.Method.Is(method.Linear) && r.Given["gtol"]+r.Given["rtol"] == "":

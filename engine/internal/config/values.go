@@ -124,11 +124,13 @@ func parseSimplex(c *core.Config, text string) (err error) {
 	return nil
 }
 
-func parseRestart(c *core.Config, text string) (err error) {
-	if c.SimplexRestart, err = strconv.ParseBool(text); err != nil {
-		return fmt.Errorf("got %.40q, but it needs true or false", text)
-	}
-	return nil
+func flag(field func(*core.Config) *bool) valueKind {
+	return valueKind{[]string{"true", "false"}, func(c *core.Config, text string) (err error) {
+		if *field(c), err = strconv.ParseBool(text); err != nil {
+			return fmt.Errorf("got %.40q, but it needs true or false", text)
+		}
+		return nil
+	}}
 }
 
 // parseMethod has nothing to read: the method is looked up first, since it decides which settings apply.

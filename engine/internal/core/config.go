@@ -31,6 +31,9 @@ type Config struct {
 	Radius float64
 	Model  string
 
+	Correction   bool
+	FirstPenalty float64
+
 	Precond       string
 	Omega         float64
 	Block, Degree int
@@ -39,12 +42,13 @@ type Config struct {
 	SimplexRestart bool
 	Stencil, Xtol  float64
 
-	Derivatives    string
-	DifferenceStep float64
-	Noise          float64
-	Seed           int
-	Scale          []float64
-	AutoScale      bool
+	Derivatives      string
+	DifferencesAsked bool // by name, so that they replace the constraints' given gradients too
+	DifferenceStep   float64
+	Noise            float64
+	Seed             int
+	Scale            []float64
+	AutoScale        bool
 
 	Gtol, Rtol float64
 	MaxIter    int

@@ -65,6 +65,9 @@ const (
 	UpdateSkipped
 	UpdateDamped
 	Restart
+	Penalized
+	Corrected
+	Relaxed
 	NumKinds
 )
 
@@ -84,12 +87,12 @@ var Kinds = [NumKinds]KindInfo{
 	Scaled:            {"scaled", "the first quasi-Newton matrix was sized", false},
 	ModelStep:         {"model-step", "a model of f was minimized", false},
 	StepAccepted:      {"step-accepted", "a step was taken", false},
-	StepRejected:      {"step-rejected", "the trust region shrank and x stayed", true},
+	StepRejected:      {"step-rejected", "the step was not taken, and x stayed", true},
 	RankDeficient:     {"rank-deficient", "the residuals do not determine every variable", true},
 	Inherited:         {"inherited", "a fork took over what its parent had learned", false},
 	Extrapolated:      {"extrapolated", "momentum moved the point at which the gradient is taken", false},
-	ActiveSetChanged:  {"active-set-changed", "a variable reached or left a bound, or 0 under an l1 term", false},
-	Multipliers:       {"multipliers", "the multipliers of the equalities were estimated", false},
+	ActiveSetChanged:  {"active-set-changed", "a variable reached or left a bound, or 0 under an l1 term, or the working set changed", false},
+	Multipliers:       {"multipliers", "the multipliers of the constraints were estimated", false},
 	Simplex:           {"simplex", "the simplex changed", false},
 	Stencil:           {"stencil", "the stencil moved", false},
 	Divided:           {"divided", "boxes were divided", false},
@@ -104,6 +107,9 @@ var Kinds = [NumKinds]KindInfo{
 	SearchFailed:      {"search-failed", "the line search could not meet its conditions", true},
 	UpdateSkipped:     {"update-skipped", "a quasi-Newton update was left out", true},
 	UpdateDamped:      {"update-damped", "a quasi-Newton update was damped", true},
+	Penalized:         {"penalized", "the penalty on breaking the constraints was set", false},
+	Corrected:         {"corrected", "a step was bent back onto curved constraints", true},
+	Relaxed:           {"relaxed", "linearized constraints that conflict were made elastic", true},
 	Restart:           {"restart", "the method dropped what it had learned", true},
 }
 

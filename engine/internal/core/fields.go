@@ -33,7 +33,7 @@ func Fields(event Event, scale []float64) iter.Seq[Field] {
 				continue
 			}
 			field := newField(name, value, scale)
-			absent := field.Values == nil || optional && math.IsNaN(field.Values[0])
+			absent := len(field.Values) == 0 || optional && math.IsNaN(field.Values[0])
 			if !absent && !yield(field) {
 				return
 			}

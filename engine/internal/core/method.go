@@ -97,7 +97,8 @@ type Env struct {
 	Objective
 	*Config
 	*Structure
-	K int // the index of the iterate that the step leaves
+	Constraints Constraints // only for a method that takes general ones
+	K           int         // the index of the iterate that the step leaves
 	// FirstNorm is what rtol is relative to, if the method did not start the run; else 0.
 	FirstNorm float64
 	Events    []Event

@@ -12,11 +12,13 @@ import (
 // Structure is what a method may know of the problem besides its values, in the method's units.
 type Structure struct {
 	Region
-	Equalities *Equalities
-	Matrix     mat.NonZeroDoer // the Hessian, if it is constant and sparse
-	Minimizer  []float64       // if exactly one is known
-	Iterates   [][]float64     // another solver's points
-	Vertices   [][]float64     // of the first simplex, if it is given
+	SecondOrder bool // f and the constraints have second derivatives that are not differences
+	Start       []float64
+	Equalities  *Equalities
+	Matrix      mat.NonZeroDoer // the Hessian, if it is constant and sparse
+	Minimizer   []float64       // if exactly one is known
+	Iterates    [][]float64     // another solver's points
+	Vertices    [][]float64     // of the first simplex, if it is given
 }
 
 // Region is the non-smooth part h of an objective f + h: a weighted ℓ₁ norm,

@@ -30,6 +30,8 @@ const (
 	NoProgress       Reason = "no-progress"
 	HiddenSlope      Reason = "hidden-slope"
 	PatternCollapsed Reason = "pattern-collapsed"
+	Infeasible       Reason = "infeasible"
+	NoMultipliers    Reason = "no-multipliers"
 	OutOfRange       Reason = "out-of-range"
 	Overflow         Reason = "overflow"
 	MaxIter          Reason = "max-iter"
@@ -65,6 +67,8 @@ var Reasons = []ReasonInfo{
 	{NoProgress, Stalled, "many iterations in a row improved nothing"},
 	{HiddenSlope, Stalled, "a difference is 0 only because its step is too short"},
 	{PatternCollapsed, Stalled, "a direct search shrank at a point that is no minimum"},
+	{Infeasible, Stalled, "the constraints are broken, and no step nearby mends them"},
+	{NoMultipliers, Stalled, "the multipliers grow without limit, as at a cusp"},
 	{OutOfRange, Diverged, "x or f passed its limit"},
 	{Overflow, Diverged, "a step led to an infinite f, or to NaN from a huge one"},
 	{MaxIter, Limit, "max-iter was reached"},

@@ -30,7 +30,7 @@ func New(p *objective.Problem, given map[string]string) (*Driver, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err := p.Structure(&settings.Config); err != nil {
+	if _, err := p.Structure(&settings.Config, settings.Method.Is(method.MayBreak)); err != nil {
 		return nil, err
 	}
 	own := *p
@@ -46,8 +46,13 @@ func (d *Driver) environment(ctx context.Context, k int, counts core.Evaluations
 	o := objective.New(ctx, d.Problem, &d.Settings.Config)
 	o.Counts = counts
 	env := &core.Env{Objective: o, Config: o.Config, Structure: d.Structure, K: k, FirstNorm: d.FirstNorm}
+	constraints := o.Constraints
 	if d.Settings.Scale != nil {
-		env.Objective = objective.Scaled{Objective: o, Size: d.Settings.Scale}
+		scaled := objective.Scaled{Objective: o, Size: d.Settings.Scale}
+		env.Objective, constraints = scaled, scaled.Constraints
+	}
+	if d.Settings.Method.Is(method.MayBreak) {
+		env.Constraints = constraints()
 	}
 	return env, o
 }
@@ -64,7 +69,7 @@ func (d *Driver) Begin(ctx context.Context, k int, x []float64, counts core.Eval
 			d.Settings.Scale = objective.AutomaticScale(measuring, d.Problem.Region(nil).Project(x))
 		}
 		var err error
-		if d.Structure, err = d.Problem.Structure(&d.Settings.Config); err != nil {
+		if d.Structure, err = d.Problem.Structure(&d.Settings.Config, d.Settings.Method.Is(method.MayBreak)); err != nil {
 			objective.Abort(&core.Stop{Reason: core.NumericalFailure, Phrase: core.Literal("after scaling, " + err.Error())})
 		}
 		env, o = d.environment(ctx, k, o.Counts)
@@ -119,7 +124,7 @@ func (d *Driver) Advance(ctx context.Context, at *Position) (*Attempt, error) {
 func (d *Driver) newFrame(k int, at core.Point, env *core.Env, counts core.Evaluations, previous *core.Frame) *core.Frame {
 	if view, ok := env.Objective.(objective.Scaled); ok {
 		measure := at.Measure
-		if at = view.UserPoint(at); d.Settings.Method.Measure.Name != "" {
+		if at = view.UserPoint(at); d.Settings.Method.Measure.Name != "" || d.Problem.Features() != 0 {
 			at.Measure = measure
 		}
 	}

@@ -29,6 +29,23 @@ func needsIterates(p *objective.Problem) string {
 	if len(p.Iterates) == 0 {
 		return "it needs the points of another solver, from --iterates FILE"
 	}
+	if p.Features()&(objective.Equalities|objective.General) == 0 {
+		return ""
+	}
+	if p.L1 > 0 {
+		return "an l1 term does not combine with equalities or general constraints"
+	}
+	return needsFewConstraints(p)
+}
+
+func needsFewConstraints(p *objective.Problem) string {
+	const advice = "; eliminate some, or add the constraints to f as a penalty"
+	if n := len(p.Start); n > objective.MaxGeneralVariables {
+		return core.Say("general constraints take dense matrices, and n = %v is past their limit of %v"+advice, n, objective.MaxGeneralVariables)
+	}
+	if m := len(p.Constraints) + len(p.Targets); m > objective.MaxConstraints {
+		return core.Say("%v constraints are past the limit of %v"+advice, m, objective.MaxConstraints)
+	}
 	return ""
 }
 

@@ -52,6 +52,8 @@ const (
 	LimitedMemory                    // it keeps a few steps in place of a matrix
 	UsesJacobian                     // it works on the residuals
 	Damped                           // its radius is in the units of the residuals
+	MayBreak                         // it takes general constraints, and its iterates may break them
+	Merit                            // it judges steps by a merit function
 	Linear                           // it solves Ax = b
 )
 

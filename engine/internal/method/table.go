@@ -6,6 +6,7 @@ import (
 	"optstep/engine/internal/method/direct"
 	"optstep/engine/internal/method/equality"
 	"optstep/engine/internal/method/follow"
+	"optstep/engine/internal/method/general"
 	"optstep/engine/internal/method/linear"
 	"optstep/engine/internal/method/lsq"
 	"optstep/engine/internal/method/trust"
@@ -21,10 +22,13 @@ const (
 	proximalFamily     = "proximal"
 	projectedFamily    = "bounds"
 	equalityFamily     = "equalities"
+	generalFamily      = "general constraints"
 	directFamily       = "no derivatives"
 )
 
 const proximable = objective.Bounds | objective.Penalty | objective.Ball
+
+const constrained = objective.Bounds | objective.Ball | objective.Equalities | objective.General
 
 // The traits that a whole family has.
 const (
@@ -37,6 +41,7 @@ var (
 	gradientMapping   = Measure{"gradient mapping", "‖G‖"}
 	leastSubgradient  = Measure{"least subgradient", "‖subg‖"}
 	projectedGradient = Measure{"projected gradient", "‖P∇f‖"}
+	kktResidual       = Measure{"KKT residual", "‖KKT‖"}
 	simplexGradient   = Measure{"simplex gradient", "‖∇simp‖"}
 )
 
@@ -185,6 +190,15 @@ var Table = []*Row{
 		Start:   equality.StartKKT, Uses: []string{"step", "c1", "shrink"}, Honours: objective.Equalities,
 		Needs: needsEqualities, Measure: Measure{"KKT residual", "‖r‖"}},
 
+	{Name: "sqp", Family: generalFamily, Traits: arcSearch | MayBreak | Merit,
+		Summary: "sequential quadratic programming; the first choice for general constraints",
+		Start:   general.StartSQP, Uses: arcSearching("c1", "model", "h0", "safeguard", "correction"),
+		Defaults: dampedBacktracking, Honours: constrained, Needs: needsFewConstraints, Measure: kktResidual},
+	{Name: "augmented-lagrangian", Family: generalFamily, Traits: MayBreak,
+		Summary: "minimize f with a shifted penalty, then update the multipliers",
+		Start:   general.StartAugmented, Uses: []string{"penalty"},
+		Honours: constrained, Needs: needsFewConstraints, Measure: kktResidual},
+
 	{Name: "nelder-mead", Family: directFamily, Traits: directSearch,
 		Summary: "a simplex that reflects, expands and contracts",
 		Start:   direct.NelderMead, Uses: []string{"simplex", "simplex-restart", "stencil", "xtol"},
@@ -208,7 +222,7 @@ var Table = []*Row{
 		Start:   direct.Dividing, Uses: []string{"xtol"}, Defaults: valuesOnly, Needs: needsBox,
 		Honours: objective.Bounds, Measure: Measure{"box size", "box"}, Instead: "hooke-jeeves", Largest: 200},
 
-	{Name: "iterates", Family: "another solver", Traits: Follows | EndsItself | SearchesLine,
+	{Name: "iterates", Family: "another solver", Traits: Follows | EndsItself | SearchesLine | MayBreak,
 		Summary: "step through the points that another solver visited",
-		Start:   follow.Start, Honours: proximable, Needs: needsIterates},
+		Start:   follow.Start, Honours: proximable | constrained, Needs: needsIterates},
 }

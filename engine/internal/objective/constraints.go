@@ -22,11 +22,12 @@ const (
 	Penalty
 	Ball
 	Equalities
+	General
 )
 
 func (f Feature) String() string {
 	var names []string
-	for i, name := range []string{"bounds", "an l1 term", "a ball", "equalities"} {
+	for i, name := range []string{"bounds", "an l1 term", "a ball", "equalities", "general constraints"} {
 		if f&(1<<i) != 0 {
 			names = append(names, name)
 		}
@@ -47,6 +48,9 @@ func (p *Problem) Features() (f Feature) {
 	}
 	if p.Equalities != nil {
 		f |= Equalities
+	}
+	if len(p.Constraints) > 0 {
+		f |= General
 	}
 	return f
 }
@@ -91,6 +95,11 @@ func (p *Problem) checkConstraints() error {
 	if region.Ball = 0; p.Ball > 0 && linalg.Norm(region.Project(make([]float64, n))) > p.Ball {
 		return errors.New(core.Say("no point within the bounds lies in the ball of radius %v; widen one of them", p.Ball))
 	}
+	for i, c := range p.Constraints {
+		if c.Func == nil || c.Exact != nil && c.Exact.Evaluate == nil {
+			return fmt.Errorf("constraint %d has no function: set Func, and Evaluate if it has Exact", i+1)
+		}
+	}
 	if p.Equalities == nil {
 		return nil
 	}
@@ -106,8 +115,14 @@ func (p *Problem) checkConstraints() error {
 // maxEqualities is the largest n for a problem with equalities.
 const maxEqualities = 2000
 
-// Structure puts what is known of the problem into the method's units.
-func (p *Problem) Structure(settings *core.Config) (*core.Structure, error) {
+// NeedsGeneral reports whether only a method for general constraints can take the problem.
+func (p *Problem) NeedsGeneral() bool {
+	features := p.Features()
+	return features&General != 0 || features&Equalities != 0 && features != Equalities
+}
+
+// Structure puts what is known of the problem into the method's units. A general method takes the equalities as they come.
+func (p *Problem) Structure(settings *core.Config, general bool) (*core.Structure, error) {
 	size := settings.Scale
 	toMethod := func(x []float64) []float64 {
 		if size == nil {
@@ -115,7 +130,8 @@ func (p *Problem) Structure(settings *core.Config) (*core.Structure, error) {
 		}
 		return linalg.Over(x, size)
 	}
-	s := &core.Structure{Region: p.Region(size), Matrix: p.Matrix}
+	s := &core.Structure{Region: p.Region(size), Matrix: p.Matrix, Start: toMethod(p.Start)}
+	s.SecondOrder = p.HasSecondDerivatives() && !settings.Differences()
 	if len(p.Minimizers) == 1 {
 		s.Minimizer = toMethod(p.Minimizers[0])
 	}
@@ -125,7 +141,7 @@ func (p *Problem) Structure(settings *core.Config) (*core.Structure, error) {
 	for corner := range slices.Chunk(settings.Simplex, len(p.Start)) {
 		s.Vertices = append(s.Vertices, toMethod(corner))
 	}
-	if p.Equalities == nil {
+	if p.Equalities == nil || general {
 		return s, nil
 	}
 	a := mat.DenseCopyOf(p.Equalities)

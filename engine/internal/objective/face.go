@@ -17,23 +17,27 @@ type Face struct {
 	*Objective           // of the free coordinates; nil if there are none
 	At         []float64 // the point, in those coordinates
 	Blocked    bool      // an inequality holds the point, so f rises off the face
+	Loose      bool      // the point is near the constraints that hold it, but not on them
 	// Admits reports whether the constraints allow a short step along a direction of the whole space.
 	Admits func(direction []float64) bool
 	// Lift turns a direction on the face into one of the whole space.
 	Lift func(direction []float64) []float64
 }
 
-// FaceAt returns the face of x, or nil if x breaks the equalities. With roughly,
+// FaceAt returns the face of x, or nil if x breaks the constraints. With roughly,
 // a variable that is very near a bound counts as on it.
 func (o *Objective) FaceAt(x []float64, roughly bool) *Face {
 	p := o.Problem
 	if p.Features() == 0 {
 		return &Face{Objective: o, At: x, Lift: slices.Clone[[]float64]}
 	}
+	e, dependent := p.equalities()
+	if p.NeedsGeneral() || dependent != nil {
+		return o.generalFace(x)
+	}
 	c := chart{o: o, x: x, pull: make([]float64, len(x))}
 	g := o.Evaluate(x).G
-	if p.Equalities != nil {
-		e, _ := core.NewEqualities(p.Equalities, p.Targets) // checked at the start
+	if e != nil {
 		if linalg.Norm(e.Correction(x)) > 1e-9*max(linalg.Norm(x), linalg.Norm(p.Start)) {
 			return nil
 		}
@@ -147,4 +151,11 @@ func (c *chart) objective(origin []float64) *Objective {
 		reduced.Config.Derivatives = "exact"
 	}
 	return &reduced
+}
+
+func (p *Problem) equalities() (*core.Equalities, error) {
+	if p.Equalities == nil {
+		return nil, nil
+	}
+	return core.NewEqualities(p.Equalities, p.Targets)
 }

@@ -141,7 +141,7 @@ func (v view) exact(e *Exact, penalty float64) *Exact {
 	return reduced
 }
 
-// constrain gives q what is left of p's ball, matrix and equalities.
+// constrain gives q what is left of p's matrix and constraints.
 func (v view) constrain(q, p *Problem) {
 	if p.Ball > 0 { // NaN, which Check refuses, if the held variables alone are outside it
 		q.Ball = max(math.Sqrt(p.Ball*p.Ball-linalg.Dot(v.fixed, v.fixed)), math.SmallestNonzeroFloat64)
@@ -156,7 +156,16 @@ func (v view) constrain(q, p *Problem) {
 			})
 		})
 	}
+	for _, c := range p.Constraints {
+		whole := c.Func
+		c.Func, c.Grad = func(z []float64) float64 { return whole(v.whole(z)) }, v.gradient(c.Grad)
+		if c.Exact != nil {
+			c.Exact = v.exact(c.Exact, 0)
+		}
+		q.Constraints = append(q.Constraints, c)
+	}
 	if p.Equalities != nil && len(v.free) > 0 {
+		q.EqualityNames = p.EqualityNames
 		q.Equalities = mat.NewDense(len(p.Targets), len(v.free), nil)
 		v.columns(q.Equalities, p.Equalities)
 		q.Targets = linalg.Sub(p.Targets, linalg.Mul(p.Equalities, v.fixed))

@@ -33,7 +33,7 @@ func New(ctx context.Context, p *Problem, config *core.Config) *Objective {
 // NewProbe returns an objective for looking at a run with that configuration:
 // without the added noise, and with the best derivatives that the problem has.
 func NewProbe(ctx context.Context, p *Problem, run *core.Config) *Objective {
-	config := &core.Config{Derivatives: "central", DifferenceStep: run.DifferenceStep}
+	config := &core.Config{Derivatives: "central", DifferenceStep: run.DifferenceStep, DifferencesAsked: run.DifferencesAsked}
 	if p.Exact != nil {
 		config.Derivatives = "exact"
 	} else if p.HasGivenGradient() && !run.Differences() {

@@ -25,10 +25,12 @@ type Problem struct {
 	Exact        *Exact
 	Prepare      func(ctx context.Context, x []float64, need Need) error
 
-	Lower, Upper []float64
-	L1, Ball     float64
-	Equalities   *mat.Dense
-	Targets      []float64
+	Lower, Upper  []float64
+	L1, Ball      float64
+	Equalities    *mat.Dense
+	Targets       []float64
+	EqualityNames []string
+	Constraints   []Constraint
 
 	Matrix               mat.NonZeroDoer
 	Minimizers, Iterates [][]float64

@@ -88,3 +88,29 @@ func AutomaticScale(o *Objective, x []float64) []float64 {
 	}
 	return size
 }
+
+// Constraints returns the problem's, as functions of z.
+func (s Scaled) Constraints() core.Constraints {
+	return scaledConstraints{s.Objective.Constraints(), s}
+}
+
+type scaledConstraints struct {
+	core.Constraints
+	view Scaled
+}
+
+func (c scaledConstraints) Values(z []float64) []float64 {
+	return c.Constraints.Values(c.view.toUser(z))
+}
+
+func (c scaledConstraints) Normals(z, values []float64) [][]float64 {
+	normals := c.Constraints.Normals(c.view.toUser(z), values)
+	for i, normal := range normals {
+		normals[i] = linalg.Times(normal, c.view.Size)
+	}
+	return normals
+}
+
+func (c scaledConstraints) Curvature(z, multipliers []float64) *mat.SymDense {
+	return linalg.Congruent(c.Constraints.Curvature(c.view.toUser(z), multipliers), c.view.Size)
+}

@@ -42,10 +42,11 @@ func (j Judge) message(f *core.Frame, p *Progress, stop *core.Stop) string {
 	case status == core.Converged:
 		message += j.exactGradientNote(f, p)
 	}
-	if exact := j.Problem.Exact; stop.NotFiniteAt != nil && exact != nil && exact.Explain != nil {
-		if _, sentence := exact.Explain(stop.NotFiniteAt); sentence != "" {
-			message += core.Say("; at x = %v, %v", stop.NotFiniteAt, sentence)
-		}
+	if standing := f.Standing(); !standing.Feasible && stop.Reason != core.Infeasible {
+		message += core.Say("; x breaks a constraint by %v", standing.Violation)
+	}
+	if _, sentence := j.Problem.Explain(stop.NotFiniteAt); sentence != "" {
+		message += core.Say("; at x = %v, %v", stop.NotFiniteAt, sentence)
 	}
 	return message
 }

@@ -27,7 +27,7 @@ func (j Judge) atWorkingPrecision(ctx context.Context, f *core.Frame, p *Progres
 func (j Judge) roundingLimit(ctx context.Context, f *core.Frame, p *Progress) (why core.Phrase) {
 	const fallenTo = 1e-6 // of its peak, for a gradient to count as small
 	face := j.FaceAt(ctx, f.X)
-	if face == nil {
+	if face == nil || face.Loose {
 		return why
 	}
 	if face.Objective == nil {

@@ -96,6 +96,7 @@ func (j Judge) tolerance(p *Progress) float64 {
 // Test applies the stopping tests to a new iterate, and returns nil if the run goes on.
 func (j Judge) Test(f *core.Frame, p *Progress) *core.Stop {
 	limitF, limitX := farF*max(1, math.Abs(p.firstF)), farX*max(1, p.firstSize)
+	met := f.GradNorm <= j.tolerance(p) && f.Standing().Feasible
 	switch size := linalg.Norm(f.X); {
 	case !linalg.Finite(f.F):
 		stop := core.NewStop(core.NotFiniteValue, "f is {f} at the start", f.F)
@@ -107,9 +108,9 @@ func (j Judge) Test(f *core.Frame, p *Progress) *core.Stop {
 		return core.NewStop(core.OutOfRange, "f = {f} is past the limit ±{limit}", f.F, limitF)
 	case size > limitX:
 		return core.NewStop(core.OutOfRange, "‖x‖ = {norm} is past the limit {limit}, with f = {f}", size, limitX, f.F)
-	case j.atLastIterate(f.K) && f.GradNorm > j.tolerance(p):
+	case j.atLastIterate(f.K) && !met:
 		return core.NewStop(core.LastIterate, "the recorded points end here")
-	case f.GradNorm <= j.tolerance(p) && j.testsGradient(f.K):
+	case met && j.testsGradient(f.K):
 		return &core.Stop{Reason: core.ToleranceMet, Phrase: core.Literal(j.gradientTest(f, p))}
 	case p.idle >= maxIdle && !j.Settings.Method.Is(method.EndsItself|method.Linear):
 		const words = "{idle:whole} iterations in a row barely moved x and improved nothing"

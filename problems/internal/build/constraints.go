@@ -1,11 +1,11 @@
 package build
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"math"
+	"maps"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -15,85 +15,113 @@ import (
 )
 
 // constrain gives the problem its constraints.
-func (b *Built) constrain(p *engine.Problem) error {
+func (b *Built) constrain(p *engine.Problem) (err error) {
 	if p.L1, p.Ball = b.L1, b.Ball; b.Reconstrained { // they move the answers
 		p.Minimizers = nil
 	}
-	if b.Bounds != nil {
-		p.Lower, p.Upper = slices.Repeat([]float64{math.Inf(-1)}, len(p.Start)), slices.Repeat([]float64{math.Inf(1)}, len(p.Start))
+	if p.Lower, p.Upper, err = b.Limits(b.Layout, p.Lower, p.Upper); err != nil {
+		return err
 	}
-	for _, bound := range b.Bounds {
-		if err := b.applyBound(p, bound); err != nil && bound.FromFlag {
-			return fmt.Errorf("--bounds: %w", err)
-		} else if err != nil {
-			return b.Fail("bounds."+bound.Name, err)
-		}
+	added, err := b.compileRelations(len(p.Start))
+	if err != nil || added == nil {
+		return err
 	}
-	return b.addEqualities(p)
-}
-
-func (b *Built) applyBound(p *engine.Problem, bound definition.Bound) error {
-	span, ok := b.Layout.Find(bound.Name)
-	switch {
-	case bound.Name == "":
-		span = formula.Span{Len: len(p.Start)}
-	case !ok && slices.Contains(b.Overridden, bound.Name): // --param has made it a constant
-		return nil
-	case !ok:
-		return &engine.NameError{Kind: "variable", Name: bound.Name, Known: b.Layout.BareNames()}
+	linearEqualities := !slices.ContainsFunc(added, func(c engine.Constraint) bool { return !c.Linear || !c.Equality })
+	if linearEqualities && p.Constraints == nil {
+		return asEqualities(p, added)
 	}
-	if !(bound.Low <= bound.High) || math.IsInf(bound.Low, 1) || math.IsInf(bound.High, -1) {
-		return fmt.Errorf("the bounds of %s are crossed: the lower, %g, is above the upper, %g; give the lower one first", cmp.Or(bound.Name, "the variables"), bound.Low, bound.High)
-	}
-	for i := span.First; i < span.First+span.Len; i++ {
-		p.Lower[i], p.Upper[i] = bound.Low, bound.High
-	}
+	p.Constraints = append(slices.Clip(p.Constraints), added...)
 	return nil
 }
 
-// parseEqualities returns each constraint as left − right.
-func (b *Built) parseEqualities() (differences []parsed, err error) {
-	for i, text := range b.SubjectTo {
-		key := fmt.Sprintf("subject-to[%d]", i+1)
-		expr, err := formula.Parse(text)
-		if err != nil {
-			return nil, b.Fail(key, err)
-		}
-		left, sign, right := expr.Relation()
-		if sign != "=" {
-			return nil, b.Failf(key, "%.60q is not an equation such as x + 2*y = 1; an inequality on one variable is a bound, and others are not supported", text)
-		}
-		if expr, err = formula.Parse(left.String() + " - (" + right.String() + ")"); err != nil {
-			return nil, b.Fail(key, err)
-		}
-		differences = append(differences, parsed{key, expr})
-	}
-	return differences, nil
+// relation is a comparison whose value has been parsed, with any range.
+type relation struct {
+	definition.Relation
+	value, whole *formula.Expr
 }
 
-func (b *Built) addEqualities(p *engine.Problem) error {
-	differences, err := b.parseEqualities()
-	if err != nil || differences == nil {
-		return err
+func (b *Built) parseRelations() (all []relation, err error) {
+	written, err := b.Relations()
+	for _, w := range written {
+		r := relation{Relation: w}
+		if r.value, err = formula.Parse(w.Value); err != nil {
+			return nil, b.Fail(w.Key, err)
+		}
+		if r.whole = r.value; w.Range != "" {
+			if r.whole, err = formula.Parse(w.Value + ", " + w.Range); err != nil {
+				return nil, b.Fail(w.Key, err)
+			}
+		}
+		all = append(all, r)
 	}
-	n := len(p.Start)
-	if len(differences)*n > 1e7 {
-		return errors.New("subject-to: the equalities are past the limit of 1e7 coefficients; eliminate them, or add them to f as a penalty")
-	}
-	p.Equalities, p.Targets = mat.NewDense(len(differences), n, nil), make([]float64, len(differences))
+	return all, err
+}
+
+// maxConstraints is far past what a method takes. It only keeps a huge range from being compiled.
+const maxConstraints = 5000
+
+func (b *Built) compileRelations(n int) (all []engine.Constraint, err error) {
+	relations, err := b.parseRelations()
 	constants := b.Constants()
 	if _, ok := constants["n"]; !ok {
 		constants["n"] = float64(n)
 	}
-	for i, difference := range differences {
-		fn, err := difference.expr.Compile(b.Layout.Scope(constants, b.Columns))
+	for _, r := range relations {
+		counts, err := b.countsOf(r, constants, maxConstraints-len(all))
 		if err != nil {
-			return b.Fail(difference.key, err)
+			return nil, b.Fail(r.Key, err)
 		}
-		if term := fn.NonlinearTerm(); term != "" {
-			return b.Failf(difference.key, "only linear equalities are supported, and %s is not linear; use it to eliminate a variable, or add it to f as a penalty", term)
+		for _, count := range counts {
+			name, own := oneLine(r.Text), constants
+			if r.Counter != "" {
+				name, own = fmt.Sprintf("%s (%s = %g)", name, r.Counter, count), maps.Clone(constants)
+				own[r.Counter] = count
+			}
+			fn, err := r.value.Compile(b.Layout.Scope(own, b.Columns))
+			if err != nil {
+				return nil, b.Fail(r.Key, err)
+			}
+			exact := &engine.Exact{Evaluate: fn.Gradient, HessVec: fn.HessVec, Explain: fn.Explain, Kinks: fn.Kinks}
+			all = append(all, engine.Constraint{Name: name, Equality: r.Equality, Linear: fn.NonlinearTerm() == "", Func: fn.Value, Exact: exact})
 		}
-		p.Targets[i] = -fn.Gradient(p.Equalities.RawRowView(i), make([]float64, n))
+	}
+	return all, err
+}
+
+// countsOf returns the values of a relation's counter, or one value if it has none.
+func (b *Built) countsOf(r relation, constants map[string]float64, room int) ([]float64, error) {
+	text := "0"
+	if r.Range != "" {
+		text = r.Counter + ", " + r.Range
+	}
+	expr, err := formula.Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	counter, err := formula.CompileResiduals([]*formula.Expr{expr}, formula.Scope{Constants: constants, Columns: b.Columns})
+	if err != nil {
+		return nil, err
+	}
+	if counter.Len() > room {
+		return nil, errors.New("that is past the limit of 2000 constraints; write those on one variable as bounds, or add them to f as a penalty")
+	}
+	counts := make([]float64, counter.Len())
+	counter.Values(counts, nil)
+	return counts, nil
+}
+
+func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+// asEqualities gives linear equalities as a matrix, which more methods take.
+func asEqualities(p *engine.Problem, linear []engine.Constraint) error {
+	n := len(p.Start)
+	if len(linear)*n > 1e7 {
+		return errors.New("subject-to: the equalities are past the limit of 1e7 coefficients; eliminate them, or add them to f as a penalty")
+	}
+	p.Equalities, p.Targets, p.EqualityNames = mat.NewDense(len(linear), n, nil), nil, nil
+	for i, c := range linear {
+		p.Targets = append(p.Targets, -c.Exact.Evaluate(p.Equalities.RawRowView(i), make([]float64, n)))
+		p.EqualityNames = append(p.EqualityNames, c.Name)
 	}
 	return nil
 }

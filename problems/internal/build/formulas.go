@@ -41,11 +41,15 @@ func (b *Built) buildFormulas() error {
 	if err != nil {
 		return fmt.Errorf("--x0: %w", err)
 	}
-	equalities, err := b.parseEqualities()
+	relations, err := b.parseRelations()
 	if err != nil {
 		return err
 	}
-	l, err := b.layOut(slices.Concat(objective, equalities), given)
+	all := slices.Clone(objective)
+	for _, r := range relations {
+		all = append(all, parsed{r.Key, r.whole})
+	}
+	l, err := b.layOut(all, given)
 	if err != nil {
 		return err
 	}

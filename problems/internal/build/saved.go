@@ -49,6 +49,7 @@ type savedProblem struct {
 type savedBound struct {
 	Name      string
 	Low, High float64
+	FromFlag  bool
 }
 
 // Save returns the whole problem, with its data or its program's answers, for Restore.
@@ -67,7 +68,7 @@ func (b *Built) Save(p *engine.Problem, settings engine.Settings) ([]byte, error
 	}
 	for _, bound := range b.Bounds {
 		if _, ok := b.Layout.Find(bound.Name); ok || bound.Name == "" {
-			s.Bounds = append(s.Bounds, savedBound{bound.Name, bound.Low, bound.High})
+			s.Bounds = append(s.Bounds, savedBound(bound))
 		}
 	}
 	if b.Client != nil {
@@ -118,7 +119,7 @@ func Restore(saved []byte, onLog func(line string)) (*Built, error) {
 		b.Start[name] = definition.Values{Numbers: numbers}
 	}
 	for _, bound := range s.Bounds {
-		b.Bounds = append(b.Bounds, definition.Bound{Name: bound.Name, Low: bound.Low, High: bound.High})
+		b.Bounds = append(b.Bounds, definition.Bound(bound))
 	}
 	if err := b.compile(); err != nil {
 		return nil, err

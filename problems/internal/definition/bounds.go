@@ -1,12 +1,16 @@
 package definition
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"optstep/engine"
+	"optstep/problems/formula"
 )
 
 // Bound limits a variable, or every variable if it has no name.
@@ -93,4 +97,52 @@ func boundValue(text string, none float64) (float64, error) {
 		return v, nil
 	}
 	return constant(text, nil)
+}
+
+// Limits applies the bounds to those that the problem has of its own, which may be nil. Those from the
+// command line intersect, and together replace any others. In a file a later one replaces an earlier.
+func (d *Definition) Limits(l Layout, ownLower, ownUpper []float64) (lower, upper []float64, err error) {
+	if d.Bounds == nil {
+		return ownLower, ownUpper, nil
+	}
+	lower, upper = slices.Repeat([]float64{math.Inf(-1)}, l.Size), slices.Repeat([]float64{math.Inf(1)}, l.Size)
+	copy(lower, ownLower)
+	copy(upper, ownUpper)
+	flagged := make([]bool, l.Size)
+	for _, b := range d.Bounds {
+		span, err := d.spanOf(b, l)
+		for i := span.First; i < span.First+span.Len && err == nil; i++ {
+			low, high := b.Low, b.High
+			if flagged[i] {
+				low, high = max(low, lower[i]), min(high, upper[i])
+			}
+			if lower[i], upper[i], flagged[i] = low, high, b.FromFlag; low > high {
+				err = fmt.Errorf("the bounds of %s are crossed: no number is at least %g and at most %g; change one of them", l.Names()[i], low, high)
+			}
+		}
+		if err != nil && b.FromFlag {
+			return nil, nil, fmt.Errorf("--bounds: %w", err)
+		} else if err != nil {
+			return nil, nil, d.Fail("bounds."+b.Name, err)
+		}
+	}
+	return lower, upper, nil
+}
+
+// spanOf checks a bound, and returns the variables that it limits.
+func (d *Definition) spanOf(b Bound, l Layout) (formula.Span, error) {
+	span, ok := l.Find(b.Name)
+	switch {
+	case b.Name == "":
+		span = formula.Span{Len: l.Size}
+	case !ok && slices.Contains(d.Overridden, b.Name): // --param has made it a constant
+		return formula.Span{}, nil
+	case !ok:
+		return span, &engine.NameError{Kind: "variable", Name: b.Name, Known: l.BareNames()}
+	}
+	if !(b.Low <= b.High) || math.IsInf(b.Low, 1) || math.IsInf(b.High, -1) {
+		return span, fmt.Errorf("the bounds of %s are crossed: the lower, %g, is above the upper, %g; give the lower one first",
+			cmp.Or(b.Name, "the variables"), b.Low, b.High)
+	}
+	return span, nil
 }

@@ -59,6 +59,9 @@ func (d *Definition) setParams(assignments string) error {
 			d.N, d.Resized = int(value), true
 			continue
 		}
+		if slices.Contains(d.Overridden, name) && d.Params[name] != value {
+			d.Notes = append(slices.Clip(d.Notes), "--param "+name+" is given twice; the last is used")
+		}
 		d.Params[name], d.Overridden = value, append(d.Overridden, name)
 	}
 	return nil
@@ -84,6 +87,9 @@ func (d *Definition) addConstraints(flags Flags) (err error) {
 		}
 	}
 	if flags.SubjectTo != nil {
+		if d.SubjectTo != nil {
+			d.Notes = append(slices.Clip(d.Notes), "--subject-to replaces the problem's own: "+strings.Join(d.SubjectTo, "; "))
+		}
 		d.SubjectTo = flags.SubjectTo
 	}
 	d.Reconstrained = len(flags.Bounds)+len(flags.SubjectTo) > 0 || flags.L1+flags.Ball != ""

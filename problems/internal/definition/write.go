@@ -78,18 +78,24 @@ func (d *Definition) Write(l Layout, start []float64) string {
 	return out.String()
 }
 
-// writeBounds lists the bounds that stand, each overriding any before it on the same variables.
+// writeBounds lists the bounds that stand: one for a vector whose elements share theirs.
 func (d *Definition) writeBounds(l Layout) map[string]string {
 	written := map[string]string{}
-	for _, b := range d.Bounds {
-		names := []string{b.Name}
-		if b.Name == "" {
-			names = l.BareNames()
+	lower, upper, _ := d.Limits(l, nil, nil) // they have been checked
+	if lower == nil {
+		return written
+	}
+	names := l.Names()
+	for name, span := range l.Places {
+		alike := func(v []float64) bool {
+			return len(slices.Compact(slices.Clone(v[span.First:span.First+span.Len]))) == 1
 		}
-		for _, name := range names {
-			if _, ok := l.Find(name); ok {
-				maps.DeleteFunc(written, func(element, _ string) bool { return strings.HasPrefix(element, name+"[") })
-				written[name] = tomlNumbers([]float64{b.Low, b.High})
+		for i, shared := span.First, alike(lower) && alike(upper); i < span.First+span.Len; i++ {
+			if !shared {
+				name = names[i]
+			}
+			if !math.IsInf(lower[i], 0) || !math.IsInf(upper[i], 0) {
+				written[name] = tomlNumbers([]float64{lower[i], upper[i]})
 			}
 		}
 	}

@@ -155,6 +155,9 @@ func BranchRow(b *Branch) []string {
 	if ending := b.Run.Ending(); ending != nil {
 		status, evaluations = string(ending.Status), strconv.Itoa(ending.Evaluations.F)
 	}
+	if t.Value("broken", last) > 0 && b.Run.Ending() != nil { // its f is not to be compared
+		status = "infeasible"
+	}
 	return []string{text.Line(b.Name()), from, status, strconv.Itoa(last), evaluations, text.Digits(t.Value("f", last), 8), text.Short(t.Value("grad_norm", last))}
 }
 

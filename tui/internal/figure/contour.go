@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"optstep/tui/internal/debugger"
+	cells "optstep/tui/internal/plot"
 	"optstep/tui/internal/scene"
 )
 
@@ -19,15 +20,21 @@ type levelCurves struct{ *scene.Map }
 
 func (l levelCurves) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
-	levels := l.Field.Levels(14)
-	for i, level := range levels {
+	trace := func(field *cells.Field, level float64, style draw.LineStyle) {
 		var path vg.Path
-		l.Field.Trace(level, func(x0, y0, x1, y1 float64) {
+		field.Trace(level, func(x0, y0, x1, y1 float64) {
 			path.Move(vg.Point{X: toX(x0), Y: toY(y0)})
 			path.Line(vg.Point{X: toX(x1), Y: toY(y1)})
 		})
-		c.SetLineStyle(draw.LineStyle{Color: color.Gray{uint8(120 + 95*i/len(levels))}, Width: 0.5})
+		c.SetLineStyle(style)
 		c.Stroke(path)
+	}
+	levels := l.Field.Levels(14)
+	for i, level := range levels {
+		trace(l.Field, level, draw.LineStyle{Color: color.Gray{uint8(120 + 95*i/len(levels))}, Width: 0.5})
+	}
+	for _, edge := range l.Field.Edges {
+		trace(edge, 0, draw.LineStyle{Color: color.Black, Width: 1})
 	}
 }
 

@@ -21,6 +21,10 @@ func drawConvergence(s *scene.Scene, c *Canvas) {
 		return
 	}
 	gradient, above := recorded(s, "grad_norm", plot.First, plot.Solid), aboveBest(s, plot.Second, plot.Dashed)
+	second := "f−best"
+	if s.Value("violation") >= 0 { // the lowest f may be an infeasible one
+		above, second = recorded(s, "violation", plot.Second, plot.Dashed), "violation"
+	}
 	gap, _ := above.Range(s.Frame.K, s.Frame.K)
 	series := []plot.Series{gradient, above}
 	// Until the run nears the tolerance, room for it would only flatten the lines.
@@ -28,7 +32,7 @@ func drawConvergence(s *scene.Scene, c *Canvas) {
 	if tolerance := s.Number("gtol") + s.Number("rtol")*s.Timeline().Value("grad_norm", 0); tolerance > 0 && least < 1e4*tolerance {
 		series = append(series, plot.Series{Role: plot.Muted, Stroke: plot.Dotted, Guide: true, Range: func(int, int) (float64, float64) { return tolerance, tolerance }})
 	}
-	c.Spans(0, gradient.Legend(c.Area, labelled(measureLabel(s), s.Frame.GradNorm)), above.Legend(c.Area, labelled("f−best", gap)))
+	c.Spans(0, gradient.Legend(c.Area, labelled(measureLabel(s), s.Frame.GradNorm)), above.Legend(c.Area, labelled(second, gap)))
 	c.chart(s, c.Rows(1, -1), false, series...)
 
 	rate, order := observedRate(s)

@@ -36,7 +36,9 @@ func drawHessian(s *scene.Scene, c *Canvas) {
 	rows := []spectrumRow{{"∇²f", h.Values, '●'}}
 	if s.Model != nil && s.Model.Values != nil && !s.Traits.Linear {
 		label := "used"
-		if s.Problem().Equalities != nil {
+		if s.Traits.Merit {
+			label = "∇²L"
+		} else if s.Problem().Equalities != nil {
 			label = "ZᵀHZ"
 		}
 		rows = append(rows, spectrumRow{label, s.Model.Values, '◆'})

@@ -11,7 +11,9 @@ import (
 )
 
 var lineSearch = Panel{
-	Name: "search", Title: "Line search", Draw: drawLineSearch, Applies: func(s *scene.Scene) bool { return s.Traits.SearchesLine || s.Traits.ChoosesStep && !s.Traits.Linear },
+	Name: "search", Title: "Line search", Draw: drawLineSearch, Applies: func(s *scene.Scene) bool {
+		return s.Traits.SearchesLine || s.Traits.ChoosesStep && !s.Traits.Linear && !s.Traits.Merit
+	},
 	Help: "φ(α) is f along the direction of this step, and the digits are the step lengths tried, in order. " +
 		"Armijo's condition asks a trial to lie below the dashed line, so that f falls enough. The curvature condition asks φ to have flattened, so that the step is not too short. " +
 		"With a fixed step the dashed parabola is the model that the step minimizes: if it stays above φ, f must fall. Press s to watch the trials one by one.",
@@ -23,7 +25,7 @@ func drawLineSearch(s *scene.Scene, c *Canvas) {
 		if trials == nil {
 			c.Notice("The step lengths that a step tries are listed here.")
 		} else {
-			drawTrials(c.Area, trials)
+			drawTrials(c.Area, trials, "f")
 		}
 		return
 	}
@@ -40,7 +42,7 @@ func drawLineSearch(s *scene.Scene, c *Canvas) {
 	table := c.Rows(chart.H, 0)
 	switch {
 	case trials != nil:
-		drawTrials(table, trials)
+		drawTrials(table, trials, "f")
 	case s.Direction() == nil && s.Ending == nil:
 		table.Paragraph(0, plot.Muted, "This is f along −∇f. Press s to watch the method choose and try a step.")
 	case profile != nil && profile.Slope0 >= 0 && !profile.Preview:
@@ -92,14 +94,14 @@ func drawProfile(s *scene.Scene, a plot.Area, trials []scene.Trial) {
 }
 
 // drawTrials lists the latest trials with a tick or a cross for each condition.
-func drawTrials(a plot.Area, trials []scene.Trial) {
+func drawTrials(a plot.Area, trials []scene.Trial, judged string) {
 	second := [2]string{"curvature", "curv."}
 	if _, ok := trials[len(trials)-1].Conditions["goldstein"]; ok {
 		second = [2]string{"goldstein", "long"}
 	} else if trials[0].Point != nil {
 		second[1] = ""
 	}
-	a.Print(0, 0, plot.Muted, " #"+text.Pad(a.Spell("α"), -9)+text.Pad("f", -10)+"  Armijo "+second[1])
+	a.Print(0, 0, plot.Muted, " #"+text.Pad(a.Spell("α"), -9)+text.Pad(a.Spell(judged), -10)+"  Armijo "+second[1])
 	first := max(0, len(trials)-(a.H-1))
 	for i, trial := range trials[first:] {
 		role := plot.Plain

@@ -43,7 +43,7 @@ type Canvas struct {
 // All is the one table of panels, in the order they are laid out.
 func All() []*Panel {
 	return []*Panel{
-		&path, &convergence, &profile, &display, &fit, &residuals, &singular, &region, &errorBounds, &ritz, &activeSet, &sparsity, &rates, &equalities, &pattern,
+		&path, &convergence, &profile, &display, &fit, &residuals, &singular, &region, &errorBounds, &ritz, &activeSet, &sparsity, &rates, &constraints, &merit, &pattern,
 		&stepSize, &lineSearch, &hessian, &matrix,
 		&branches, &iterations, &programLog, &narrative,
 	}

@@ -12,7 +12,7 @@ import (
 var path = Panel{
 	Name: "path", Title: "Path", Draw: drawPath,
 	Help: "A map of f, with level curves like a hiker's contours; the brighter ones are lower. ● is the current point, ○ the start and ★ a known minimizer. " +
-		"The line is the path so far, the dashes are the search direction, and digits are the trial points in order. Shading marks where f is not finite. Constraints, a trust region and a simplex are drawn as lines. " +
+		"The line is the path so far, the dashes are the search direction, and digits are the trial points in order. Shading marks where f is not finite or a constraint is broken. Constraints, their linear models, a trust region and a simplex are drawn as lines. " +
 		"v switches to a close-up, and a click offers a fork from that point. With one variable this is the graph of f. Past two it is a slice through the current point; x and y pick variables for it.",
 }
 
@@ -34,6 +34,7 @@ func drawPath(s *scene.Scene, c *Canvas) {
 	switch {
 	case m.Field == nil:
 	case graph:
+		canvas.Shade(m.Field)
 		canvas.Curve(m.Field.Abscissas(), m.Field.Values, plot.LevelLow)
 	default:
 		canvas.Contours(m.Field)
@@ -46,6 +47,9 @@ func drawPath(s *scene.Scene, c *Canvas) {
 	} else {
 		drawGeometry(s, canvas)
 		drawAim(s, canvas)
+	}
+	if s.Inside {
+		drawInnerRun(s, canvas, graph)
 	}
 	for _, other := range m.Others {
 		canvas.Curve(other.X, other.Y, plot.SeriesRole(other.Branch))
@@ -212,4 +216,16 @@ func verdictRole(good bool) plot.Role {
 		return plot.Good
 	}
 	return plot.Bad
+}
+
+// drawInnerRun draws the points of an inner method so far.
+func drawInnerRun(s *scene.Scene, canvas *plot.Canvas, graph bool) {
+	u, v := s.Map.Plane.Project(s.From.X)
+	for _, x := range s.InnerPoints() {
+		fromU, fromV := u, v
+		if u, v = s.Map.Plane.Project(x); !graph {
+			canvas.Line(fromU, fromV, u, v, plot.Third)
+			canvas.Mark(u, v, '•', plot.Third)
+		}
+	}
 }

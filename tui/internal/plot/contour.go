@@ -11,6 +11,9 @@ type Field struct {
 	Window
 	Columns, Rows int
 	Values        []float64
+	// Excluded marks the samples that break a constraint, and Edges are the constraints' own values. Both may be nil.
+	Excluded []bool
+	Edges    []*Field
 
 	// The pieces of each level curve are kept, since a field outlives many frames.
 	tracedFor int
@@ -60,8 +63,7 @@ func (f *Field) Trace(level float64, segment func(x0, y0, x1, y1 float64)) {
 	}
 }
 
-// Contours draws level curves, brighter where they are lower, and shades where
-// the function is not finite.
+// Contours draws level curves, brighter where they are lower, then the shading and the constraints.
 func (c *Canvas) Contours(f *Field) {
 	if count := min(12, 3+c.H/7); f.tracedFor != count {
 		f.tracedFor, f.traced = count, nil
@@ -75,11 +77,25 @@ func (c *Canvas) Contours(f *Field) {
 			c.Line(p[0], p[1], p[2], p[3], LevelLow+Role(3*i/len(f.traced)))
 		}
 	}
+	c.Shade(f)
+	for _, edge := range f.Edges {
+		edge.Trace(0, func(x0, y0, x1, y1 float64) { c.Line(x0, y0, x1, y1, Fifth) })
+	}
+}
+
+// Shade marks the cells that are excluded or, on a plane, where the function is not finite.
+func (c *Canvas) Shade(f *Field) {
 	for row := range c.H {
 		for column := range c.W {
 			x, y := c.PointAt(column, row)
 			i, j := int(fraction(x, f.Left, f.Right)*float64(f.Columns)), int(fraction(y, f.Bottom, f.Top)*float64(f.Rows))
-			if i >= 0 && j >= 0 && i < f.Columns && j < f.Rows && !text.Finite(f.Values[j*f.Columns+i]) {
+			if f.Rows == 1 {
+				j = 0
+			}
+			if i < 0 || j < 0 || i >= f.Columns || j >= f.Rows {
+				continue
+			}
+			if at := j*f.Columns + i; f.Excluded != nil && f.Excluded[at] || f.Rows > 1 && !text.Finite(f.Values[at]) {
 				c.Put(column, row, '░', Border)
 			}
 		}

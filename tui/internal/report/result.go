@@ -28,6 +28,8 @@ type Result struct {
 	X            Numbers            `json:"x"`
 	F            Number             `json:"f"`
 	GradNorm     Number             `json:"grad_norm"`
+	Violation    *Number            `json:"violation,omitempty"`
+	Constraints  []Constraint       `json:"constraints,omitempty"`
 	StdErrors    Numbers            `json:"std_errors,omitempty"`
 	Correlations []Numbers          `json:"correlations,omitempty"`
 	RSquared     *Number            `json:"r_squared,omitempty"`
@@ -61,6 +63,7 @@ func NewResult(ctx context.Context, loaded *problems.Loaded, run *engine.Run) (*
 	for i := range result.X {
 		result.Variables = append(result.Variables, whole.Variable(i))
 	}
+	result.addConstraints(ctx, run)
 	if ending.Status != engine.Failed && (problem.Data != nil || problem.NumResiduals > len(last.X)) {
 		if fit, _ := last.Fit(ctx); fit != nil { // if the program fails now, the result stands without them
 			result.addStatistics(fit)

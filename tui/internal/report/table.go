@@ -16,9 +16,10 @@ import (
 // Table prints the iterations as they come: all of the first hundred, then
 // every tenth, every hundredth and so on, and the last.
 type Table struct {
-	say     func(line string)
-	run     *engine.Run
-	printed int
+	say      func(line string)
+	run      *engine.Run
+	printed  int
+	mayBreak bool
 }
 
 const tableRow = "%7s %19s %10s %10s %10s %8s  %s"
@@ -26,8 +27,17 @@ const tableRow = "%7s %19s %10s %10s %10s %8s  %s"
 // NewTable prints the heading.
 func NewTable(run *engine.Run, say func(line string)) *Table {
 	say(text.Cut(text.Line(run.Problem().Name), 200, "…") + "  " + Method(run.Settings()))
-	say(fmt.Sprintf(tableRow, "k", "f", "grad_norm", "alpha", "step_norm", "evals", "events"))
-	return &Table{say: say, run: run, printed: -1}
+	t := &Table{say: say, run: run, printed: -1, mayBreak: run.Problem().Constraints != nil || run.Traits().Merit}
+	say(fmt.Sprintf(tableRow, "k", "f", "grad_norm", "alpha", "step_norm", "evals", t.ending("violation", "events")))
+	return t
+}
+
+// ending is the end of a row, which has the violation if the iterates may break the constraints.
+func (t *Table) ending(violation, events string) string {
+	if t.mayBreak {
+		return fmt.Sprintf("%9s  %s", violation, events)
+	}
+	return events
 }
 
 // Add prints the row of iteration k, if it is due one.
@@ -60,7 +70,7 @@ func (t *Table) row(f *engine.Frame) {
 		}
 	}
 	line := fmt.Sprintf(tableRow, strconv.Itoa(f.K), fmt.Sprintf("%.11e", f.F), cell("grad_norm"), cell("alpha"), cell("step_norm"),
-		strconv.Itoa(f.Evaluations.F), strings.Join(repairs, ", "))
+		strconv.Itoa(f.Evaluations.F), t.ending(cell("violation"), strings.Join(repairs, ", ")))
 	t.say(strings.TrimRight(line, " "))
 	t.printed = f.K
 }
@@ -108,6 +118,7 @@ func (r *Result) Answer() []string {
 	if r.Status == engine.Converged {
 		lines = append(lines, r.statistics()...)
 	}
+	lines = append(lines, r.constraintLines()...)
 	if r.noIntervals != nil {
 		lines = append(lines, "There are no intervals: "+r.noIntervals.Error()+".")
 	}

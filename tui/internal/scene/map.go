@@ -110,7 +110,11 @@ func (o *Observer) measureMap(ctx context.Context, b *debugger.Branch, s *Scene)
 	probe, measured := s.Run.Probe(ctx), *m
 	width, height := s.View.PathWidth, s.View.PathHeight
 	field := &plot.Field{Window: m.Window, Rows: 1}
-	cost := func() { probe.Value(m.Plane.Point(m.Window.Left, m.Window.Top)) }
+	cost := func() {
+		corner := m.Plane.Point(m.Window.Left, m.Window.Top)
+		probe.Value(corner)
+		probe.Constraints(corner)
+	}
 	if n == 1 {
 		field.Columns = affordable(s, cost, graphPoints, width)
 	} else {
@@ -118,7 +122,9 @@ func (o *Observer) measureMap(ctx context.Context, b *debugger.Branch, s *Scene)
 		field.Columns, field.Rows = max(2, int(share*float64(width))), max(2, int(share*float64(height)))
 	}
 	for i := 0; i < field.Columns*field.Rows && probe.Err() == nil; i++ {
-		field.Values = append(field.Values, probe.Value(m.Plane.Point(field.Point(float64(i%field.Columns), float64(i/field.Columns)))))
+		x := m.Plane.Point(field.Point(float64(i%field.Columns), float64(i/field.Columns)))
+		field.Values = append(field.Values, probe.Value(x))
+		s.sampleConstraints(probe, field, x)
 	}
 	if probe.Err() == nil {
 		measured.Field, o.field = field, &keptField{s.Run, s.View.pathSize(), field}
@@ -144,6 +150,7 @@ func (s *Scene) Touched() (points [][]float64) {
 		}
 		points = append(points, trial.Point)
 	}
+	points = append(points, s.InnerPoints()...)
 	switch proposed := s.Proposed(); {
 	case trials != nil:
 	case proposed != nil:

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"optstep/engine"
 	"optstep/tui/internal/text"
 )
 
@@ -48,7 +49,7 @@ func (s *Scene) Trials() (trials []Trial) {
 				switch v := field.Values[0]; field.Name {
 				case "alpha":
 					trial.Alpha = v
-				case "f":
+				case "f", "merit": // the merit comes later, and is what is judged
 					trial.F = v
 				case "armijo_bound":
 					trial.Bound = v
@@ -83,27 +84,36 @@ func measureProfile(ctx context.Context, s *Scene) error {
 		s.Profile = profile
 		return nil
 	}
-	// The scale follows the latest trial, and holds the one before if it is near.
-	if trials := s.Trials(); len(trials) > 0 {
-		latest := trials[len(trials)-1].Alpha
-		reach = 1.6 * latest
-		for _, trial := range trials {
-			if trial.Alpha <= 12*latest {
-				reach = max(reach, 1.1*trial.Alpha)
-			}
-		}
-	}
 	profile.F0, profile.Slope0 = from.F, floats.Dot(from.Gradient, p)
 	probe := s.Run.Probe(ctx)
-	count := affordable(s, func() { probe.Value(from.X) }, profilePoints, 120)
-	for i := 0; i <= count && probe.Err() == nil; i++ {
-		alpha := reach * float64(i) / float64(count)
-		profile.Alphas, profile.Values = append(profile.Alphas, alpha), append(profile.Values, probe.Value(along(from.X, alpha, p)))
-	}
+	profile.sample(s, probe, reachOf(s.Trials(), reach), func(alpha float64) float64 { return probe.Value(along(from.X, alpha, p)) })
 	if probe.Err() == nil {
 		s.Profile = profile
 	}
 	return probe.Err()
+}
+
+// reachOf is how far to draw. It follows the latest trial, and holds the one before if it is near.
+func reachOf(trials []Trial, untried float64) float64 {
+	if len(trials) == 0 {
+		return untried
+	}
+	latest := trials[len(trials)-1].Alpha
+	reach := 1.6 * latest
+	for _, trial := range trials {
+		if trial.Alpha <= 12*latest {
+			reach = max(reach, 1.1*trial.Alpha)
+		}
+	}
+	return reach
+}
+
+func (p *Profile) sample(s *Scene, probe *engine.Probe, reach float64, phi func(alpha float64) float64) {
+	count := affordable(s, func() { phi(0) }, profilePoints, 120)
+	for i := 0; i <= count && probe.Err() == nil; i++ {
+		alpha := reach * float64(i) / float64(count)
+		p.Alphas, p.Values = append(p.Alphas, alpha), append(p.Values, phi(alpha))
+	}
 }
 
 // affordable returns how many evaluations to spend on a picture. Another

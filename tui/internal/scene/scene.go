@@ -55,6 +55,7 @@ type Scene struct {
 	Profile        *Profile
 	Map            *Map
 	Fit            *Fit
+	Constraints    []engine.ConstraintState
 	// VariableProfile is set once the profile command has been given.
 	VariableProfile *debugger.Profile
 	Traces          map[string]Trace
@@ -126,12 +127,15 @@ func (o *Observer) Study(ctx context.Context, session *debugger.Session, s Scene
 		measure func(*Scene) error
 	}{
 		{ProfilePart, func(s *Scene) error { return measureProfile(ctx, s) }},
+		{ProfilePart, func(s *Scene) error { return measureMerit(ctx, s) }},
+		{JacobianPart, func(s *Scene) error { return measureConstraints(ctx, s) }},
 		{ResidualsPart, func(s *Scene) error { return measureResiduals(ctx, s) }},
 		{JacobianPart, func(s *Scene) error { return measureJacobian(ctx, s) }},
 		{HessianPart, func(s *Scene) (err error) { s.Hessian, err = s.Frame.Hessian(ctx); return err }},
 		{HessianPart, func(s *Scene) error { return o.measureShape(ctx, s) }},
 		{free, func(s *Scene) error { return measureReadings(ctx, s) }},
 		{free, func(s *Scene) error { return o.measureMap(ctx, b, s) }},
+		{JacobianPart, func(s *Scene) error { return measureTangents(ctx, s) }},
 		{free, func(s *Scene) error { return o.measureTraces(ctx, session, s, show) }},
 		{free, func(s *Scene) (err error) {
 			s.Disagreement, err = b.Disagreement(ctx)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"optstep/engine"
+	"optstep/tui/internal/text"
 )
 
 // Outline is a method's or a constraint's geometry, on the plane.
@@ -74,34 +75,43 @@ func ellipse(m *Map, centre, reach []float64) (o Outline) {
 	return o
 }
 
-func constraintOutlines(s *Scene, m *Map) (all []Outline) {
-	p := s.Problem()
+// hyperplane returns where normal·x = target cuts the window, if it does.
+func (m *Map) hyperplane(normal []float64, target float64, constraint bool) []Outline {
 	across, up := m.Plane.spanning()
 	u, v := (m.Window.Left+m.Window.Right)/2, (m.Window.Bottom+m.Window.Top)/2
-	middle, wide, high := m.Plane.Point(u, v), m.Window.Right-u, m.Window.Top-v
-	// line draws a·du + b·dv = gap, measured from the middle of the window.
-	line := func(a, b, gap float64) {
-		a, b = a*wide, b*high
-		length := math.Hypot(a, b)
-		if a, b, gap = a/length, b/length, gap/length; math.Abs(gap) < 2 {
-			o := Outline{Constraint: true}
-			o.add(u+wide*(a*gap-2*b), v+high*(b*gap+2*a))
-			o.add(u+wide*(a*gap+2*b), v+high*(b*gap-2*a))
-			all = append(all, o)
-		}
+	wide, high := m.Window.Right-u, m.Window.Top-v
+	a, b := floats.Dot(normal, across), floats.Dot(normal, up)
+	if !(math.Hypot(a, b) > 1e-9*floats.Norm(normal, 2)) {
+		return nil
 	}
-	for i := 0; i < len(middle) && len(all) < 16; i++ {
-		low, top := s.Limits(i)
-		line(across[i], up[i], low-middle[i])
-		line(across[i], up[i], top-middle[i])
+	// The line is a·du + b·dv = gap, measured from the middle of the window in its half-widths.
+	length := math.Hypot(a*wide, b*high)
+	a, b, gap := a*wide/length, b*high/length, (target-floats.Dot(normal, m.Plane.Point(u, v)))/length
+	if !(math.Abs(gap) < 2) {
+		return nil
+	}
+	o := Outline{Constraint: constraint}
+	o.add(u+wide*(a*gap-2*b), v+high*(b*gap+2*a))
+	o.add(u+wide*(a*gap+2*b), v+high*(b*gap-2*a))
+	return []Outline{o}
+}
+
+func constraintOutlines(s *Scene, m *Map) (all []Outline) {
+	p, n := s.Problem(), len(s.Frame.X)
+	for i := 0; i < n && len(all) < maxEdges; i++ {
+		low, high := s.Limits(i)
+		for _, limit := range []float64{low, high} {
+			if text.Finite(limit) {
+				axis := make([]float64, n)
+				axis[i] = 1
+				all = append(all, m.hyperplane(axis, limit, true)...)
+			}
+		}
 	}
 	for i, target := range p.Targets {
-		row := p.Equalities.RawRowView(i)
-		if a, b := floats.Dot(row, across), floats.Dot(row, up); math.Hypot(a, b) > 1e-9*floats.Norm(row, 2) {
-			line(a, b, target-floats.Dot(row, middle))
-		}
+		all = append(all, m.hyperplane(p.Equalities.RawRowView(i), target, true)...)
 	}
-	origin := make([]float64, len(middle))
+	origin := make([]float64, n)
 	if off := floats.Norm(m.Plane.Point(m.Plane.Project(origin)), 2); p.Ball > off {
 		circle := ellipse(m, origin, slices.Repeat([]float64{math.Sqrt(p.Ball*p.Ball - off*off)}, len(origin)))
 		circle.Constraint = true

@@ -41,7 +41,7 @@ type valley struct {
 
 func valleyOf(l *experiment.Lab) *valley {
 	const narrow, usable = 50, 1e-12
-	if runsOff(l) || failed(l) && !fellShort(l) || onlyCutShort(l) {
+	if runsOff(l) || failed(l) && !fellShort(l) || onlyCutShort(l) || l.General() {
 		return nil
 	}
 	v := &valley{at: l.End}
@@ -69,6 +69,9 @@ const maxWhole = 300
 
 func badScaling(l *experiment.Lab) *Finding {
 	const uneven = 10 // the ratio of two variables' units that can matter
+	if l.General() {
+		return unevenConstraints(l)
+	}
 	if l.Is(method.Linear) || len(l.End.X) > maxWhole {
 		return nil
 	}

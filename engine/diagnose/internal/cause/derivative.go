@@ -29,8 +29,13 @@ func wrongDerivative(l *experiment.Lab) *Finding {
 	f.Headline = say("The %v that you supplied does not match f.", m.What)
 	f.Detail = "The method was steered by it, and " + strings.Join(faults, "; ") + "."
 	f.Advice = say("Correct the %v by %v, or let the derivatives be computed for you.", m.What, list(f.Subjects))
+	if m.Of != "" {
+		f.Headline = say("The Jacobian that you supplied for the constraint %v does not match it.", m.Of)
+		f.Advice = say("Correct that constraint's derivative by %v, or let the derivatives be computed for you.", list(f.Subjects))
+		f.Subjects = append([]string{m.Of}, f.Subjects...)
+	}
 	source := "derivatives=central"
-	if l.Problem.Exact != nil {
+	if l.Problem.Exact != nil && m.Of == "" {
 		source = "derivatives=exact"
 	}
 	f.Changes = experiment.Changes(source)

@@ -124,6 +124,8 @@ func briefList(values []float64) string {
 func Sturdy(l *experiment.Lab) []experiment.Change {
 	const large, plain = 200, " line-search=default step=default"
 	switch {
+	case l.General():
+		return experiment.Changes("method=sqp"+plain, "method=sqp model=bfgs"+plain, "method=augmented-lagrangian")
 	case l.Constrained():
 		return experiment.Changes("method=default"+plain, "method=default scale=auto"+plain)
 	case len(l.End.X) > large:

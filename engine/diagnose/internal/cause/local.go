@@ -9,6 +9,9 @@ import (
 )
 
 func localMinimum(l *experiment.Lab) *Finding {
+	if l.Ending.Reason == core.Infeasible {
+		return stuckOutside(l)
+	}
 	own, restarts := l.Polished(), l.Restarts()
 	other := cmp.Or(restarts.Better, restarts.Endless)
 	if other == nil {

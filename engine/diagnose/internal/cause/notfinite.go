@@ -51,10 +51,8 @@ func describeUndefined(l *experiment.Lab, f *Finding, at []float64) {
 		f.Evidence[l.Problem.Variable(i)] = v
 	}
 	f.Subjects, f.Witness = namesOf(l, l.Culprits(at)), witness(Undefined, p)
-	if exact := l.Problem.Exact; exact != nil && exact.Explain != nil {
-		if term, sentence := exact.Explain(at); term != "" {
-			f.Subjects, what = []string{term}, sentence
-		}
+	if term, sentence := l.Problem.Explain(at); term != "" {
+		f.Subjects, what = []string{term}, sentence
 	}
 	f.Detail = say("At %v, %v.", place(l, at), what)
 }

@@ -79,5 +79,8 @@ func glaring(data *objective.Data, o *experiment.Outliers) bool {
 	if data.Sigma != nil {
 		misses = linalg.Times(misses, linalg.Pick(data.Sigma, o.Rows))
 	}
-	return others == nil || linalg.MaxAbs(misses) > visible*(slices.Max(others)-slices.Min(others))
+	if others == nil { // with no plot to go by, the miss must be beyond all doubt
+		return linalg.MaxAbs(o.Misses) > 100*o.Scatter
+	}
+	return linalg.MaxAbs(misses) > visible*(slices.Max(others)-slices.Min(others))
 }

@@ -12,7 +12,8 @@ import (
 )
 
 func plateau(l *experiment.Lab) *Finding {
-	if l.Status() == core.Diverged || !linalg.Finite(l.End.F) || hiddenByOffset(l) != nil {
+	// Under general constraints a variable may matter through them, though f ignores it.
+	if l.Status() == core.Diverged || !linalg.Finite(l.End.F) || l.General() || hiddenByOffset(l) != nil {
 		return nil
 	}
 	end, best := l.At(l.End.X), l.Best()

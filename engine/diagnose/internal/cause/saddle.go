@@ -1,6 +1,8 @@
 package cause
 
 import (
+	"strings"
+
 	"optstep/engine/diagnose/internal/experiment"
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
@@ -12,7 +14,7 @@ func levelEnd(l *experiment.Lab) *experiment.WayDown {
 	last := l.Ending.Last
 	_, peak := l.Run.Range("grad_norm", 0, last.K)
 	small := last.Gradient != nil && last.GradNorm < vanished*peak && l.Status() != core.Diverged
-	if !l.Converged() && !small || !linalg.Finite(last.F) {
+	if !l.Converged() && !small || !linalg.Finite(last.F) || !l.Feasible() {
 		return nil
 	}
 	down := l.WayDown()
@@ -41,6 +43,9 @@ func saddle(l *experiment.Lab) *Finding {
 func levelFinding(l *experiment.Lab, down *experiment.WayDown, headline string) *Finding {
 	variables := movers(linalg.Sub(down.Lower.X, down.From.X), l.Sizes())
 	here, there := core.Apart(down.From.F, down.Lower.F)
+	if l.General() {
+		headline = "Along the constraints, " + strings.ToLower(headline[:1]) + headline[1:]
+	}
 	f := &Finding{
 		Fault: true, Since: l.SettledSince(), Subjects: namesOf(l, variables), Headline: headline,
 		Evidence: evidence{"grad_norm": l.Ending.Last.GradNorm, "f_lower_by": down.From.F - down.Lower.F},
@@ -49,7 +54,7 @@ func levelFinding(l *experiment.Lab, down *experiment.WayDown, headline string) 
 		Advice: "Start a little way off this point. A symmetric start, such as zeros or equal values, often leads to one.",
 	}
 	l.Try(func() {
-		if lowest, _, _ := l.Extremes(l.End.X); linalg.Finite(lowest) {
+		if lowest, _, _ := l.Extremes(l.End.X); linalg.Finite(lowest) && !l.General() {
 			f.Evidence["lambda_min"] = lowest
 		}
 	})

@@ -33,7 +33,8 @@ var (
 	misdirected = slices.Concat(stopping, roughness, []string{"step-too-large", "cycle", "indefinite-hessian", "maximum", "saddle", "plateau"})
 	elsewhere   = []string{"plateau", "local-minimum"}
 	endless     = []string{"unbounded", "minimum-at-infinity"}
-	everything  = slices.Concat(misdirected, precision, elsewhere, endless, []string{"too-few-data", "wrong-derivative", "outlier", "poor-fit"})
+	everything  = slices.Concat(misdirected, precision, elsewhere, endless, []string{"too-few-data", "wrong-derivative", "outlier", "poor-fit",
+		"infeasible", "dependent-constraints"})
 )
 
 // Table is the one table of causes. A cause stands before those that it explains, and the report keeps this order.
@@ -43,7 +44,9 @@ var Table = []Cause{
 	{Code: "too-few-data", Summary: "there are no more rows than parameters",
 		applies: fitsRows, test: tooFewData, explains: slices.Concat(precision, elsewhere, endless, []string{"outlier", "poor-fit"})},
 	{Code: "wrong-derivative", Summary: "a supplied gradient, Jacobian or Hessian disagrees with f",
-		applies: (*experiment.Lab).GivesDerivatives, test: wrongDerivative, explains: slices.Concat(misdirected, elsewhere)},
+		applies: (*experiment.Lab).GivesDerivatives, test: wrongDerivative, explains: slices.Concat(misdirected, elsewhere, []string{"dependent-constraints"})},
+	{Code: "infeasible", Summary: "no point was found that meets the constraints",
+		applies: breaksConstraints, test: infeasible, explains: everything},
 	{Code: "step-too-large", Summary: "a fixed step overshoots",
 		applies: (*experiment.Lab).Untested, test: stepTooLarge,
 		explains: slices.Concat(stopping, roughness, elsewhere, []string{"indefinite-hessian", "maximum", "saddle"})},
@@ -53,6 +56,8 @@ var Table = []Cause{
 		applies: usesPlainNewton, test: indefiniteHessian, explains: slices.Concat(stopping, elsewhere, []string{"maximum", "saddle"})},
 	{Code: "outlier", Summary: "a few rows decide the fit",
 		applies: fitsRows, test: outlier, explains: slices.Concat(stopping, precision, elsewhere, endless, []string{"poor-fit"})},
+	{Code: "dependent-constraints", Summary: "active constraints repeat each other or have no gradient, so the multipliers mean nothing",
+		applies: meetsConstraints, test: dependentConstraints, explains: slices.Concat(stopping, roughness, precision, elsewhere, []string{"maximum", "saddle"})},
 	{Code: "maximum", Summary: "stationary, but at a peak",
 		test: maximum, explains: slices.Concat(stopping, elsewhere, []string{"saddle", "kink"})},
 	{Code: "saddle", Summary: "stationary, but no minimum",
@@ -80,7 +85,7 @@ var Table = []Cause{
 	{Code: "step-too-small", Summary: "a fixed step is far below what the curvature allows",
 		applies: failed, test: stepTooSmall, explains: []string{"poor-approximation", "still-converging", "cause-not-found"}},
 	{Code: "bad-scaling", Summary: "the variables' units hold the method back; rescaling cures it",
-		applies: struggled, test: badScaling, accountsFor: slices.Concat(slowness[3:], []string{"cause-not-found"}), harmless: true},
+		applies: mayBeUneven, test: badScaling, accountsFor: slices.Concat(slowness[3:], []string{"cause-not-found"}), harmless: true},
 	{Code: "poor-approximation", Summary: "the method's stand-in for the Hessian has gone bad",
 		applies: failedWithMatrix, test: poorApproximation, explains: slices.Concat(slowness[4:], []string{"cause-not-found"})},
 	{Code: "ill-conditioned", Summary: "a narrow valley slows the method; rescaling does not cure it",
@@ -101,6 +106,7 @@ var Table = []Cause{
 		applies: failed, test: causeNotFound},
 }
 
+func mayBeUneven(l *experiment.Lab) bool    { return struggled(l) || meetsConstraints(l) }
 func failed(l *experiment.Lab) bool         { return !l.Converged() }
 func hitLimit(l *experiment.Lab) bool       { return l.Status() == core.Limit }
 func usesValuesOnly(l *experiment.Lab) bool { return l.Is(method.ValuesOnly) }

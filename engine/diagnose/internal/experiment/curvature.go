@@ -21,9 +21,10 @@ type Curvature struct {
 	Gradient []float64 // along the free directions, in the whole space
 	Newton   []float64 // the step to the stationary point, leaving flat directions alone
 
-	sized linalg.Eigen // with each variable measured by its size
-	sizes []float64
-	lift  func([]float64) []float64
+	blocked bool         // an inequality holds the point, so f rises off the free directions
+	sized   linalg.Eigen // with each variable measured by its size
+	sizes   []float64
+	lift    func([]float64) []float64
 }
 
 // Curvature measures the Hessian at x. It is nil if that is not finite.
@@ -44,7 +45,7 @@ func (l *Lab) Curvature(x, sizes []float64) (c *Curvature) {
 }
 
 func curvatureOn(face *objective.Face, n int) *Curvature {
-	c := &Curvature{lift: face.Lift, Gradient: make([]float64, n), Newton: make([]float64, n)}
+	c := &Curvature{lift: face.Lift, blocked: face.Blocked, Gradient: make([]float64, n), Newton: make([]float64, n)}
 	if face.Objective == nil {
 		return c
 	}

@@ -15,6 +15,7 @@ import (
 // Mismatch is a derivative, supplied by the user, that disagrees with its function.
 type Mismatch struct {
 	What    string // "gradient", "Jacobian" or "Hessian"
+	Of      string // the constraint, if it is not f's
 	Wrong   []WrongEntry
 	Checked int // variables
 }
@@ -32,7 +33,13 @@ type WrongEntry struct {
 }
 
 // GivesDerivatives reports whether the user supplied any.
-func (l *Lab) GivesDerivatives() bool { return l.Problem.HasGivenGradient() || l.Problem.Hess != nil }
+func (l *Lab) GivesDerivatives() bool {
+	return l.Problem.HasGivenGradient() || l.Problem.Hess != nil || l.givesNormals()
+}
+
+func (l *Lab) givesNormals() bool {
+	return slices.ContainsFunc(l.Problem.Constraints, func(c objective.Constraint) bool { return c.Grad != nil })
+}
 
 // Derivatives compares the user's derivatives with exact ones or with differences. It is nil if they agree.
 func (l *Lab) Derivatives() *Mismatch {
@@ -40,6 +47,7 @@ func (l *Lab) Derivatives() *Mismatch {
 		l.Say("checking the derivatives")
 		for _, d := range l.givenDerivatives() {
 			if m := l.check(d); m.Wrong != nil {
+				m.Of = d.of
 				return m
 			}
 		}
@@ -49,7 +57,7 @@ func (l *Lab) Derivatives() *Mismatch {
 
 // derivative is a function, and the user's derivative of it, as one column for each variable.
 type derivative struct {
-	what         string
+	what, of     string
 	fn           func(x []float64) []float64
 	given, exact func(x []float64) [][]float64 // exact is nil if differences must judge
 }
@@ -96,7 +104,32 @@ func (l *Lab) givenDerivatives() (all []derivative) {
 			return columns
 		}})
 	}
+	for _, c := range p.General() {
+		if c.Grad != nil {
+			all = append(all, l.normalOf(c))
+		}
+	}
 	return all
+}
+
+// normalOf is a constraint's function and its given gradient.
+func (l *Lab) normalOf(c objective.Constraint) derivative {
+	with := func(x []float64, size int, work func(o *objective.Objective) []float64) []float64 {
+		result := linalg.Filled(size, math.NaN())
+		if l.inBounds(x) {
+			l.look(l.quiet.AsProblem(c), &core.Config{Derivatives: "given"}, func(o *objective.Objective) { result = work(o) })
+		}
+		return result
+	}
+	return derivative{
+		what: "gradient", of: c.Name,
+		fn: func(x []float64) []float64 {
+			return with(x, 1, func(o *objective.Objective) []float64 { return []float64{o.Value(x)} })
+		},
+		given: func(x []float64) [][]float64 {
+			return slices.Collect(slices.Chunk(with(x, len(x), func(o *objective.Objective) []float64 { return o.Gradient(x, math.NaN()) }), 1))
+		},
+	}
 }
 
 func columnsOf(m mat.Matrix) (columns [][]float64) {

@@ -70,6 +70,12 @@ func (l *Lab) drive(run *history.Timeline, allowance int) *Outcome {
 	}
 	l.spent = min(l.Budget, l.spent+used)
 	l.need(0)
+	switch {
+	case !last.Standing().Feasible:
+		o.F = math.NaN()
+	case l.General() && len(o.X) == len(l.End.X): // a violation within the tolerance would still flatter f
+		o.Point = l.At(o.X)
+	}
 	return o
 }
 
@@ -106,6 +112,9 @@ func (l *Lab) descend(p *objective.Problem, start, sizes []float64, with tool, a
 	cheap := derivativesOf(p) != "central"
 	const newtonByValues, smallNewton = 8, 12 // the largest n at which a Hessian is worth its cost
 	switch {
+	case l.General():
+		settings["method"], settings["max-iter"] = "sqp", "300"
+		delete(settings, "scale")
 	case with == valuesOnly:
 		settings["method"], settings["max-iter"], settings["xtol"] = "nelder-mead", "5000", "1e-11"
 	case p.Matrix != nil && free:

@@ -44,6 +44,7 @@ type Lab struct {
 	spent    int
 	lost     time.Duration // to crashes and hangs of the user's program
 	failures int           // of the user's program
+	held     []int         // inequalities that At keeps to for the time being
 	fatal    error         // a cancellation or a bug
 
 	sizes       memo[[]float64]
@@ -55,6 +56,7 @@ type Lab struct {
 	continued   memo[*Outcome]
 	corners     memo[[]Corner]
 	failure     memo[*Failure]
+	feasible    memo[[]float64]
 	outliers    memo[*Outliers]
 }
 

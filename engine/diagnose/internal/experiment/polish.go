@@ -29,13 +29,21 @@ func (l *Lab) Polished() *Polished {
 	const share, sampled = 0.6, 12
 	p := l.polished.get(l, func() *Polished {
 		from := l.At(l.Frame(l.Lowest()).X)
+		if !linalg.Finite(from.F) && l.General() && l.FeasiblePoint() != nil {
+			from = l.At(l.FeasiblePoint())
+		}
 		if !linalg.Finite(from.F) {
 			l.Skip("the run has no point at which f is finite")
 		}
 		l.Say("going on from the end point")
 		earlier := slices.DeleteFunc([]Point{l.At(l.Problem.Start)}, func(p Point) bool { return !linalg.Finite(p.F) })
 		for _, k := range SomeOf(l.Lowest()+1, sampled) {
-			earlier = append(earlier, l.Iterate(k))
+			if l.Frame(k).Standing().Feasible {
+				earlier = append(earlier, l.Iterate(k))
+			}
+		}
+		if len(earlier) == 0 {
+			earlier = append(earlier, from)
 		}
 		return l.polish(from, earlier, l.share(share))
 	})
@@ -104,7 +112,7 @@ func (l *Lab) sink(p *Polished, limit int) (endless []Point) {
 			continue
 		}
 		if math.IsInf(o.F, -1) {
-			return []Point{l.Iterate(0), o.Point}
+			return []Point{l.firstOf(o), o.Point}
 		}
 		if way := l.endlessFall(o); way != nil {
 			p.Point = o.Point
@@ -131,9 +139,9 @@ func (l *Lab) endlessFall(o *Outcome) (way []Point) {
 	if !overflows && !(o.F < -huge*math.Abs(l.startF())) || o.F >= 0 && !overflows {
 		return nil
 	}
-	way = []Point{l.Iterate(0)}
+	way = []Point{l.firstOf(o)}
 	for _, k := range SomeOf(o.Iterations+1, points) {
-		if frame, err := o.Run.Seek(l.ctx, k); err == nil && frame.F < way[len(way)-1].F {
+		if frame, err := o.Run.Seek(l.ctx, k); err == nil && frame.Standing().Feasible && frame.F < way[len(way)-1].F {
 			way = append(way, Point{frame.X, frame.F})
 		}
 	}
@@ -141,6 +149,14 @@ func (l *Lab) endlessFall(o *Outcome) (way []Point) {
 		way = append(way, Point{ending.NotFiniteAt, math.Inf(-1)})
 	}
 	return way
+}
+
+// firstOf is where a fall began: the run's start or, if that may break the constraints, the descent's.
+func (l *Lab) firstOf(o *Outcome) Point {
+	if l.General() {
+		return l.At(o.Run.Problem.Start)
+	}
+	return l.Iterate(0)
 }
 
 // isBottom reports whether second derivatives show the point to be a strict minimum.
@@ -158,7 +174,7 @@ func (l *Lab) isBottom(p *Polished) bool {
 // alongCrease tries methods that need no smoothness, where f has a corner or is rough, and reports whether p moved down.
 func (l *Lab) alongCrease(p *Polished, limit int) bool {
 	const largest = 30
-	if len(p.X) > largest || l.Roughness().Source == Smooth && (l.isBottom(p) || l.cornersAt(p.Point, p.Sizes, 0) == nil) {
+	if len(p.X) > largest || l.General() || l.Roughness().Source == Smooth && (l.isBottom(p) || l.cornersAt(p.Point, p.Sizes, 0) == nil) {
 		return false
 	}
 	before := p.F
@@ -207,14 +223,18 @@ type Gap struct {
 const wrongShare, roughShare = 1e-2, 1e-4
 
 // Gap compares the end point with the polished one.
-func (l *Lab) Gap() Gap { return l.gapBetween(l.End, l.Polished()) }
+func (l *Lab) Gap() Gap {
+	gap := l.gapBetween(l.End, l.Polished())
+	gap.Matters = gap.Matters || !l.Feasible()
+	return gap
+}
 
 func (l *Lab) gapBetween(end Point, p *Polished) Gap {
 	const (
 		sixDigits, fourDigits = 1e-6, 1e-4
 		nearZero              = 1e-8 // an f this close to its minimum has reached it, if x has too
 	)
-	if l.Settings.Noise > 0 || l.Is(method.Follows) {
+	if l.Settings.Noise > 0 || l.Is(method.MayBreak) {
 		end = l.At(end.X)
 	}
 	shares := linalg.Over(linalg.Sub(end.X, p.X), p.Sizes)

@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -15,8 +16,15 @@ import (
 // trusted returns the problem with only those derivatives that are known to be right.
 func (l *Lab) trusted() *objective.Problem {
 	p := new(*l.quiet)
-	if p.Exact != nil || l.GivesDerivatives() && l.Derivatives() != nil {
+	wrong := (p.Exact == nil || l.givesNormals()) && l.GivesDerivatives() && l.Derivatives() != nil
+	if p.Exact != nil || wrong {
 		p.Grad, p.Jacobian, p.Hess = nil, nil, nil
+	}
+	if wrong {
+		p.Constraints = slices.Clone(p.Constraints)
+		for i := range p.Constraints {
+			p.Constraints[i].Grad = nil
+		}
 	}
 	return p
 }
@@ -73,8 +81,15 @@ func (l *Lab) inBounds(x []float64) bool {
 	return true
 }
 
-// At evaluates f at the nearest point to x that meets the constraints.
+// At evaluates f at the nearest point to x that meets the constraints. It is NaN if there seems to be none.
 func (l *Lab) At(x []float64) Point {
+	if l.General() {
+		restored := l.restore(l.trusted(), x, l.held)
+		if restored == nil {
+			return Point{x, math.NaN()}
+		}
+		return Point{restored, l.smooth(restored)}
+	}
 	x = l.project(x)
 	f := l.smooth(x)
 	if l.Problem.L1 > 0 {
@@ -90,7 +105,7 @@ func (l *Lab) Along(from Point, t float64, d []float64) Point {
 
 func (l *Lab) project(x []float64) []float64 {
 	p := l.Problem
-	if p.Equalities != nil {
+	if p.Equalities != nil && !l.General() {
 		e, _ := core.NewEqualities(p.Equalities, p.Targets) // the run has checked them
 		return linalg.Along(x, 1, e.Correction(x))
 	}

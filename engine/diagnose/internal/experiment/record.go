@@ -56,8 +56,11 @@ func (l *Lab) SettledSince() int {
 	return l.FirstWhere(func(k int) bool { return math.Abs(l.F(k)-l.End.F) <= limit })
 }
 
-// Lowest returns the iteration with the least f, the last of any that tie.
+// Lowest returns the iteration with the least f, the last of any that tie. Where f alone does not rank them it is the last.
 func (l *Lab) Lowest() int {
+	if l.General() {
+		return l.Last()
+	}
 	least, _ := l.Run.Range("f", 0, l.Last())
 	k := l.Last()
 	for k > 0 && l.F(k) != least {

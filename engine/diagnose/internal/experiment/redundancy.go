@@ -52,7 +52,7 @@ func (l *Lab) Redundancy(at *Polished) *Redundancy {
 			r.Variables = append(r.Variables, i)
 		}
 	}
-	if r.Count = len(null); len(r.Idle) == 0 {
+	if r.Count = len(null); len(r.Idle) == 0 && !l.General() {
 		r.Determined = l.combinations(at, r.Variables, null)
 	}
 	return r

@@ -60,7 +60,7 @@ type search struct {
 func (l *Lab) SearchFrom(most int) *Restarts {
 	l.Say("trying other starts")
 	own := Point{l.Problem.Start, math.Inf(1)}
-	if lowest := l.Iterate(l.Lowest()); linalg.Finite(lowest.F) {
+	if lowest := l.Iterate(l.Lowest()); linalg.Finite(lowest.F) && l.Feasible() {
 		own = lowest
 	}
 	l.Try(func() { own = l.Polished().Floor() })
@@ -160,6 +160,7 @@ func (s *search) confirm(own Point) {
 		switch {
 		case p.Fate == Unbounded, p.Fate == Pole, p.F < -farOut*math.Abs(own.F) && Reach(p.X, s.nominalSizes(own.X)) > farOut:
 			s.Endless = cmp.Or(s.Endless, p)
+		case s.Roughness().Source == Smooth && s.spurious(s.At(own.X), p.Point):
 		case s.Better == nil || p.F < s.Better.F+s.Slack(p.F):
 			s.Better = p
 		}

@@ -28,7 +28,7 @@ func (l *Lab) scan(base []float64, allowance int) (found []scanned) {
 	const finest, coarsest = 1500, 40
 	sizes := l.nominalSizes(base)
 	variables, linear := SomeOf(len(base), maxScanned), []int(nil)
-	projecting := l.hasResiduals() && len(base) <= 2*maxScanned
+	projecting := l.hasResiduals() && len(base) <= 2*maxScanned && !l.General()
 	if projecting {
 		linear = l.linearVariables(base, sizes)
 		variables = slices.DeleteFunc(variables, func(i int) bool { return slices.Contains(linear, i) })
@@ -37,6 +37,9 @@ func (l *Lab) scan(base []float64, allowance int) (found []scanned) {
 		return nil
 	}
 	each := allowance / len(variables)
+	if l.General() { // each point must be moved onto the constraints
+		each = min(each/10, 2*coarsest)
+	}
 	perJacobian := max(l.gradientCost(), 1+l.jacobianSurcharge())
 	if projecting = projecting && each/perJacobian >= finest/5; projecting {
 		each /= perJacobian
@@ -107,7 +110,7 @@ func (l *Lab) linearVariables(x, sizes []float64) (linear []int) {
 
 // withLinearSolved gives the linear variables their best values, which lets a descent hold on to a narrow basin.
 func (l *Lab) withLinearSolved(x, sizes []float64) []float64 {
-	if !l.hasResiduals() || len(x) > 2*maxScanned {
+	if !l.hasResiduals() || len(x) > 2*maxScanned || l.General() {
 		return x
 	}
 	linear := l.linearVariables(x, sizes) // a term that had vanished may have come back

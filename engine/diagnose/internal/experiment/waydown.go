@@ -32,6 +32,7 @@ func (l *Lab) curvatureIfSmall(x, sizes []float64) *Curvature {
 // wayDownFrom tries the softest directions, and some with no pattern for where second derivatives say nothing.
 func (l *Lab) wayDownFrom(at Point, sizes []float64, c *Curvature) *WayDown {
 	const soft, patternless = 4, 3
+	defer l.keepingTo(at.X)()
 	var directions [][]float64
 	if c != nil {
 		directions = c.softest(soft)
@@ -47,7 +48,7 @@ func (l *Lab) wayDownFrom(at Point, sizes []float64, c *Curvature) *WayDown {
 	}
 	var found *WayDown
 	bendsDown := c != nil && len(c.Values) > 0 && c.Scaled.Values[0] < -100*c.flat()
-	peak := c == nil || len(c.Values) == len(at.X) && c.Scaled.Values[len(at.X)-1] <= c.flat()
+	peak := c == nil || !c.blocked && len(c.Values) > 0 && slices.Max(c.Scaled.Values) <= c.flat()
 	for _, d := range directions {
 		const scarce = 500 // evaluations left, at which one way down will do
 		if d == nil || !(Reach(d, sizes) > 0) || found != nil && !peak && l.left() < scarce {
@@ -84,7 +85,7 @@ func (l *Lab) fallsAlong(at Point, d []float64, bendsDown bool) (lower Point, bo
 		if math.Abs(fall) <= resolution && !(math.Abs(other) > resolution) {
 			continue
 		}
-		half, blocked := at.F-l.Along(at, t/2, d).F, slices.Equal(behind.X, at.X)
+		half, blocked := at.F-l.Along(at, t/2, d).F, linalg.Distance(behind.X, at.X) <= 1e-6*linalg.Distance(ahead.X, at.X)
 		// A slope gives half the fall at half the step. A parabola gives a quarter, and a step none or all.
 		gathers := half > fall/100 && half < fall/3
 		switch {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"optstep/engine/internal/core"
+	conditions "optstep/engine/internal/kkt"
 	"optstep/engine/internal/linalg"
 )
 
@@ -16,6 +17,7 @@ func StartKKT(env *core.Env, x []float64) (core.Method, core.Point) {
 	m := &kkt{make([]float64, len(env.Equalities.B))}
 	at, primal, dual := evaluate(env, x, m.nu)
 	report(env, m.nu, primal, dual)
+	stand(env, x)
 	return m, at
 }
 
@@ -69,6 +71,7 @@ func (m *kkt) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 			m.nu = nu
 			env.Set(core.Alpha, t)
 			report(env, nu, primal, dual)
+			stand(env, next.X)
 			return next, nil
 		}
 	}
@@ -87,4 +90,12 @@ type kktStep struct {
 func (kktStep) Kind() core.Kind { return core.ModelStep }
 func (kktStep) Sentence() string {
 	return "The KKT system gives a step in x and ν. Taken in full, it lands on the constraints and stays there."
+}
+
+// stand records whether x is feasible yet.
+func stand(env *core.Env, x []float64) {
+	violation := linalg.MaxAbs(env.Equalities.Violation(x))
+	far := linalg.Norm(env.Equalities.Correction(x)) > conditions.Tolerance*max(linalg.Norm(x), linalg.Norm(env.Start), 1)
+	env.Set(core.Violation, violation)
+	env.Set(core.Broken, linalg.Indicator(far))
 }

@@ -3,15 +3,32 @@ package follow
 
 import (
 	"optstep/engine/internal/core"
+	"optstep/engine/internal/kkt"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/linesearch"
 	"optstep/engine/internal/method/descent"
+	"optstep/engine/internal/objective"
 )
 
 type follower struct{}
 
 // Start is the starter of `iterates`.
-func Start(env *core.Env, x []float64) (core.Method, core.Point) { return follower{}, env.Evaluate(x) }
+func Start(env *core.Env, x []float64) (core.Method, core.Point) {
+	return follower{}, measured(env, env.Evaluate(x))
+}
+
+// measured gives a point the measure of stationarity that its constraints call for.
+func measured(env *core.Env, at core.Point) core.Point {
+	switch {
+	case !linalg.Finite(at.Measure):
+	case len(env.Constraints.Equality()) > 0 && env.Weights == nil && len(at.X) <= objective.MaxGeneralVariables:
+		return kkt.Of(env).At(at.X, nil).Balance(at.G).Record(env, at)
+	case env.Lower != nil:
+		inside := env.Project(at.X)
+		at.Measure = max(env.Stationarity(inside, at.G), linalg.Distance(inside, at.X))
+	}
+	return at
+}
 
 func (follower) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	if env.K+1 >= len(env.Iterates) {
@@ -21,13 +38,17 @@ func (follower) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	s := linalg.Sub(next.X, at.X)
 	if linalg.Norm(s) == 0 {
 		env.Emit(core.Note{Of: core.StepRejected, Text: "The solver stayed at the same point."})
-		return next, nil
+		return measured(env, next), nil
+	}
+	if len(env.Constraints.Equality()) > 0 { // f alone does not judge such a step
+		env.Emit(core.Note{Of: core.StepAccepted, Text: core.Say("The solver moved x by %v, and f went from %v to %v.", linalg.Norm(s), at.F, next.F)})
+		return measured(env, next), nil
 	}
 	slope, cos := descent.Announce(env, "The solver's step", s, at)
 	linesearch.Review(env, at.F, slope, next.F, linalg.Dot(next.G, s))
 	env.Set(core.CosTheta, cos)
 	env.Set(core.SY, linalg.Dot(next.G, s)-slope)
-	return next, nil
+	return measured(env, next), nil
 }
 
 func (f follower) Clone() core.Method { return f }

@@ -1,0 +1,100 @@
+package experiment
+
+import (
+	"math"
+	"slices"
+
+	"optstep/engine/internal/kkt"
+	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/objective"
+)
+
+// Conflict is a set of constraints and bounds that no point was found to meet, though one was for each of its parts.
+type Conflict struct {
+	Rows   []int // of the end point's balance
+	Linear bool  // so that the search was a proof
+	Starts int
+}
+
+const feasibilityStarts = 40
+
+// Conflict returns nil if a feasible point is found.
+func (l *Lab) Conflict() *Conflict {
+	const fewer, mostPaired = 12, 14
+	l.Say("looking for a point that meets the constraints")
+	b := l.Balance(l.End.X)
+	rows := linalg.Indexes(len(b.Rows.All))
+	if l.FeasiblePoint() != nil {
+		return nil
+	}
+	conflicts := func(rows []int) bool { return l.meet(l.subset(b, rows), fewer) == nil }
+	// Halves, then quarters and so on, are left out for as long as the rest still conflict.
+	for chunk := (len(rows) + 1) / 2; ; chunk = (chunk + 1) / 2 {
+		for end := len(rows); end > 0; end -= chunk {
+			if rest := slices.Delete(slices.Clone(rows), max(0, end-chunk), end); conflicts(rest) {
+				rows = rest
+			}
+		}
+		if chunk == 1 {
+			break
+		}
+	}
+	// That set cannot shrink, but among a few there may be another that is smaller.
+	for i := 0; i < len(b.Rows.All) && len(b.Rows.All) <= mostPaired; i++ {
+		for j := 0; j <= i; j++ {
+			if pair := slices.Compact([]int{j, i}); len(pair) < len(rows) && conflicts(pair) {
+				rows = pair
+			}
+		}
+	}
+	return &Conflict{Rows: rows, Linear: isLinear(l.subset(b, rows)), Starts: feasibilityStarts}
+}
+
+// FeasiblePoint returns one, from near the end point if it can, or nil.
+func (l *Lab) FeasiblePoint() []float64 {
+	return l.feasible.get(l, func() []float64 { return l.meet(l.trusted(), feasibilityStarts) })
+}
+
+// meet looks for a point that meets a problem's constraints, from up to that many starts.
+func (l *Lab) meet(p *objective.Problem, starts int) []float64 {
+	random := l.newStarts()
+	for try := range starts {
+		x := l.End.X
+		if try == 1 {
+			x = l.Problem.Start
+		} else if try > 1 {
+			x = random.next(l.End.X)
+		}
+		if met := l.restore(p, x, nil); met != nil || isLinear(p) {
+			return met
+		}
+	}
+	return nil
+}
+
+func isLinear(p *objective.Problem) bool {
+	return !slices.ContainsFunc(p.General(), func(c objective.Constraint) bool { return !c.Linear })
+}
+
+// subset returns the problem with only some of a balance's rows. A program is never asked outside its bounds, so they stay.
+func (l *Lab) subset(b *kkt.Balance, rows []int) *objective.Problem {
+	p := l.trusted()
+	all, n := p.General(), len(p.Start)
+	p.Equalities, p.Targets, p.Constraints, p.Ball = nil, nil, nil, 0
+	lower, upper := linalg.Filled(n, math.Inf(-1)), linalg.Filled(n, math.Inf(1))
+	asksProgram := false
+	for _, i := range rows {
+		if i < len(all) {
+			p.Constraints = append(p.Constraints, all[i])
+			asksProgram = asksProgram || all[i].Exact == nil && p.Prepare != nil
+		} else if j, limit := b.Rows.Variable[i-len(all)], b.Rows.Limit[i-len(all)]; b.Rows.All[i].Normal[j] < 0 {
+			lower[j] = limit
+		} else {
+			upper[j] = limit
+		}
+	}
+	if !asksProgram {
+		p.Lower, p.Upper = lower, upper
+	}
+	return p
+}
