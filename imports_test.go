@@ -21,7 +21,8 @@ var rooms = strings.Fields(`
 
 	problems/internal/number problems/internal/limit problems/internal/textfile problems/internal/document
 	problems/formula problems/internal/data problems/internal/market problems/internal/native
-	problems/internal/program problems/internal/definition problems/internal/catalog problems/internal/build problems
+	problems/internal/program problems/internal/script
+	problems/internal/definition problems/internal/catalog problems/internal/build problems
 
 	tui .`)
 

@@ -55,6 +55,9 @@ type Problem struct {
 	// steps through them, and is the default if there are any.
 	Iterates [][]float64
 
+	// Solver, if set, is that solver's own account of them.
+	Solver *Solver
+
 	// Data, if set, says that the variables are estimated from data, and describes it.
 	Data *Data
 	// Likelihood says that f is a negative log-likelihood, so that its inverse Hessian gives standard errors.

@@ -25,6 +25,9 @@ type Loaded struct {
 	// Intervals is set if confidence intervals were asked for.
 	Intervals bool
 
+	// Call is set for a script.
+	Call *Call
+
 	built *build.Built // nil for a problem written in Go
 }
 
@@ -36,7 +39,23 @@ func newLoaded(b *build.Built, err error) (*Loaded, error) {
 	if c := b.Curve; c != nil {
 		l.Curve = &Curve{XName: c.XName, YName: c.YName, X: c.X, Y: c.Y, built: b}
 	}
+	if s := b.Script; s != nil {
+		where := s.Run.Where
+		l.Call = &Call{where.Call, s.Run.Method, where.File, where.Line, where.Cell, s.Run.Success, s.Run.Message, where.Place()}
+	}
 	return l, nil
+}
+
+// Call is a script's call of a solver, and what that said.
+type Call struct {
+	Name    string `json:"call"`
+	Method  string `json:"method"`
+	File    string `json:"file"`
+	Line    int    `json:"line"`
+	Cell    int    `json:"cell,omitempty"` // among a notebook's code cells
+	Success bool   `json:"success"`
+	Message string `json:"message"`
+	Place   string `json:"-"` // the file and the line, in words
 }
 
 // Whole returns the problem with its held variables too, which Problem leaves out, and their values by index.

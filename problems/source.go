@@ -11,19 +11,23 @@ import (
 	"optstep/problems/internal/catalog"
 	"optstep/problems/internal/definition"
 	"optstep/problems/internal/program"
+	"optstep/problems/internal/script"
 )
 
 // Source says where a problem comes from. The fields are spelled like the
 // command line's flags, which 'optstep --help' describes.
 type Source struct {
-	Name                   string // a catalog name or a file
+	Name                   string // a catalog name, or a file: a problem, a matrix or a script
 	Formula                string
 	Fit                    string
 	Data                   string // the file for Fit, or for a formula's sums over rows
 	RHS                    string // the file of b, for a Matrix Market file
 	Python, PythonGradient string // each FILE:FUNCTION
 	Exec                   string // a shell command
-	Interpreter            string // runs Python or a script; by default the one on the PATH
+	// Args are a script's own, and Call the call of a solver at which to stop it, counted from 1.
+	Args        []string
+	Call        int
+	Interpreter string // runs Python or a script; by default the one on the PATH
 	// Timeout bounds a program's answer. By default it adapts to the program.
 	Timeout time.Duration
 	// OnLog, if set, is called from another goroutine with each line that a program prints.
@@ -60,7 +64,13 @@ func (s Source) check() error {
 		return errors.New("--rhs goes with a Matrix Market file, whose name ends in .mtx")
 	case s.PythonGradient != "" && s.Python == "":
 		return errors.New("--python-gradient goes with --python")
-	case s.Data != "" && s.Python+s.Exec != "":
+	case (s.Call != 0 || s.Args != nil) && !script.Names(s.Name):
+		return errors.New("--call, and arguments after --, go with a script: a .py, .ipynb or .R file")
+	case s.Call < 0:
+		return errors.New("--call: it needs a whole number above 0")
+	case s.Iterates != "" && script.Names(s.Name):
+		return errors.New("--iterates: a script's own solver gives them")
+	case s.Data != "" && (s.Python+s.Exec != "" || script.Names(s.Name)):
 		return errors.New("--data goes with a fit or a formula; a program reads its own data")
 	}
 	return nil
@@ -92,6 +102,9 @@ func anywhere(s Source) (*definition.Definition, error) {
 		}
 		command := &program.Command{Line: s.Exec, Python: s.Python, PythonGradient: s.PythonGradient, Interpreter: s.Interpreter, Timeout: s.Timeout}
 		return &definition.Definition{Name: s.Exec + s.Python, Command: command}, nil
+	case script.Names(s.Name):
+		command := &program.Command{Script: s.Name, Args: s.Args, Call: s.Call, Interpreter: s.Interpreter, Timeout: s.Timeout}
+		return &definition.Definition{Name: s.Name, Command: command}, nil
 	case s.Fit != "":
 		return &definition.Definition{Name: oneLine(s.Fit), Fit: s.Fit}, nil
 	case s.namesMatrix():

@@ -37,6 +37,9 @@ type Remedy struct {
 	Change     *engine.Change
 	F          float64
 	Iterations int
+	// Arguments stand in place of Change for a script's own solver: source text by keyword,
+	// set only if it was called with them and ended well, at F.
+	Arguments map[string]string
 }
 
 // Verdict says whether a run's answer can be trusted.
@@ -136,6 +139,9 @@ func publishRemedy(run *engine.Run, lab *experiment.Lab, f *cause.Finding) Remed
 	cure := remedy.Find(lab, f)
 	if cure == nil {
 		return Remedy{Advice: f.Advice}
+	}
+	if cure.Arguments != nil {
+		return Remedy{Advice: f.Advice, Arguments: cure.Arguments, F: cure.F}
 	}
 	change := &engine.Change{Settings: cure.Settings, X: lab.Origin()}
 	if cure.Start != nil {

@@ -27,7 +27,7 @@ func batch(c *console, flags *problemFlags, cmd *cobra.Command, args []string) e
 	}
 	defer session.Close()
 	session.Abilities = fullAbilities(c.log)
-	c.say(session.Branch().Run.Problem().Name + "  " + report.Method(session.Branch().Run.Settings()))
+	c.say(session.Branch().Run.Problem().Name + "  " + report.Method(session.Branch().Run))
 	if err := session.Begin(ctx); err != nil {
 		return err
 	}

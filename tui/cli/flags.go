@@ -34,7 +34,8 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.source.PythonGradient, "python-gradient", "", "its gradient or Jacobian, as `FILE:FUNC`")
 	flags.StringVar(&f.source.Exec, "exec", "", "minimize what a shell `COMMAND` answers, one JSON line each way")
 	flags.StringVar(&f.source.Interpreter, "interpreter", "", "the `PATH` of the Python or Rscript to use; by default the active environment's")
-	flags.Func("timeout", "the `TIME` that a program may take over one answer, such as 90s; by default a minute at first, then 20 times its slowest and at least 20s", f.setTimeout)
+	flags.IntVar(&f.source.Call, "call", 0, "stop a script at its `N`th call of a solver; by default it is the first that raised, warned or failed, else the last")
+	flags.Func("timeout", "the `TIME` that a program may take over one answer, or a script over its run, such as 90s; by default a minute at first, then 20 times its slowest and at least 20s", f.setTimeout)
 	flags.StringVar(&f.source.Iterates, "iterates", "", "step through the points in this `FILE`, one a row, in place of running a method")
 	flags.StringVar(&f.source.X0, "x0", "", "the `START`: 1,2 in the order of the variables' names, or a=1,b=2")
 	flags.IntVar(&f.source.N, "n", 0, "the length `N` of vector variables such as x[i]")
@@ -123,6 +124,9 @@ func (f *problemFlags) setTimeout(value string) (err error) {
 func (f *problemFlags) sourceOf(cmd *cobra.Command, args []string) (problems.Source, error) {
 	source := f.source
 	source.X0 = f.start()
+	if dash := cmd.Flags().ArgsLenAtDash(); dash == 1 {
+		source.Args = args[1:]
+	}
 	if len(args) > 0 {
 		source.Name = args[0]
 	}
@@ -140,9 +144,9 @@ func asFlagError(err error) error {
 	return err
 }
 
-func oneProblem(_ *cobra.Command, args []string) error {
-	if len(args) > 1 {
-		return fmt.Errorf("one problem at a time, but got %.40q and %.40q; quote a formula, and write a start as --x0=1,2", args[0], args[1])
+func oneProblem(cmd *cobra.Command, args []string) error {
+	if len(args) > 1 && cmd.Flags().ArgsLenAtDash() != 1 {
+		return fmt.Errorf("one problem at a time, but got %.40q and %.40q; quote a formula, write a start as --x0=1,2, and put a script's own arguments after --", args[0], args[1])
 	}
 	return nil
 }

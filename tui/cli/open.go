@@ -37,6 +37,11 @@ func (f *problemFlags) open(ctx context.Context, cmd *cobra.Command, args, confi
 	var session *debugger.Session
 	if configurations != nil {
 		session, err = debugger.NewComparison(loaded, f.settings(), configurations)
+	} else if method := f.given["method"]; loaded.Problem.Solver != nil && method != "" && method != "iterates" {
+		session, err = debugger.NewBeside(ctx, loaded, f.settings())
+		err = asFlagError(err)
+	} else if loaded.Problem.Solver != nil && source.X0 != "" {
+		err = errors.New("--x0: the script's own solver has its own start; add -m METHOD to run one of optstep's from there")
 	} else {
 		session, err = debugger.New(loaded, f.settings())
 		err = asFlagError(err)

@@ -25,7 +25,8 @@ func newRoot(c *console) *cobra.Command {
 		Example: `  optstep                                        pick a problem and a method
   optstep rosenbrock -m newton                   debug a problem from the catalog
   optstep -f 'x^4 + x*y + (1+y)^2' --x0=0,0      debug a formula
-  optstep why model.toml                         find out why it stalls
+  optstep fit.py                                 step through your own solver's run
+  optstep why fit.py                             find out why it stalls
   optstep lesson                                 learn the methods, hands on
   optstep run rosenbrock --json                  run to the end, with no screen`,
 		Version:       version(),

@@ -34,7 +34,7 @@ func newShow(c *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			for _, line := range append(describe(loaded), report.Start(run, first), "Method: "+report.Method(run.Settings())) {
+			for _, line := range append(describe(loaded), report.Start(run, first), "Method: "+report.Method(run)) {
 				c.say("# " + text.Line(line))
 			}
 			loaded.Settings = flags.settings().Over(loaded.Settings, loaded.Problem)

@@ -23,7 +23,8 @@ func newWhy(c *console) *cobra.Command {
 		Use:   "why PROBLEM",
 		Short: "Run, then explain the outcome and try a fix",
 		Long:  "Run, then find the cause of the outcome by experiment, and try a fix.\nThe exit status is 0 if the run converged, 1 if not, and 2 for bad input.",
-		Example: `  optstep why newton-stall
+		Example: `  optstep why fit.py
+  optstep why newton-stall
   optstep why --python model.py:loss --python-gradient model.py:grad --x0 1,2
   optstep why --python model.py:loss --iterates points.csv --json`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -81,7 +82,8 @@ func runCommand(cmd *cobra.Command, args, added []string) string {
 			words = slices.Delete(words, i, i+2)
 		}
 	}
-	words = append(words, added...)
+	end := slices.Index(append(words, "--"), "--") // a script's own arguments come last
+	words = slices.Insert(words, end, added...)
 	for i, word := range words {
 		if !plainWord.MatchString(word) {
 			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"

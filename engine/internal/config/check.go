@@ -37,6 +37,8 @@ func (r *Resolved) useless(s Setting, p *objective.Problem) string {
 		return r.Method.Name + " uses no derivatives; it works with method " + defaultMethod(p)
 	case (s.Name == "scale" || s.Name == "noise") && r.Method.Is(method.Linear):
 		return r.Method.Name + " does not use it; it works with method cg, and precond jacobi rescales a matrix"
+	case p.Solver != nil && r.Method.Is(method.Follows) && !slices.Contains([]string{"method", "derivatives", "history"}, s.Name):
+		return "the script's own run cannot be changed; it works with one of optstep's methods, given by -m"
 	case s.Name == "scale" && p.Ball > 0:
 		return "scaling would turn the ball into an ellipsoid; rescale the variables in the formula"
 	case s.Name == "min-eig" && r.Modify != "shift" && r.Modify != "flip":

@@ -68,6 +68,7 @@ const (
 	Penalized
 	Corrected
 	Relaxed
+	Probed
 	NumKinds
 )
 
@@ -110,6 +111,7 @@ var Kinds = [NumKinds]KindInfo{
 	Penalized:         {"penalized", "the penalty on breaking the constraints was set", false},
 	Corrected:         {"corrected", "a step was bent back onto curved constraints", true},
 	Relaxed:           {"relaxed", "linearized constraints that conflict were made elastic", true},
+	Probed:            {"probed", "another solver evaluated f for its differences", false},
 	Restart:           {"restart", "the method dropped what it had learned", true},
 }
 

@@ -18,6 +18,7 @@ type Structure struct {
 	Matrix      mat.NonZeroDoer // the Hessian, if it is constant and sparse
 	Minimizer   []float64       // if exactly one is known
 	Iterates    [][]float64     // another solver's points
+	Solver      *Solver         // its account of them, if it has one
 	Vertices    [][]float64     // of the first simplex, if it is given
 }
 

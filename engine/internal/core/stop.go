@@ -20,6 +20,9 @@ const (
 	ToleranceMet     Reason = "tolerance-met"
 	SmallDecrement   Reason = "small-decrement"
 	SmallPattern     Reason = "small-pattern"
+	SolverSucceeded  Reason = "solver-succeeded"
+	SolverGaveUp     Reason = "solver-gave-up"
+	SolverRaised     Reason = "solver-raised"
 	WorkingPrecision Reason = "working-precision"
 	ZeroResiduals    Reason = "zero-residuals"
 	NoLowerBox       Reason = "no-lower-box"
@@ -60,6 +63,8 @@ var Reasons = []ReasonInfo{
 	{WorkingPrecision, Converged, "the point is as stationary as the arithmetic allows"},
 	{ZeroResiduals, Converged, "the residuals have vanished"},
 	{NoLowerBox, Converged, "dividing the bounds further finds nothing lower"},
+	{SolverSucceeded, Converged, "a script's own solver reported success"},
+	{SolverGaveUp, Stalled, "a script's own solver gave up"},
 	{NoDescent, Stalled, "the direction does not go downhill"},
 	{NoDecrease, Stalled, "no step along the direction lowered f enough"},
 	{LostInRounding, Stalled, "the step, or what it promises, is lost in rounding"},
@@ -79,6 +84,7 @@ var Reasons = []ReasonInfo{
 	{NotDefinite, Failed, "the matrix of a linear system is not positive definite"},
 	{NumericalFailure, Failed, "a factorization broke down or overflowed"},
 	{FunctionRaised, Failed, "the function raised an error, or panicked"},
+	{SolverRaised, Failed, "a script's own solver raised an error"},
 	{ProgramFailed, Failed, "the program crashed, hung or broke the protocol"},
 }
 

@@ -113,7 +113,7 @@ func (d *Driver) Advance(ctx context.Context, at *Position) (*Attempt, error) {
 		if stop.NotFiniteAt != nil && d.Settings.Scale != nil {
 			stop.NotFiniteAt = linalg.Times(stop.NotFiniteAt, d.Settings.Scale)
 		}
-		return &Attempt{stop, env.Events, o.Counts}, nil
+		return &Attempt{stop, env.Events, d.counts(at.Frame.K+1, o.Counts)}, nil
 	}
 	at.Point, at.Frame = next, d.newFrame(at.Frame.K+1, next, env, o.Counts, at.Frame)
 	at.progress.Observe(at.Frame)
@@ -128,6 +128,7 @@ func (d *Driver) newFrame(k int, at core.Point, env *core.Env, counts core.Evalu
 			at.Measure = measure
 		}
 	}
+	counts = d.counts(k, counts)
 	frame := &core.Frame{
 		K: k, X: at.X, F: at.F, Gradient: at.G, GradNorm: at.Measure,
 		Events: env.Events, Evaluations: counts, Values: env.Values,
@@ -147,6 +148,14 @@ func (d *Driver) newFrame(k int, at core.Point, env *core.Env, counts core.Evalu
 		frame.Values.Set(core.Error, slices.Min(distances))
 	}
 	return frame
+}
+
+// counts are a script's solver's own on its run, since what is measured along it is only looking.
+func (d *Driver) counts(k int, own core.Evaluations) core.Evaluations {
+	if s := d.Solver(); s != nil && k < len(s.Steps) {
+		return core.Evaluations{F: s.Steps[k].Evaluations, Gradient: s.Steps[k].Gradients}
+	}
+	return own
 }
 
 // noMethod stands in for a method that could not start.

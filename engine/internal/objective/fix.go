@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 )
 
@@ -30,6 +31,9 @@ func (p *Problem) Fix(held map[int]float64) *Problem {
 	}
 	for _, x := range p.Iterates {
 		q.Iterates = append(q.Iterates, v.part(x))
+	}
+	if p.Solver != nil {
+		q.Solver = v.solver(*p.Solver)
 	}
 	penalty := p.L1 * floats.Norm(fixed, 1)
 	if p.Residuals != nil {
@@ -170,4 +174,29 @@ func (v view) constrain(q, p *Problem) {
 		v.columns(q.Equalities, p.Equalities)
 		q.Targets = linalg.Sub(p.Targets, linalg.Mul(p.Equalities, v.fixed))
 	}
+}
+
+// solver returns a solver's account in the free variables.
+func (v view) solver(s core.Solver) *core.Solver {
+	s.Steps, s.DifferenceSteps = slices.Clone(s.Steps), v.part(s.DifferenceSteps)
+	for k, step := range s.Steps {
+		s.Steps[k].Tried = nil
+		for _, x := range step.Tried {
+			s.Steps[k].Tried = append(s.Steps[k].Tried, v.part(x))
+		}
+	}
+	if retry := s.Retry; retry != nil {
+		s.Retry = func(ctx context.Context, wish core.SolverWish) (*core.SolverRerun, error) {
+			if wish.Start != nil {
+				wish.Start = v.whole(wish.Start)
+			}
+			wish.Sizes = linalg.Place(linalg.Filled(len(v.fixed), 1), v.free, wish.Sizes)
+			rerun, err := retry(ctx, wish)
+			if rerun != nil && len(rerun.X) == len(v.fixed) {
+				rerun.X = v.part(rerun.X)
+			}
+			return rerun, err
+		}
+	}
+	return &s
 }

@@ -22,7 +22,10 @@ type Constraint struct {
 }
 
 // The limits on a problem with general constraints, whose steps take dense matrices.
-const MaxGeneralVariables, MaxConstraints = 500, 2000
+const (
+	MaxGeneralVariables = 500
+	MaxConstraints      = 2000
+)
 
 // General lists all the constraints but the bounds in one form: the equalities, the general ones, and the ball.
 func (p *Problem) General() (all []Constraint) {

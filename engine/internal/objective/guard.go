@@ -81,3 +81,10 @@ func isOurs(entry uintptr) bool {
 	file, _ := function.FileLine(entry)
 	return strings.HasPrefix(function.Name(), "optstep/") && !strings.HasSuffix(file, "_test.go")
 }
+
+// Tolerate does work that may be given up if the user's function fails. A cancellation or a bug still unwinds.
+func Tolerate(work func()) {
+	if _, err := Guard(work); err != nil {
+		panic(abort{err: err})
+	}
+}

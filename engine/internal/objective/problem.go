@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 )
 
@@ -35,6 +36,7 @@ type Problem struct {
 	Matrix               mat.NonZeroDoer
 	Minimizers, Iterates [][]float64
 
+	Solver     *core.Solver
 	Data       *Data
 	Likelihood bool
 }
@@ -94,6 +96,9 @@ func (p *Problem) Check() error {
 		if len(m) != len(p.Start) {
 			return fmt.Errorf("a minimizer or iterate has %d values but the start has %d", len(m), len(p.Start))
 		}
+	}
+	if p.Solver != nil && len(p.Solver.Steps) != len(p.Iterates)+1 {
+		return errors.New("the problem's Solver needs a step for each iterate, and one more")
 	}
 	if d := p.Data; d != nil && p.Residuals != nil {
 		for _, count := range []int{len(d.Observed), len(d.Sigma), len(d.Rows)} {

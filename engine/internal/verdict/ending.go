@@ -37,12 +37,17 @@ func (j Judge) Conclude(ctx context.Context, f *core.Frame, p *Progress, stop *c
 func (j Judge) message(f *core.Frame, p *Progress, stop *core.Stop) string {
 	message := stop.String()
 	switch status := stop.Status(); {
+	case j.Solver() != nil:
+		if theirs := j.Solver().Ending(true).String(); stop.Reason == core.NotFiniteValue || stop.Reason == core.Overflow {
+			message += "; " + theirs
+		}
+		message = strings.TrimSuffix(message, ".")
 	case status == core.Limit, status == core.Stalled && f.GradNorm > j.tolerance(p):
 		message += "; " + j.gradientTest(f, p)
 	case status == core.Converged:
 		message += j.exactGradientNote(f, p)
 	}
-	if standing := f.Standing(); !standing.Feasible && stop.Reason != core.Infeasible {
+	if standing := f.Standing(); !standing.Feasible && (stop.Reason != core.Infeasible || j.Solver() != nil) {
 		message += core.Say("; x breaks a constraint by %v", standing.Violation)
 	}
 	if _, sentence := j.Problem.Explain(stop.NotFiniteAt); sentence != "" {

@@ -26,6 +26,14 @@ func (j Judge) Probe(ctx context.Context) *objective.Objective {
 	return objective.NewProbe(ctx, j.Problem, &j.Settings.Config)
 }
 
+// Solver returns the account of a script's own solver, if the run is its run.
+func (j Judge) Solver() *core.Solver {
+	if !j.Settings.Method.Is(method.Follows) {
+		return nil
+	}
+	return j.Problem.Solver
+}
+
 // FaceAt returns the face of x. A direct search nears a bound without reaching it.
 func (j Judge) FaceAt(ctx context.Context, x []float64) *objective.Face {
 	return j.Probe(ctx).FaceAt(x, j.Settings.Method.Is(method.ValuesOnly))
@@ -98,6 +106,7 @@ func (j Judge) Test(f *core.Frame, p *Progress) *core.Stop {
 	limitF, limitX := farF*max(1, math.Abs(p.firstF)), farX*max(1, p.firstSize)
 	met := f.GradNorm <= j.tolerance(p) && f.Standing().Feasible
 	switch size := linalg.Norm(f.X); {
+	case j.Solver() != nil && (linalg.Finite(f.F) || len(j.Problem.Iterates) > 1): // it ends where it ended
 	case !linalg.Finite(f.F):
 		stop := core.NewStop(core.NotFiniteValue, "f is {f} at the start", f.F)
 		stop.NotFiniteAt = f.X

@@ -10,6 +10,7 @@ import (
 	"optstep/engine"
 	"optstep/problems/internal/definition"
 	"optstep/problems/internal/program"
+	"optstep/problems/internal/script"
 )
 
 // Built is a definition with all that has been made from it.
@@ -21,6 +22,9 @@ type Built struct {
 	Curve   *Curve          // for a fit that can be drawn
 	Client  *program.Client // for a program
 	Layout  definition.Layout
+	// Script is its solver's run, which does not apply if the flags have Altered its problem.
+	Script  *script.Script
+	Altered bool
 
 	header     []string // of the data file
 	lengthHint int      // the number of variables, if nothing else gives n
@@ -39,7 +43,9 @@ func New(ctx context.Context, written *definition.Definition, inputs Inputs) (*B
 	if err == nil && inputs.Iterates != "" {
 		err = b.follow(inputs.Iterates, b.X0 != "")
 	}
-	if err == nil && b.Command != nil {
+	if err == nil && b.Command != nil && b.Command.Script != "" {
+		err = b.attach(ctx, inputs.OnLog)
+	} else if err == nil && b.Command != nil {
 		err = b.connect(ctx, inputs.OnLog)
 	}
 	if err != nil {
@@ -58,13 +64,15 @@ func Compile(written *definition.Definition) (*Built, error) {
 }
 
 func (b *Built) clone() *Built {
-	return &Built{Definition: b.Clone(), Client: b.Client, header: b.header}
+	return &Built{Definition: b.Clone(), Client: b.Client, Script: b.Script, Altered: b.Altered, header: b.header}
 }
 
 func (b *Built) compile() error {
 	build := b.buildFormulas
 	if b.Native != nil {
 		build = b.buildNative
+	} else if b.Script != nil {
+		build = b.buildScript
 	} else if b.Command != nil {
 		build = b.buildProgram
 	}
@@ -78,7 +86,9 @@ func (b *Built) compile() error {
 	if err := build(); err != nil {
 		return err
 	}
-	b.Problem.Name, b.Problem.Iterates = b.Name, b.Iterates
+	if b.Problem.Name = b.Name; b.Script == nil {
+		b.Problem.Iterates = b.Iterates
+	}
 	if b.Reconstrained && b.File == "" && b.Iterates == nil {
 		delete(b.Settings, "method") // the catalog's choice was for other constraints
 	}

@@ -19,6 +19,7 @@ type Curve struct {
 	scope  formula.Scope
 	grid   []float64 // where the model is drawn; nil for the rows themselves
 	drawn  *formula.Residuals
+	draw   func(x []float64) (xs, ys []float64) // in place of all that, for a script
 }
 
 // newCurve returns nil for a fit whose left side is not plain data.
@@ -65,6 +66,9 @@ func (c *Curve) useGrid() {
 // Model returns points on the fitted curve for the variables x. Like the
 // problem's own functions it is for one goroutine at a time.
 func (c *Curve) Model(x []float64) (xs, ys []float64) {
+	if c.draw != nil {
+		return c.draw(x)
+	}
 	if c.drawn == nil {
 		c.drawn, _ = formula.CompileResiduals([]*formula.Expr{c.model}, c.scope) // it compiled as part of the fit
 	}

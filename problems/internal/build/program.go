@@ -47,6 +47,9 @@ func (b *Built) connect(ctx context.Context, onLog func(string)) error {
 		start[i] = max(p.Lower[i], min(p.Upper[i], start[i]))
 	}
 	b.Client, err = program.Connect(ctx, *b.Command, start, onLog)
+	if err == nil && b.Client.Note() != "" {
+		b.Notes = append(b.Notes, b.Client.Note())
+	}
 	return err
 }
 

@@ -12,6 +12,7 @@ import (
 	"optstep/problems/internal/definition"
 	"optstep/problems/internal/limit"
 	"optstep/problems/internal/program"
+	"optstep/problems/internal/script"
 )
 
 // savedProblem is a problem with its data, encoded by gob. Fields may be added,
@@ -25,6 +26,8 @@ type savedProblem struct {
 	Catalog       bool // it is the catalog's Go code of that name
 	System        *definition.System
 	Program       *program.Saved
+	Script        *script.Script
+	Altered       bool
 
 	N          int
 	Params     map[string]float64
@@ -72,7 +75,7 @@ func (b *Built) Save(p *engine.Problem, settings engine.Settings) ([]byte, error
 		}
 	}
 	if b.Client != nil {
-		s.Program = b.Client.Save()
+		s.Program, s.Script, s.Altered = b.Client.Save(), b.Script, b.Altered
 	}
 	if b.Client != nil || len(b.Layout.Variables) == 1 && b.Native == nil && b.Start == nil { // the start alone names the variables
 		s.X0, s.Start = b.X0, nil
@@ -104,7 +107,10 @@ func Restore(saved []byte, onLog func(line string)) (*Built, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Built{Definition: written.Clone(), Client: client}
+	b := &Built{Definition: written.Clone(), Client: client, Script: s.Script, Altered: s.Altered}
+	if s.Script != nil {
+		client.LaunchWith(script.Launch)
+	}
 	b.Name, b.Summary, b.Notes, b.Minimize, b.Fit, b.Residuals = s.Name, s.Summary, s.Notes, s.Minimize, s.Fit, s.Residuals
 	b.N, b.Columns, b.X0, b.Iterates, b.Settings, b.L1, b.Ball, b.SubjectTo = s.N, s.Columns, s.X0, s.Iterates, s.Settings, s.L1, s.Ball, s.SubjectTo
 	b.Sigma, b.AbsoluteSigma, b.Likelihood, b.Intervals = s.Sigma, s.AbsoluteSigma, s.Likelihood, s.Intervals
@@ -129,6 +135,9 @@ func Restore(saved []byte, onLog func(line string)) (*Built, error) {
 }
 
 func (s *savedProblem) consistent() bool {
+	if s.Script != nil && (s.Program == nil || s.Catalog || s.System != nil || !s.Script.Run.Consistent()) {
+		return false
+	}
 	lengths := map[int]bool{}
 	for _, column := range s.Columns {
 		lengths[len(column)] = true

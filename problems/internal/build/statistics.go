@@ -67,7 +67,7 @@ func (b *Built) describeData(sigma []float64) error {
 	p := b.Problem
 	p.Likelihood = b.Likelihood
 	fitsProgram := b.Command != nil && p.NumResiduals > len(p.Start)
-	if b.Columns != nil || b.Likelihood || fitsProgram {
+	if p.Data == nil && (b.Columns != nil || b.Likelihood || fitsProgram) {
 		p.Data = &engine.Data{Columns: b.Columns}
 	}
 	switch {
@@ -81,7 +81,7 @@ func (b *Built) describeData(sigma []float64) error {
 		p.Data = cmp.Or(p.Data, &engine.Data{})
 		p.Data.AbsoluteSigma = true
 	}
-	if c := b.Curve; c != nil && len(c.Y) == p.NumResiduals {
+	if c := b.Curve; c != nil && len(c.Y) == p.NumResiduals && b.Script == nil {
 		if len(sigma) == 1 {
 			sigma = slices.Repeat(sigma, p.NumResiduals)
 		}

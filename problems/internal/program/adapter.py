@@ -28,6 +28,14 @@ def load(target):
         sys.path.insert(0, os.path.dirname(full))
         sys.argv = [path]
         stem = os.path.splitext(os.path.basename(full))[0]
+        folder = os.path.dirname(full)
+        while os.path.exists(os.path.join(folder, "__init__.py")):
+            folder, package = os.path.split(folder)
+            stem = package + "." + stem
+        if folder != os.path.dirname(full):
+            sys.path.insert(1, folder)
+            modules[full] = importlib.import_module(stem)
+            return load(target)
         loader = importlib.machinery.SourceFileLoader(stem, full)
         module = importlib.util.module_from_spec(importlib.util.spec_from_loader(stem, loader))
         sys.modules.setdefault(stem, module)
@@ -45,6 +53,8 @@ def load(target):
 
 def plain(value):
     """Turns arrays, tensors and tuples into floats and lists of them."""
+    if hasattr(value, "toarray"):
+        value = value.toarray()
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, (list, tuple)):
@@ -59,6 +69,12 @@ def flat(value):
 
 
 def interpret(result, n):
+    if isinstance(result, tuple) and len(result) > 1 and isinstance(result[-1], dict):
+        return interpret(result[:-1] if len(result) > 2 else result[0], n)
+    if isinstance(result, tuple) and len(result) == 3:
+        value, gradient, hessian = (plain(part) for part in result)
+        if len(flat(value)) == 1 and isinstance(gradient, list) and isinstance(hessian, list):
+            return {"f": flat(value)[0], "gradient": flat(gradient), "hessian": [flat(row) for row in hessian]}
     if isinstance(result, (tuple, list)) and len(result) == 2:
         first, second = plain(result[0]), plain(result[1])
         rows = isinstance(second, list) and all(isinstance(row, list) for row in second)
@@ -70,6 +86,9 @@ def interpret(result, n):
     values = flat(plain(result))
     if len(values) == 1 and not isinstance(result, (list, tuple)):
         return {"f": values[0]}
+    if isinstance(result, tuple):
+        return {"residuals": values, "note": "the function returns a tuple of %d numbers, which are taken as residuals: "
+                                             "f is the sum of their squares" % len(values)}
     return {"residuals": values}
 
 

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"optstep/engine"
@@ -16,9 +17,10 @@ import (
 
 // Abilities is what a program gives, as its first answer showed.
 type Abilities struct {
-	Gradient  bool // or the Jacobian
-	Hessian   bool
-	Residuals int
+	Gradient    bool // or the Jacobian
+	Hessian     bool
+	Residuals   int
+	Constraints int
 }
 
 // Client talks to one long-lived program.
@@ -30,7 +32,13 @@ type Client struct {
 	// failure is why the program last stopped. Only a method's need, never a look, starts it again.
 	failure error
 	slowest time.Duration
+	note    string
 	onLog   func(string)
+
+	launch   Launcher // for a script
+	reported bool     // its shim has run it
+	unread   int      // answers to exchanges that were cancelled
+	heard    atomic.Pointer[time.Time]
 
 	mu        sync.Mutex // guards the rest
 	process   *process
@@ -91,9 +99,13 @@ func (c *Client) Log() []string {
 	return slices.Clone(c.log[max(0, len(c.log)-logLines):])
 }
 
+// Note says how the first answer was read, if that could have been meant otherwise.
+func (c *Client) Note() string { return c.note }
+
 const logLines = 500
 
 func (c *Client) addLog(line string) {
+	c.heard.Store(new(time.Now()))
 	c.mu.Lock()
 	if c.log = append(c.log, line); len(c.log) > 2*logLines {
 		c.log = slices.Clone(c.log[logLines:])
@@ -141,7 +153,7 @@ func (c *Client) patience() time.Duration {
 
 // running returns the process, starting it if a method needs it.
 func (c *Client) running(probe bool) (*process, error) {
-	if probe && c.failure != nil {
+	if c.failure != nil && (probe || c.launch != nil) { // a script's side effects must not happen twice
 		return nil, c.failure
 	}
 	c.mu.Lock()
@@ -153,7 +165,7 @@ func (c *Client) running(probe bool) (*process, error) {
 		return nil, errors.New("the recording's program is not running; the command allow starts it")
 	}
 	if c.process == nil {
-		p, err := start(c.command, c.addLog)
+		p, err := start(c.command, c.launch, c.addLog)
 		if err != nil {
 			return nil, errUnusable{err}
 		}
@@ -174,7 +186,7 @@ func (c *Client) abandon(p *process, err error) error {
 
 // ask sends a question and waits for its answer, which goes into the journal.
 func (c *Client) ask(ctx context.Context, x []float64, need engine.Need) error {
-	p, err := c.running(need.Probe)
+	p, err := c.ready(ctx, need.Probe)
 	if err != nil {
 		return err
 	}
@@ -215,12 +227,16 @@ func (c *Client) await(ctx context.Context, p *process) error {
 	}
 }
 
+func (c *Client) lastWords() string {
+	if log := c.Log(); len(log) > 0 {
+		return fmt.Sprintf("; the last line it printed was %.200q", log[len(log)-1])
+	}
+	return ""
+}
+
 func (c *Client) receive(p *process, l line, open bool) error {
 	if !open {
-		err := fmt.Errorf("the program %s before it answered", p.howItEnded())
-		if log := c.Log(); len(log) > 0 {
-			err = fmt.Errorf("%w; the last line it printed was %.200q", err, log[len(log)-1])
-		}
+		err := fmt.Errorf("the program %s before it answered%s", p.howItEnded(), c.lastWords())
 		if p.notFound() && c.slowest == 0 {
 			err = errUnusable{fmt.Errorf("%s cannot be started: %w", c.command, err)}
 		}
@@ -243,6 +259,7 @@ func (c *Client) receive(p *process, l line, open bool) error {
 	if a.Error != "" {
 		a.Error, a.Raised = raisedPrefix+a.Error, true
 	}
+	c.note = cmp.Or(c.note, r.Note)
 	c.clock(time.Since(c.asked.sent), r)
 	c.journal.add(c.asked.key, a)
 	c.asked = nil

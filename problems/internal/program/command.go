@@ -14,13 +14,17 @@ import (
 //go:embed adapter.py
 var adapter string
 
-// Command says what to run: a shell line, or a Python function as FILE:FUNC.
+// Command says what to run: a shell line, a Python function as FILE:FUNC, or a script.
 type Command struct {
 	Line           string
 	Python         string
 	PythonGradient string
-	Interpreter    string        // in place of the one on the PATH
-	Timeout        time.Duration // for one answer; 0 adapts to the program
+	Interpreter    string // in place of the one on the PATH
+	// Script is run with Args, and stopped at that call of a solver if Call is not 0.
+	Script  string
+	Args    []string
+	Call    int
+	Timeout time.Duration // for one answer; 0 adapts to the program
 }
 
 // String returns the command as its flags.
@@ -30,6 +34,8 @@ func (c Command) String() string {
 		return fmt.Sprintf("%s --interpreter %q", c.String(), interpreter)
 	}
 	switch {
+	case c.Script != "":
+		return fmt.Sprintf("%q", append([]string{c.Script}, c.Args...))
 	case c.Line != "":
 		return fmt.Sprintf("--exec %q", c.Line)
 	case c.PythonGradient != "":
@@ -55,14 +61,17 @@ func (c Command) arguments() ([]string, error) {
 			return nil, fmt.Errorf("%s: there is no file %s; check the name and the folder", flag, target[:cut])
 		}
 	}
-	path, err := c.interpreter(pythons)
+	path, err := c.FindPython()
 	// Dropping the working folder from the path first keeps a user's json.py from standing in for the library's.
 	const boot = "import sys; sys.path[:] = [p for p in sys.path if p]; exec(compile(sys.argv.pop(1), '<optstep>', 'exec'))"
 	return []string{path, "-u", "-c", boot, adapter, c.Python, c.PythonGradient}, err
 }
 
-// interpreter finds the one that was named, or else the first of the usual names on the PATH.
-func (c Command) interpreter(usual []string) (string, error) {
+// FindPython is Find for Python.
+func (c Command) FindPython() (string, error) { return c.Find(pythons...) }
+
+// Find finds the interpreter that was named, or else the first of the usual names on the PATH.
+func (c Command) Find(usual ...string) (string, error) {
 	if c.Interpreter != "" {
 		path, err := exec.LookPath(c.Interpreter)
 		if err != nil {

@@ -42,7 +42,7 @@ func (j *journal) find(key Key) *Answer {
 // add stores an answer as a probe, or fills in what an earlier one lacked.
 func (j *journal) add(key Key, a *Answer) {
 	if old := j.find(key); old != nil {
-		for _, part := range [][2]*[]float64{{&old.Gradient, &a.Gradient}, {&old.Hessian, &a.Hessian}, {&old.Jacobian, &a.Jacobian}} {
+		for _, part := range [][2]*[]float64{{&old.Gradient, &a.Gradient}, {&old.Hessian, &a.Hessian}, {&old.Jacobian, &a.Jacobian}, {&old.Normals, &a.Normals}} {
 			if *part[0] == nil {
 				*part[0] = *part[1]
 			}

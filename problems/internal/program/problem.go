@@ -66,6 +66,8 @@ func (c *Client) lacks(a *Answer, need engine.Need) string {
 		return "the jacobian"
 	case need.Gradient && can.Gradient && can.Residuals == 0 && a.Gradient == nil:
 		return "the gradient"
+	case need.Gradient && can.Constraints > 0 && a.Normals == nil:
+		return "the normals"
 	case need.Hessian && can.Hessian && a.Hessian == nil:
 		return "the hessian"
 	}

@@ -17,13 +17,14 @@ const maxLine = 64 << 20
 
 // process is one life of the program.
 type process struct {
-	input    *os.File
-	lines    chan line     // of its standard output; closed at the end
-	exited   chan struct{} // closed when status is set
-	status   *os.ProcessState
-	logged   chan struct{} // closed when its standard error has been read to the end
-	stopping chan struct{}
-	stop     func()
+	input     *os.File
+	lines     chan line     // of its standard output; closed at the end
+	exited    chan struct{} // closed when status is set
+	status    *os.ProcessState
+	logged    chan struct{} // closed when its standard error has been read to the end
+	stopping  chan struct{}
+	stop      func()
+	interrupt func()
 }
 
 type line struct {
@@ -37,8 +38,14 @@ func closeAll(files ...*os.File) {
 	}
 }
 
-func start(command Command, log func(string)) (*process, error) {
-	arguments, err := command.arguments()
+func start(command Command, launch Launcher, log func(string)) (*process, error) {
+	if launch == nil {
+		launch = func(c Command) ([]string, []byte, error) {
+			arguments, err := c.arguments()
+			return arguments, nil, err
+		}
+	}
+	arguments, input, err := launch(command)
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +63,10 @@ func start(command Command, log func(string)) (*process, error) {
 		return nil, fmt.Errorf("%s cannot be started: %w", command, err)
 	}
 	p := &process{input: writers[0], lines: make(chan line, 1), exited: make(chan struct{}), logged: make(chan struct{}), stopping: make(chan struct{})}
+	p.interrupt = func() { _ = cmd.Process.Signal(os.Interrupt) } // where that fails, it is killed a little later
+	if input != nil {
+		go func() { _, _ = p.input.Write(input) }() // a failure shows as a missing answer
+	}
 	go p.readAnswers(readers[1])
 	go p.readLog(readers[2], log)
 	go func() {
@@ -66,7 +77,9 @@ func start(command Command, log func(string)) (*process, error) {
 	p.stop = sync.OnceFunc(func() {
 		close(p.stopping)
 		closeAll(p.input) // the polite way, which lets it finish its files
-		await(p.exited, 300*time.Millisecond)
+		if !await(p.exited, 300*time.Millisecond) && input != nil {
+			await(p.exited, 2*time.Second) // a script has its own handlers to run
+		}
 		kill()
 		await(p.exited, time.Second)
 		await(p.logged, 100*time.Millisecond)

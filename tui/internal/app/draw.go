@@ -124,7 +124,7 @@ func (d *dashboard) hints(paged bool) []hint {
 func (d *dashboard) drawHeader(a plot.Area) {
 	position, detail, method := "iter 0", "", ""
 	if s := d.scene; s != nil {
-		position, method = fmt.Sprintf("iter %d", s.Frame.K), report.Method(s.Settings)
+		position, method = fmt.Sprintf("iter %d", s.Frame.K), report.Method(s.Run)
 		if detail = fmt.Sprintf(" / %d", s.Last); len(s.Branches) > 1 {
 			method = fmt.Sprintf("branch %d: %s", s.Current+1, method)
 		}

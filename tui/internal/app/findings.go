@@ -31,7 +31,7 @@ var evidencePanels = map[string][]string{
 
 var (
 	diagnosisRoles = map[diagnose.Verdict]plot.Role{diagnose.Sound: plot.Good, diagnose.Fault: plot.Bad, diagnose.Unknown: plot.Warning}
-	paragraphRoles = map[report.ParagraphKind]plot.Role{report.Measured: plot.Muted, report.Tried: plot.Good}
+	paragraphRoles = map[report.ParagraphKind]plot.Role{report.Measured: plot.Muted, report.Tried: plot.Good, report.Code: plot.Strong}
 )
 
 func (d *dashboard) pressFindings(key string) tea.Cmd {

@@ -12,6 +12,7 @@ import (
 
 	"optstep/engine"
 	"optstep/problems"
+	"optstep/tui/internal/report"
 	"optstep/tui/internal/text"
 )
 
@@ -83,6 +84,9 @@ func (s *Session) forkAt(ctx context.Context, k int, words string) error {
 	if err != nil {
 		return err
 	}
+	if parent.Run.Solver() != nil && c.settings["method"] == "" { // their solver cannot be steered
+		c.settings["method"] = suitedMethod(parent.Run.Problem())
+	}
 	if s.Abilities.Vet != nil {
 		if err := s.Abilities.Vet(c.settings); err != nil {
 			return err
@@ -115,6 +119,9 @@ func (s *Session) addBranch(ctx context.Context, b *Branch, change engine.Change
 // Name says what sets the branch apart.
 func (b *Branch) Name() string {
 	method := b.Run.Settings()["method"]
+	if b.Run.Solver() != nil {
+		method = report.Method(b.Run)
+	}
 	words := strings.TrimSpace(strings.Replace(" "+b.Label+" ", " method="+method+" ", " ", 1))
 	if first, _ := firstWord(words); first == method {
 		return words

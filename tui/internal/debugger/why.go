@@ -33,6 +33,9 @@ func (s *Session) Examine(ctx context.Context, budget int) (*report.Diagnosis, e
 		return nil, err
 	}
 	b.Diagnosis = report.NewDiagnosis(found, options.Budget, func(remedy diagnose.Remedy) []string { return b.flagsFor(ctx, remedy) })
+	if call := b.Loaded.Call; call != nil {
+		b.Diagnosis.Place = call.Place
+	}
 	return b.Diagnosis, nil
 }
 
@@ -147,6 +150,8 @@ func (s *Session) apply(ctx context.Context, args string) error {
 	switch {
 	case n > len(d.Findings):
 		return fmt.Errorf("there is no finding %d; why lists them", n)
+	case slices.ContainsFunc(d.Findings, func(f report.Finding) bool { return f.Remedy.Arguments != nil }):
+		return errors.New("that remedy is for the script; change its call as why says, or fork to go on with a method of optstep's")
 	case n == 0 || d.Findings[n-1].Remedy.Flags == nil:
 		return errors.New("there is no tested remedy for that; why says what to change")
 	}

@@ -20,6 +20,7 @@ type Diagnosis struct {
 	RuledOut []string            `json:"ruled_out"`
 	Spent    int                 `json:"probe_evaluations"`
 	Budget   int                 `json:"probe_budget"`
+	Place    string              `json:"-"` // of a script's call
 }
 
 // Finding is one cause.
@@ -34,13 +35,14 @@ type Finding struct {
 	Headline    string            `json:"-"`
 }
 
-// Remedy has flags only if a run with them was made and ended well.
+// Remedy has flags or arguments only if a run with them was made and ended well.
 type Remedy struct {
-	Advice     string         `json:"advice"`
-	Flags      []string       `json:"flags,omitempty"`
-	F          *Number        `json:"f,omitempty"`
-	Iterations *int           `json:"iterations,omitempty"`
-	Change     *engine.Change `json:"-"`
+	Advice     string            `json:"advice"`
+	Flags      []string          `json:"flags,omitempty"`
+	Arguments  map[string]string `json:"arguments,omitempty"`
+	F          *Number           `json:"f,omitempty"`
+	Iterations *int              `json:"iterations,omitempty"`
+	Change     *engine.Change    `json:"-"`
 }
 
 // NewDiagnosis lays a report out, with flags for each tested remedy.
@@ -61,7 +63,9 @@ func NewDiagnosis(r *diagnose.Report, budget int, flags func(diagnose.Remedy) []
 			f.Evidence[name] = Number(v)
 		}
 		if tried := found.Remedy; tried.Change != nil {
-			f.Remedy = Remedy{tried.Advice, flags(tried), new(Number(tried.F)), &tried.Iterations, tried.Change}
+			f.Remedy = Remedy{Advice: tried.Advice, Flags: flags(tried), F: new(Number(tried.F)), Iterations: &tried.Iterations, Change: tried.Change}
+		} else if tried.Arguments != nil {
+			f.Remedy.Arguments, f.Remedy.F = tried.Arguments, new(Number(tried.F))
 		}
 		d.Findings = append(d.Findings, f)
 	}
@@ -88,6 +92,7 @@ const (
 	Measured
 	Advice
 	Tried
+	Code // to be pasted
 )
 
 // Details are the paragraphs under the heading. The headline is left out if the summary has given it.
@@ -111,6 +116,13 @@ func (d *Diagnosis) Details(i int) (details []Paragraph) {
 	if r := f.Remedy; r.Flags != nil {
 		details = append(details, Paragraph{Tried, fmt.Sprintf("Tried: with %s it converges to f = %s in %s.",
 			text.Cut(strings.Join(r.Flags, " "), 300, "…"), text.Digits(float64(*r.F), 8), text.Count(*r.Iterations, "iteration"))})
+	} else if r.Arguments != nil {
+		var arguments []string
+		for _, keyword := range slices.Sorted(maps.Keys(r.Arguments)) {
+			arguments = append(arguments, keyword+"="+r.Arguments[keyword])
+		}
+		words := fmt.Sprintf("Tried: your own call (%s) ends well, at f = %s, with", d.Place, text.Digits(float64(*r.F), 8))
+		details = append(details, Paragraph{Tried, words}, Paragraph{Code, strings.Join(arguments, ", ")})
 	}
 	return details
 }
@@ -162,6 +174,10 @@ func (d *Diagnosis) Lines(command func(i int, flags []string) string) []string {
 	for i, f := range d.Findings {
 		lines = append(lines, fmt.Sprintf("%d. %s", i+1, f.Heading()))
 		for _, detail := range d.Details(i) {
+			if detail.Kind == Code {
+				lines = append(lines, indent+"  "+text.Line(detail.Words))
+				continue
+			}
 			for _, line := range text.Wrap(detail.Words, width-len(indent)-1) {
 				lines = append(lines, indent+line)
 			}

@@ -34,6 +34,7 @@ type Result struct {
 	Correlations []Numbers          `json:"correlations,omitempty"`
 	RSquared     *Number            `json:"r_squared,omitempty"`
 	Intervals    []Numbers          `json:"intervals,omitempty"`
+	Solver       *problems.Call     `json:"solver,omitempty"`
 	Notes        []string           `json:"notes,omitempty"`
 
 	held        Held
@@ -56,7 +57,7 @@ func NewResult(ctx context.Context, loaded *problems.Loaded, run *engine.Run) (*
 		Problem: problem.Name, Method: run.Settings()["method"], Status: ending.Status, Point: shape.Kind,
 		Iterations: last.K, Evaluations: ending.Evaluations, X: last.X, F: Number(last.F), GradNorm: Number(last.GradNorm),
 		Message: strings.TrimSpace(Verdict(ending) + " " + shape.Sentence + "\n" + Detail(ending)), Notes: loaded.Notes,
-		likelihood: problem.Likelihood,
+		Solver: loaded.Call, likelihood: problem.Likelihood,
 	}
 	whole, held := loaded.Whole()
 	result.X, result.held = Held(held).Complete(last.X), held

@@ -26,7 +26,7 @@ const tableRow = "%7s %19s %10s %10s %10s %8s  %s"
 
 // NewTable prints the heading.
 func NewTable(run *engine.Run, say func(line string)) *Table {
-	say(text.Cut(text.Line(run.Problem().Name), 200, "…") + "  " + Method(run.Settings()))
+	say(text.Cut(text.Line(run.Problem().Name), 200, "…") + "  " + Method(run))
 	t := &Table{say: say, run: run, printed: -1, mayBreak: run.Problem().Constraints != nil || run.Traits().Merit}
 	say(fmt.Sprintf(tableRow, "k", "f", "grad_norm", "alpha", "step_norm", "evals", t.ending("violation", "events")))
 	return t

@@ -31,7 +31,11 @@ func Detail(e *engine.Ending) string {
 }
 
 // Method names the method with the settings that most shape it.
-func Method(settings engine.Settings) string {
+func Method(run *engine.Run) string {
+	if solver := run.Solver(); solver != nil {
+		return text.Line(solver.Name)
+	}
+	settings := run.Settings()
 	parts := []string{settings["method"]}
 	if modify := settings["modify"]; modify != "" {
 		parts = append(parts, "modify="+modify)

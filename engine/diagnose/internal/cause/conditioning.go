@@ -21,6 +21,10 @@ func struggled(l *experiment.Lab) bool {
 // onlyCutShort reports whether the method would have got there in an ordinary number of iterations.
 func onlyCutShort(l *experiment.Lab) bool {
 	const few, ordinary = 20, 500
+	if l.Solver() != nil { // a singular Jacobian is no matter of speed
+		const many = 100
+		return hitLimit(l) && l.Last() < many || l.Ending.Reason == core.SingularMatrix
+	}
 	if l.Is(method.Follows) {
 		return l.Last() < few || !fellShort(l)
 	}
@@ -102,6 +106,9 @@ func badScaling(l *experiment.Lab) *Finding {
 // rescalingCures reports whether the same method, in other units, gets to the answer or far nearer to it.
 func rescalingCures(l *experiment.Lab, rescalings []experiment.Change) bool {
 	const share, nearer = 0.08, 1e-3
+	if l.Solver() != nil { // their solver is called again only for a remedy
+		return false
+	}
 	l.Say("rescaling the variables")
 	goal := l.End.F
 	l.Try(func() { goal = l.Polished().F })

@@ -17,6 +17,6 @@ func tooFewData(l *experiment.Lab) *Finding {
 	if rows < free {
 		f.Detail += " Nor can so few rows determine every parameter."
 	}
-	f.Advice = "Collect more data, or hold some parameters at known values with --fix."
+	f.Advice = "Collect more data, or hold some parameters at known values " + byHolding(l) + "."
 	return f
 }

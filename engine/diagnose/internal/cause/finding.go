@@ -26,6 +26,8 @@ type Finding struct {
 	// Changes are the remedies to try, the mildest first. With NewStart they are tried from a better start.
 	Changes  []experiment.Change
 	NewStart bool
+	// MendsCall says that the cure makes another problem, which only the script's own solver can be tried on.
+	MendsCall bool
 }
 
 // Witness is the points that a finding's sentences rest on, and what they show.

@@ -31,8 +31,11 @@ func outlier(l *experiment.Lab) *Finding {
 		if data.Rows != nil {
 			number = data.Rows[row]
 		}
-		f.Subjects = append(f.Subjects, say("row %v", number))
-		described = append(described, say("row %v%v", number, rowWords(data, row)))
+		name := say("row %v", number)
+		if s := l.Problem.Solver; s != nil && s.FromZero {
+			name += say(" [index %v]", row)
+		}
+		f.Subjects, described = append(f.Subjects, name), append(described, name+rowWords(data, row))
 	}
 	moved := movers(o.Moves, linalg.Filled(len(o.Moves), 1))
 	f.Headline = say("The fit is decided by %v, far from all the others.", list(described))

@@ -6,10 +6,17 @@ import (
 )
 
 func functionFailed(l *experiment.Lab) bool {
-	return l.Ending.Reason == core.FunctionRaised || l.Ending.Reason == core.ProgramFailed
+	reason, s := l.Ending.Reason, l.Solver()
+	return reason == core.FunctionRaised || reason == core.ProgramFailed || reason == core.SolverRaised || s != nil && s.Defect != nil
 }
 
 func programError(l *experiment.Lab) *Finding {
+	if s := l.Solver(); s != nil && s.Defect != nil {
+		return defectOf(l, false)
+	}
+	if l.Ending.Reason == core.SolverRaised {
+		return refused(l)
+	}
 	f := &Finding{Fault: true, Since: l.Last(), Detail: "What happened: " + firstLine(l) + "."}
 	if l.Ending.Reason == core.ProgramFailed {
 		f.Headline = "The program did not give a usable answer, so the method could not go on."

@@ -30,7 +30,7 @@ func hiddenByOffset(l *experiment.Lab) []float64 {
 func roundingFloor(l *experiment.Lab) *Finding {
 	// Least squares runs to working precision on purpose.
 	unmet := l.Status() == core.Stalled || l.Ending.Reason == core.WorkingPrecision && l.Settings.Gtol > 0
-	if l.Is(method.Follows) || l.Status() == core.Failed || l.Status() == core.Diverged {
+	if l.Is(method.Follows) && l.Solver() == nil || l.Ending.Reason == core.SingularMatrix && l.Solver() != nil || l.Status() == core.Failed || l.Status() == core.Diverged {
 		return nil
 	}
 	p, gap := l.Polished(), l.Gap()
@@ -44,7 +44,7 @@ func roundingFloor(l *experiment.Lab) *Finding {
 		f.Advice = "Remove the large constant from f."
 	case !p.Settled(), p.Fate == experiment.Ridge && l.Converged():
 		return nil
-	case gap.Matters && (unmet || l.Converged()) && l.GradientSwamped() && lostInDifferences(l):
+	case gap.Matters && (unmet || l.Converged()) && l.GradientSwamped() && lostInDifferences(l) && l.Solver() == nil:
 		f.Fault, f.Headline = true, say("The gradient comes from %v differences, and rounding in f swamps them.", l.Settings.Derivatives)
 		f.Detail = say("The run stopped short: f is lower by %v at %v.", gap.Gain, place(l, p.X))
 		f.Advice = "Remove any large constant from f, or use more accurate derivatives."
@@ -71,6 +71,8 @@ func describeFloor(l *experiment.Lab, f *Finding, gap experiment.Gap) {
 	f.Headline = "The run reached its minimum, but not its tolerance."
 	f.Detail, f.Advice = "Rounding in x and in f keeps the gradient from getting smaller.", "Loosen the tolerance."
 	switch {
+	case l.Solver() != nil:
+		f.Detail, f.Advice = "What is left to gain is too little for it to find.", "The answer can be used. A looser tolerance would silence the complaint."
 	case l.Settings.Differences():
 		f.Detail = say("The gradient comes from %v differences, which are not accurate enough to go further.", l.Settings.Derivatives)
 		f.Advice = "Loosen the tolerance, or use more accurate derivatives."

@@ -93,6 +93,7 @@ func unbounded(l *experiment.Lab) *Finding {
 	f.Subjects = namesOf(l, r.growing)
 	f.Headline = say("f falls without limit as %v.", r.words(l))
 	f.Detail = "Along that way " + milestones(l, p.Way, r.furthest) + ", and the fall does not slow."
+	f.MendsCall = l.Solver() != nil
 	f.Advice = say("Check the sign of f, since it is minimized and not maximized. "+
 		"Otherwise bound %v, or start near the local minimum that you want.", list(f.Subjects))
 	return f
@@ -162,7 +163,7 @@ func readRunaway(l *experiment.Lab, p *experiment.Polished, r runaway) (meaning,
 		for _, i := range r.growing {
 			if name := l.Problem.Variable(i); l.IsHeight(p.Way[0], i) {
 				return say("The data stop before the plateau or peak whose height %v sets, so they show only its early part.", name),
-					say("Measure further along the curve, hold %v at a known value with --fix, or fit the simpler model of that early part.", name)
+					say("Measure further along the curve, hold %v at a known value %v, or fit the simpler model of that early part.", name, byHolding(l))
 			}
 		}
 	}
@@ -175,13 +176,16 @@ func readRunaway(l *experiment.Lab, p *experiment.Polished, r runaway) (meaning,
 			say("Drop the term that %v controls, or fit exp(%v) itself with a bound at 0. The other estimates stand.", first, first)
 	}
 	return "The data are fitted best by the simpler model that is left in that limit.",
-		say("Fit that simpler model, or hold %v at a sensible value with --fix.", first)
+		say("Fit that simpler model, or hold %v at a sensible value %v.", first, byHolding(l))
 }
 
 // classifies reports whether f is a loss other than squares on data with a yes-or-no column.
 func classifies(l *experiment.Lab) bool {
 	if l.Problem.Residuals != nil || l.Problem.Data == nil {
 		return false
+	}
+	if s := l.Problem.Solver; s != nil {
+		return s.Classifies
 	}
 	for _, column := range l.Problem.Data.Columns {
 		if len(slices.Compact(slices.Sorted(slices.Values(column)))) == 2 && slices.Max(column) == 1 {

@@ -27,15 +27,15 @@ func singularHessian(l *experiment.Lab) *Finding {
 		by = "The data do"
 	}
 	f.Headline = say("%v not determine %v: other values do just as well.", by, list(f.Subjects))
-	f.Advice = say("Hold %v with --fix, or rewrite the problem with fewer variables. The least f stays the same.", last)
+	f.Advice = say("Hold %v %v, or rewrite the problem with fewer variables. The least f stays the same.", last, byHolding(l))
 	if r.Count > 1 {
-		f.Advice = say("Hold %v of them with --fix, or rewrite the problem with fewer variables.", r.Count)
+		f.Advice = say("Hold %v of them %v, or rewrite the problem with fewer variables.", r.Count, byHolding(l))
 	}
 	var sentences []string
 	if len(r.Idle) > 0 {
 		idle := namesOf(l, r.Idle)
 		sentences = append(sentences, say("Here f does not respond to %v at all, beyond its rounding.", list(idle)))
-		f.Advice = say("Drop the term with %v, or hold %v with --fix. The least f stays the same.", list(idle), agree(idle, "it", "them"))
+		f.Advice = say("Drop the term with %v, or hold %v %v. The least f stays the same.", list(idle), agree(idle, "it", "them"), byHolding(l))
 	}
 	if words := combinationWords(l, r.Determined); words != nil {
 		sentences = append(sentences, say("Of these, only %v %v determined.", list(words), agree(words, "is", "are")))
@@ -44,7 +44,7 @@ func singularHessian(l *experiment.Lab) *Finding {
 		sentences = append(sentences, say("f is %v at %v, and the same at %v.",
 			p.F, placeOf(l, r.Same[0].X, r.Variables), placeOf(l, r.Same[1].X, r.Variables)))
 	}
-	if broke {
+	if broke && l.Solver() == nil {
 		sentences, f.Changes = append(sentences, "Plain Newton has no step to take there."), changes(l, "modify=cholesky")
 	}
 	f.Detail = strings.Join(sentences, " ")
@@ -55,6 +55,13 @@ func singularHessian(l *experiment.Lab) *Finding {
 func singularOnTheWay(l *experiment.Lab, broke bool) *Finding {
 	if !broke {
 		return nil
+	}
+	if l.Solver() != nil {
+		return &Finding{
+			Fault: true, Since: l.Last(), Witness: witness(Values, l.End), NewStart: true,
+			Headline: "At this point the parameters' effects cannot be told apart, though at the answer they can.",
+			Advice:   "Start nearer the answer, and not with zeros or equal values.",
+		}
 	}
 	return &Finding{
 		Fault: true, Since: l.Last(), Witness: witness(Values, l.End),

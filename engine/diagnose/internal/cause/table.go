@@ -55,7 +55,7 @@ var Table = []Cause{
 	{Code: "indefinite-hessian", Summary: "the Newton direction does not descend",
 		applies: usesPlainNewton, test: indefiniteHessian, explains: slices.Concat(stopping, elsewhere, []string{"maximum", "saddle"})},
 	{Code: "outlier", Summary: "a few rows decide the fit",
-		applies: fitsRows, test: outlier, explains: slices.Concat(stopping, precision, elsewhere, endless, []string{"poor-fit"})},
+		applies: heedsEveryRow, test: outlier, explains: slices.Concat(stopping, precision, elsewhere, endless, []string{"poor-fit"})},
 	{Code: "dependent-constraints", Summary: "active constraints repeat each other or have no gradient, so the multipliers mean nothing",
 		applies: meetsConstraints, test: dependentConstraints, explains: slices.Concat(stopping, roughness, precision, elsewhere, []string{"maximum", "saddle"})},
 	{Code: "maximum", Summary: "stationary, but at a peak",
@@ -106,7 +106,10 @@ var Table = []Cause{
 		applies: failed, test: causeNotFound},
 }
 
-func mayBeUneven(l *experiment.Lab) bool    { return struggled(l) || meetsConstraints(l) }
+func mayBeUneven(l *experiment.Lab) bool { return struggled(l) || meetsConstraints(l) }
+func heedsEveryRow(l *experiment.Lab) bool {
+	return fitsRows(l) && (l.Problem.Solver == nil || !l.Problem.Solver.Robust)
+}
 func failed(l *experiment.Lab) bool         { return !l.Converged() }
 func hitLimit(l *experiment.Lab) bool       { return l.Status() == core.Limit }
 func usesValuesOnly(l *experiment.Lab) bool { return l.Is(method.ValuesOnly) }
@@ -127,6 +130,9 @@ type Untested struct{ Code, Reason string }
 func Examine(l *experiment.Lab) (r Result) {
 	var explained []string
 	var notes []*Finding
+	if f := defectOf(l, true); f != nil { // there is no function to examine
+		f.Code, r.Found, explained = "not-finite", []*Finding{f}, append(slices.Clone(everything), "program-error")
+	}
 	for _, c := range Table {
 		if slices.Contains(explained, c.Code) || c.applies != nil && !c.applies(l) {
 			continue
@@ -145,6 +151,9 @@ func Examine(l *experiment.Lab) (r Result) {
 		}
 	}
 	r.Found = append(r.Found, notes...)
+	if l.Solver() != nil && len(r.Found) > 0 {
+		addAccount(l, r.Found[0])
+	}
 	return r
 }
 

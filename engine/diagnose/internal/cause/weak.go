@@ -68,8 +68,9 @@ func weaklyDetermined(l *experiment.Lab) *Finding {
 	f.Subjects = namesOf(l, weak)
 	f.Headline = say("The data hardly fix %v: very different values fit about as well.", list(f.Subjects))
 	f.Detail = strings.Join(sentences[:min(len(sentences), 4)], " ")
-	f.Advice = say("Measure over a wider range, use a model with fewer parameters, or hold %v at a known value with --fix. "+
-		"Quote --intervals rather than standard errors.", l.Problem.Variable(suspects[slices.IndexFunc(suspects, func(i int) bool { return slices.Contains(weak, i) })]))
+	weakest := suspects[slices.IndexFunc(suspects, func(i int) bool { return slices.Contains(weak, i) })]
+	f.Advice = say("Measure over a wider range, use a model with fewer parameters, or hold %v at a known value %v. "+
+		"Quote optstep's --intervals rather than standard errors.", l.Problem.Variable(weakest), byHolding(l))
 	return f
 }
 

@@ -27,7 +27,9 @@ func (l *Lab) Corners() []Corner {
 }
 
 // Untested reports whether the run's steps are taken without a look at where they lead.
-func (l *Lab) Untested() bool { return l.Settings.LineSearch == "fixed" || l.Is(method.Follows) }
+func (l *Lab) Untested() bool {
+	return l.Settings.LineSearch == "fixed" || l.Is(method.Follows) && l.Solver() == nil
+}
 
 // cornersAt finds where f(x + h) − 2f(x) + f(x − h) shrinks like h rather than like h².
 // In a formula there must also be a term that has a corner there.

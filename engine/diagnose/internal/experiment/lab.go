@@ -67,7 +67,7 @@ func New(ctx context.Context, run *history.Timeline, options Options) *Lab {
 		Options: options, Run: run, Problem: run.Problem, Settings: run.Settings,
 		Ending: ending, End: Point{ending.Last.X, ending.Last.F}, ctx: ctx, quiet: new(*run.Problem),
 	}
-	l.quiet.Iterates, l.quiet.Minimizers = nil, nil
+	l.quiet.Iterates, l.quiet.Solver, l.quiet.Minimizers = nil, nil, nil
 	if prepare := run.Problem.Prepare; prepare != nil {
 		l.quiet.Prepare = func(ctx context.Context, x []float64, need objective.Need) error {
 			need.Probe = true

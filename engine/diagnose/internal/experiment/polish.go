@@ -231,8 +231,8 @@ func (l *Lab) Gap() Gap {
 
 func (l *Lab) gapBetween(end Point, p *Polished) Gap {
 	const (
-		sixDigits, fourDigits = 1e-6, 1e-4
-		nearZero              = 1e-8 // an f this close to its minimum has reached it, if x has too
+		sixDigits, fourDigits, threeDigits = 1e-6, 1e-4, 1e-3
+		nearZero                           = 1e-8 // an f this close to its minimum has reached it, if x has too
 	)
 	if l.Settings.Noise > 0 || l.Is(method.MayBreak) {
 		end = l.At(end.X)
@@ -245,6 +245,8 @@ func (l *Lab) gapBetween(end Point, p *Polished) Gap {
 	case !(g.Gain <= math.MaxFloat64):
 		g.Matters = true
 	case g.Gain <= l.Resolution(p.F):
+	case l.Solver() != nil && g.Distance <= wrongShare: // its own tolerances promise no more
+		g.Matters = g.Gain > threeDigits*size+fourDigits*min(fall, 1)
 	case g.Distance > wrongShare:
 		g.Matters = g.Gain > min(l.Slack(p.F), sixDigits*fall)
 	case g.Distance > roughShare:

@@ -88,7 +88,7 @@ func (l *Lab) Arrives(end Point, goal *Polished) bool {
 	if end.F <= goal.F+l.Resolution(goal.F) && l.Roughness().Source == Smooth {
 		return true
 	}
-	if gap := l.gapBetween(end, goal); gap.Distance < wrongShare/3 || !goal.Settled() {
+	if gap := l.gapBetween(end, goal); gap.Distance < wrongShare/3 || !goal.Settled() || l.Solver() != nil && !gap.Matters {
 		return !gap.Matters
 	}
 	// It is somewhere else, so it must be near a minimum of its own that is as low.

@@ -40,7 +40,13 @@ func (l *Lab) wayDownFrom(at Point, sizes []float64, c *Curvature) *WayDown {
 		_, _, down := l.Extremes(at.X)
 		directions = append(directions, down)
 	}
-	if c == nil || !c.bowl(sizes, l.Resolution(at.F)) {
+	switch {
+	case c != nil && c.bowl(sizes, l.Resolution(at.F)):
+	case c != nil && (l.General() || l.Problem.Equalities != nil): // a direction across the constraints leads nowhere
+		for seed := range patternless {
+			directions = append(directions, c.lift(scattered(c.sizes, seed+1)))
+		}
+	default:
 		for seed := range patternless {
 			directions = append(directions, scattered(sizes, seed+1))
 		}

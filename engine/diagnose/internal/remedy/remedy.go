@@ -17,6 +17,7 @@ import (
 // Cure is a change with which the run was made again, and reached the best minimum that is known.
 type Cure struct {
 	experiment.Change
+	Arguments  map[string]string // in its place, for a script's own solver
 	F          float64
 	Iterations int
 }
@@ -26,6 +27,9 @@ const share = 0.3
 
 // Find returns the mildest change that cures the run, or nil.
 func Find(l *experiment.Lab, f *cause.Finding) (cure *Cure) {
+	if l.Solver() != nil {
+		return findArguments(l, f)
+	}
 	if f.Changes == nil && !f.NewStart {
 		return nil
 	}
@@ -106,7 +110,7 @@ func attempt(l *experiment.Lab, c experiment.Change, goal *experiment.Polished) 
 	if !l.Reaches(o, goal) {
 		return nil
 	}
-	return &Cure{c, o.F, o.Iterations}
+	return &Cure{Change: c, F: o.F, Iterations: o.Iterations}
 }
 
 func describe(c experiment.Change) string {

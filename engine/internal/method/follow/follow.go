@@ -14,6 +14,9 @@ type follower struct{}
 
 // Start is the starter of `iterates`.
 func Start(env *core.Env, x []float64) (core.Method, core.Point) {
+	if env.Solver != nil && env.K < len(env.Iterates) {
+		return follower{}, measured(env, recorded(env, env.K))
+	}
 	return follower{}, measured(env, env.Evaluate(x))
 }
 
@@ -31,6 +34,9 @@ func measured(env *core.Env, at core.Point) core.Point {
 }
 
 func (follower) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
+	if env.Solver != nil {
+		return replay(env, at)
+	}
 	if env.K+1 >= len(env.Iterates) {
 		return at, core.NewStop(core.LastIterate, "the recorded points end here")
 	}

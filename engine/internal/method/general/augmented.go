@@ -167,7 +167,7 @@ func (l *lagrangian) Hessian(at core.Point) *mat.SymDense {
 	values := l.system.Values(at.X)
 	shifted := l.shifted(values)
 	h := l.system.Curvature(at.X, shifted)
-	h.AddSym(h, l.Objective.Hessian(l.Objective.Evaluate(at.X)))
+	h.AddSym(h, l.Objective.Hessian(l.Evaluate(at.X))) // which is f's own
 	for i, normal := range l.system.Normals(at.X, values) {
 		if l.system.Equality()[i] || shifted[i] > 0 {
 			linalg.AddOuter(h, l.penalties[i], normal)

@@ -1,0 +1,102 @@
+package cause
+
+import (
+	"strings"
+
+	"optstep/engine/diagnose/internal/experiment"
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/linalg"
+)
+
+// defectOf is the finding for a mistake in the call itself, if there is one of that kind.
+func defectOf(l *experiment.Lab, inData bool) *Finding {
+	s := l.Solver()
+	if s == nil || s.Defect == nil || (s.Defect.InData != "") != inData {
+		return nil
+	}
+	f := &Finding{Fault: true, Headline: s.Defect.Words, Advice: s.Defect.Cure, MendsCall: true, Evidence: evidence{}}
+	if inData {
+		f.Subjects, f.Detail = []string{s.Defect.InData}, "So f is not a number, whatever the parameters."
+	}
+	return f
+}
+
+// refused is for a solver that raised before it had taken a step, though the function works.
+func refused(l *experiment.Lab) *Finding {
+	if l.Last() > 0 || !linalg.Finite(l.End.F) || l.Ending.Last.Gradient == nil && !l.Constrained() {
+		return nil
+	}
+	if fitsRows(l) && l.Problem.NumResiduals < len(l.End.X) {
+		return nil
+	}
+	f := &Finding{
+		Fault: true, Evidence: evidence{}, Witness: witness(Values, l.End), NewStart: true,
+		Headline: say("%v refused the call, though the function itself works at the start.", l.Solver().Name),
+		Advice:   "Change the argument that its message names.",
+	}
+	for i, x := range l.End.X {
+		if low, high := l.Problem.Region(nil).Limits(i); x < low || x > high {
+			f.Subjects = []string{l.Problem.Variable(i)}
+			f.Headline = say("The start of %v, %v, is outside its bounds, %v to %v.", f.Subjects[0], x, low, high)
+			f.Advice = "Start within the bounds."
+		}
+	}
+	return f
+}
+
+// addAccount tells, in the first finding, what their solver made of it.
+func addAccount(l *experiment.Lab, f *Finding) {
+	s, sentences := l.Solver(), []string{f.Detail}
+	switch message := strings.TrimSuffix(s.Message, "."); {
+	case l.Converged() && !f.Fault:
+	case l.Converged() && s.Rule != "":
+		sentences = append(sentences, say("%v reports success here because %v.", s.Name, s.Rule))
+	case l.Converged():
+		sentences = append(sentences, say("%v reports success here all the same.", s.Name))
+	case strings.Contains(f.Detail, message):
+	case s.Rule != "":
+		sentences = append(sentences, say("%v said “%v”: %v.", s.Name, message, s.Rule))
+	default:
+		sentences = append(sentences, say("%v said “%v”.", s.Name, message))
+	}
+	if s.DifferenceSteps != nil && f.Changes != nil && f.Fault {
+		l.Try(func() {
+			if bad := l.BadDifference(); bad != nil {
+				sentences = append(sentences, say("Its difference step in %v, %v, gives a slope of %v where the true one is %v.",
+					l.Problem.Variable(bad.Variable), brief(bad.Step), bad.Slope, bad.True))
+			}
+		})
+	}
+	if s.NoCovariance || s.Stop == core.StopSingular {
+		l.Try(func() { sentences = append(sentences, rankWords(l)) })
+	}
+	f.Detail = strings.TrimSpace(strings.Join(sentences, " "))
+}
+
+// rankWords explains a missing covariance or a singular gradient.
+func rankWords(l *experiment.Lab) string {
+	n, rows := len(l.End.X), l.Problem.NumResiduals
+	symptom := "Its covariance is infinite"
+	if !l.Solver().NoCovariance {
+		symptom = "Its gradient is singular"
+	}
+	if rows == 0 || !linalg.Finite(l.End.F) {
+		return ""
+	}
+	if rows <= n {
+		return symptom + " because no row is left to estimate the scatter."
+	}
+	if fit := l.Statistics(&experiment.Polished{Point: l.End, Sizes: l.Sizes()}); fit.Singular != nil && fit.Rank < n {
+		return say("%v because the Jacobian here has rank %v for %v: some change of them leaves the curve as it is.",
+			symptom, fit.Rank, core.Count(n, "parameter"))
+	}
+	return symptom + " because its own Jacobian is singular here, to the accuracy of its differences."
+}
+
+// byHolding says how this user would hold a variable.
+func byHolding(l *experiment.Lab) string {
+	if l.Problem.Solver != nil {
+		return "in your code"
+	}
+	return "with --fix"
+}

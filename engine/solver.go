@@ -1,0 +1,22 @@
+package engine
+
+import "optstep/engine/internal/core"
+
+// These describe a run that a script's own solver made. problems.Load fills them in.
+type (
+	// Solver is what it did and said.
+	Solver = core.Solver
+	// SolverStop is how it ended.
+	SolverStop = core.SolverStop
+	// SolverStep is the work that led to one iterate.
+	SolverStep = core.SolverStep
+	// SolverDefect is a mistake in the call that no start or setting mends.
+	SolverDefect = core.SolverDefect
+	// SolverWish is a kind of change to the call.
+	SolverWish = core.SolverWish
+	// SolverRerun is how it fared with that change.
+	SolverRerun = core.SolverRerun
+)
+
+// Solver returns the problem's, if this is that solver's own run. It is safe from any goroutine.
+func (r *Run) Solver() *Solver { return r.timeline.inner.Solver() }

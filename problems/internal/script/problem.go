@@ -1,0 +1,103 @@
+package script
+
+import (
+	"context"
+	"encoding/json"
+	"slices"
+	"strings"
+
+	"optstep/engine"
+	"optstep/problems/internal/number"
+	"optstep/problems/internal/program"
+)
+
+// Problem returns the problem as it was posed, with their solver's run.
+func (s *Script) Problem(client *program.Client) *engine.Problem {
+	r, p := &s.Run, client.Problem()
+	t := newTimeline(r)
+	p.Variables, p.Start, p.Iterates = r.Names, t.iterates[0], t.iterates
+	if slices.ContainsFunc(r.Lower, number.Finite) || slices.ContainsFunc(r.Upper, number.Finite) {
+		p.Lower, p.Upper = r.Lower, r.Upper
+	}
+	for i, c := range r.Constraints {
+		constraint := client.Constraint(i, c.Given)
+		constraint.Name, constraint.Equality, constraint.Linear = c.Name, c.Equality, c.Linear
+		p.Constraints = append(p.Constraints, constraint)
+	}
+	p.Data = r.data()
+	p.Solver = &engine.Solver{
+		Name: r.Name(), Stop: engine.SolverStop(r.Stop), Message: r.Message, Rule: r.Rule,
+		Steps: t.steps, Stride: r.stride(len(t.iterates)), DifferenceSteps: t.differences, Defect: (*engine.SolverDefect)(r.Defect),
+		NoCovariance: r.NoCovariance, Robust: r.Robust, Classifies: r.Binary, FromZero: !strings.Contains(r.Where.Call, "::"),
+	}
+	if r.Direct {
+		p.Solver.Retry = func(ctx context.Context, wish engine.SolverWish) (*engine.SolverRerun, error) {
+			return retry(ctx, client, wish)
+		}
+	}
+	return p
+}
+
+// Name is what its user would call the solver.
+func (r *Run) Name() string {
+	call := r.Where.Call
+	if library, _, _ := strings.Cut(call, "."); library != "scipy" && !strings.Contains(call, "::") {
+		return library
+	}
+	if call = call[strings.LastIndexAny(call, ".:")+1:]; call == "minimize" {
+		return r.Method
+	}
+	return call
+}
+
+func (r *Run) data() *engine.Data {
+	free := len(r.Start) - len(r.Held)
+	if len(r.Observed) != r.Residuals || r.Residuals == 0 {
+		if r.Residuals > free || r.Residuals == 0 && r.ReadsData {
+			return &engine.Data{AbsoluteSigma: r.AbsoluteSigma}
+		}
+		return nil
+	}
+	data := &engine.Data{Observed: r.Observed, AbsoluteSigma: r.AbsoluteSigma}
+	if len(r.Sigma) > 0 {
+		data.Sigma = r.Sigma
+	}
+	if len(r.Inputs) > 0 && len(r.Labels) > 0 {
+		data.Columns = map[string][]float64{r.Labels[0]: r.Inputs}
+	}
+	return data
+}
+
+// stride spaces the gradients that the timeline measures, so that they take about a second.
+func (r *Run) stride(iterates int) int {
+	const roundTrip = 2e-4 // seconds
+	each := r.Seconds + roundTrip
+	if !r.Gradient {
+		each *= float64(2 * len(r.Start))
+	}
+	return int(max(1, min(float64(iterates), each*float64(iterates))))
+}
+
+func retry(ctx context.Context, client *program.Client, wish engine.SolverWish) (*engine.SolverRerun, error) {
+	request, err := json.Marshal(wish)
+	if err != nil {
+		return nil, err
+	}
+	line, err := client.Exchange(ctx, request, wish.Allowance)
+	if err != nil {
+		return nil, err
+	}
+	var reply struct {
+		Arguments   json.RawMessage
+		Success     bool
+		X           program.Numbers
+		F           program.Number
+		Evaluations int
+	}
+	if err := program.Decode(line, &reply); err != nil || reply.Arguments == nil {
+		return nil, err
+	}
+	rerun := &engine.SolverRerun{Success: reply.Success, X: reply.X, F: float64(reply.F), Evaluations: reply.Evaluations}
+	_ = json.Unmarshal(reply.Arguments, &rerun.Arguments) // R writes none as a list
+	return rerun, nil
+}

@@ -1,0 +1,1 @@
+"""Runs a script under watch, and then serves its function to optstep."""
