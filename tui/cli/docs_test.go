@@ -32,6 +32,9 @@ func TestTheDocsExamplesWork(t *testing.T) {
 						t.Fatal(err)
 					}
 				case language == "sh":
+					if strings.Contains(body, "optstep why") && strings.HasSuffix(body, ".py\n") {
+						body = strings.TrimSpace(body) + " --interpreter " + pythonWith(t, "scipy")
+					}
 					output = runShell(t, folder, body)
 				case language == "text" && output != "":
 					expectLines(t, output, body)

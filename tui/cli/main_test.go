@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"strconv"
+	"sync"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -18,7 +19,19 @@ func TestMain(m *testing.M) {
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/script",
+		Setup: func(env *testscript.Env) error {
+			env.Values[skipper{}] = env.T()
+			return nil
+		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// "scipy" sets $PYTHON to one that has it, or skips the script.
+			"scipy": func(ts *testscript.TestScript, _ bool, _ []string) {
+				python := findPython("scipy")
+				if python == "" && os.Getenv(allTools) == "" {
+					ts.Value(skipper{}).(testscript.T).Skip("Python with scipy is not installed")
+				}
+				ts.Setenv("PYTHON", python)
+			},
 			// "exits N ARGS…" runs optstep and checks its exit status.
 			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
 				status := 0
@@ -33,22 +46,41 @@ func TestScripts(t *testing.T) {
 	})
 }
 
-// pythonWith returns a Python that has those modules, or skips the test. A system's own may not be first on the PATH.
-func pythonWith(t testing.TB, modules string) string {
-	t.Helper()
-	for _, python := range []string{"python3", "/usr/bin/python3"} {
-		if exec.Command(python, "-c", "import "+modules).Run() == nil {
-			return python
+// skipper is the key of a script's own test.
+type skipper struct{}
+
+// allTools is set in the environment when no test may skip for want of a tool.
+const allTools = "OPTSTEP_ALL_TOOLS"
+
+var pythons sync.Map
+
+// findPython returns a Python that has the module, or "". A system's own may not be first on the PATH.
+func findPython(module string) string {
+	search, _ := pythons.LoadOrStore(module, sync.OnceValue(func() string {
+		for _, python := range []string{"python3", "/usr/bin/python3"} {
+			if exec.Command(python, "-c", "import "+module).Run() == nil {
+				return python
+			}
 		}
+		return ""
+	}))
+	return search.(func() string)()
+}
+
+// pythonWith is findPython for a test that skips without one.
+func pythonWith(t testing.TB, module string) string {
+	t.Helper()
+	python := findPython(module)
+	if python == "" {
+		missing(t, "Python with "+module)
 	}
-	missing(t, "Python with "+modules)
-	return ""
+	return python
 }
 
 // missing skips a test for want of a tool, unless all the tools are meant to be there.
 func missing(t testing.TB, tool string) {
 	t.Helper()
-	if os.Getenv("OPTSTEP_ALL_TOOLS") != "" {
+	if os.Getenv(allTools) != "" {
 		t.Fatalf("%s is not installed", tool)
 	}
 	t.Skipf("%s is not installed", tool)

@@ -26,12 +26,22 @@ type answer struct {
 type finding struct {
 	Code, Severity, Explanation string
 	Subjects                    []string
-	Remedy                      struct{ Flags []string }
+	Remedy                      struct {
+		Flags     []string
+		Arguments map[string]string
+		F         json.RawMessage
+	}
 }
 
-func ask(t *testing.T, args ...string) (a answer) {
+func ask(t *testing.T, args ...string) answer {
+	t.Helper()
+	return askIn(t, "", args...)
+}
+
+func askIn(t *testing.T, folder string, args ...string) (a answer) {
 	t.Helper()
 	cmd := exec.Command("optstep", append(args, "--json")...)
+	cmd.Dir = folder
 	var complaints strings.Builder
 	cmd.Stderr = &complaints
 	output, _ := cmd.Output() // status 1 is expected
@@ -52,6 +62,9 @@ type expectation struct {
 	Also     []string // each is among the findings
 	Args     []string // in place of the case's own file
 	Says     string   // is in its explanation
+	FBelow   *float64 `json:"f_below"` // it has arguments, with which the script's own solver gets below this
+
+	folder string
 }
 
 func (want expectation) reachedBy(a answer) bool {
@@ -68,7 +81,7 @@ func (want expectation) reachedBy(a answer) bool {
 }
 
 func (want expectation) check(t *testing.T, args ...string) {
-	a := ask(t, append([]string{"why"}, args...)...)
+	a := askIn(t, want.folder, append([]string{"why"}, args...)...)
 	if (len(want.Causes) == 0 || want.MaySolve) && want.reachedBy(a) && a.Verdict == "sound" {
 		return
 	}
@@ -88,6 +101,10 @@ func (want expectation) check(t *testing.T, args ...string) {
 	}
 	if !strings.Contains(first.Explanation, want.Says) || want.Remedy && first.Remedy.Flags == nil {
 		t.Errorf("want %q and a remedy (%v), got %+v", want.Says, want.Remedy, first)
+	}
+	var reached float64
+	if want.FBelow != nil && (first.Remedy.Arguments == nil || json.Unmarshal(first.Remedy.F, &reached) != nil || reached >= *want.FBelow) {
+		t.Errorf("want arguments that reach %v, got %+v", *want.FBelow, first)
 	}
 	if flags := first.Remedy.Flags; flags != nil {
 		if cured := ask(t, slices.Concat([]string{"run"}, args, flags)...); cured.Status != "converged" || !want.reachedBy(cured) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -26,14 +27,25 @@ type Watch struct {
 	input      []float64
 }
 
+var element = regexp.MustCompile(`[\pL_][\pL\d_]*\[\d+\]`)
+
 // NewWatch compiles a formula for a branch's problem. A quantity's name beats a
 // variable's, which can still be had as x[i].
 func NewWatch(text string, b *Branch) (*Watch, error) {
-	expr, err := formula.Parse(text)
+	p, _ := b.Loaded.Whole()
+	written := text
+	if b.Loaded.Call != nil { // a script's own indexes may count from 0
+		written = element.ReplaceAllStringFunc(text, func(name string) string {
+			if i := slices.Index(p.Variables, name); i >= 0 {
+				return fmt.Sprintf("x[%d]", i+1)
+			}
+			return name
+		})
+	}
+	expr, err := formula.Parse(written)
 	if err != nil {
 		return nil, err
 	}
-	p, _ := b.Loaded.Whole()
 	params := b.Loaded.Params()
 	n, w := len(p.Start), &Watch{Text: text, FromRecord: true}
 	scope := formula.Scope{Scalars: map[string]int{}, Vectors: map[string]formula.Span{}, Constants: map[string]float64{"n": float64(n)}}

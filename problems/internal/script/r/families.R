@@ -1,11 +1,14 @@
 # How each solver poses its problem, how it ends, and what can be changed in its call.
 
-# nolint start: object_usage_linter. These files are read as one.
+# These files are read as one, which the linter cannot know.
+# nolint start: object_usage_linter.
 many <- 100000
 
 vector_text <- function(values, labels = NULL) {
   items <- vapply(values, format, "", digits = 15)
-  if (!is.null(labels) && all(nzchar(labels))) items <- paste(ifelse(labels == make.names(labels), labels, sprintf("`%s`", labels)), "=", items)
+  if (!is.null(labels) && all(nzchar(labels))) {
+    items <- paste(ifelse(labels == make.names(labels), labels, sprintf("`%s`", labels)), "=", items)
+  }
   paste0("c(", paste(items, collapse = ", "), ")")
 }
 
@@ -73,7 +76,8 @@ optim_family <- list(
     call$success <- result$convergence == 0
     call$stop <- if (call$success) "success" else if (result$convergence == 1) "limit" else "gave-up"
     words <- c("1" = "maxit was reached", "10" = "the simplex is degenerate")[as.character(result$convergence)]
-    call$message <- paste(c(paste("convergence =", result$convergence), if (is.na(words)) result$message else words), collapse = ": ")
+    if (is.na(words)) words <- result$message
+    call$message <- paste(c(paste("convergence =", result$convergence), words), collapse = ": ")
     if (call$success && call$method %in% c("Nelder-Mead", "BFGS", "CG")) {
       call$rule <- sprintf("f changed by less than reltol = %.3g of its value", c(call$control$reltol, 1.49e-8)[1])
     } else if (grepl("FACTR", call$message)) {

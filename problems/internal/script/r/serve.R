@@ -1,6 +1,7 @@
 # Runs the script as Rscript would, reports one call of a solver, and serves that call's function.
 
-# nolint start: object_usage_linter. These files are read as one.
+# These files are read as one, which the linter cannot know.
+# nolint start: object_usage_linter.
 main <- function(requests, file, wanted) {
   watcher$requests <- requests
   watcher$file <- file
@@ -16,7 +17,7 @@ main <- function(requests, file, wanted) {
 run <- function(file) {
   Sys.setenv(LANGUAGE = "en")
   leave <- function(save = "default", status = 0, ...) stop(structure(class = c("quit", "condition"), list(status = status)))
-  attach(list(quit = leave, q = leave), name = "optstep", warn.conflicts = FALSE) # nolint: undesirable_function_linter.
+  attach(list(quit = leave, q = leave), name = "optstep", warn.conflicts = FALSE)
   here <- function() sprintf(" (%s, line %d)", file, watcher$line)
   watcher$line <- 1L
   options(warn = 1)
@@ -33,7 +34,9 @@ run <- function(file) {
     quit = function(q) if (q$status == 0) "" else paste0("it called quit(status = ", q$status, ")", here()),
     interrupt = function(i) paste0("it was still running", here(), " when its time was up; a slow one needs a longer --timeout"),
     packageNotFoundError = function(e) paste0("it needs the package ", e$package, here(), ", which this R does not have"),
-    error = function(e) if (identical(conditionMessage(e), watcher$last$message)) "" else paste0("it raised: ", conditionMessage(e), here())
+    error = function(e) {
+      if (identical(conditionMessage(e), watcher$last$message)) "" else paste0("it raised: ", conditionMessage(e), here())
+    }
   )
 }
 
@@ -91,7 +94,8 @@ defect <- function(call) {
     return(list(words = "The function returns complex numbers.", cure = "Work with the real and imaginary parts, or with Mod()."))
   }
   if (!isTRUE(call$squares) && length(value) != 1) {
-    return(list(words = sprintf("The function returns %d values, but the solver needs one.", length(value)), cure = "Return their sum."))
+    words <- sprintf("The function returns %d values, but the solver needs one.", length(value))
+    return(list(words = words, cure = "Return their sum."))
   }
   slopes <- if (!is.null(call$derivative)) tryCatch(call$derivative(call$start), error = function(e) call$start)
   if (!is.null(slopes) && length(slopes) != length(call$start)) {

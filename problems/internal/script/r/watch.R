@@ -1,6 +1,7 @@
 # Notes the calls of solvers, and keeps the one to report.
 
-# nolint start: object_usage_linter. These files are read as one.
+# These files are read as one, which the linter cannot know.
+# nolint start: object_usage_linter.
 watcher <- new.env()
 watcher$summaries <- list()
 watcher$depth <- 0
@@ -98,7 +99,7 @@ finish <- function(call) {
   if (!watcher$active) {
     return()
   }
-  outcome <- c("succeeded", "warned", "failed", "raised")[max(1, which(c(FALSE, length(call$warnings) > 0, !call$success, raised)))]
+  outcome <- names(which(c(raised = raised, failed = !call$success, warned = length(call$warnings) > 0, succeeded = TRUE)))[1]
   call$summary <- list(call = paste0("stats::", call$name), file = watcher$file, line = call$line, outcome = outcome)
   watcher$summaries[[length(watcher$summaries) + 1]] <- call$summary
   call$number <- length(watcher$summaries)

@@ -6,7 +6,7 @@ import inspect
 import math
 import re
 from dataclasses import dataclass
-from typing import Any, Callable
+from typing import Any, Callable, Dict, List
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from .posed import Array, Posed, flat
 # Past this many numbers, only the points that improve on all before are kept.
 MAX_RECORDED = 600_000
 LIMIT = re.compile(r"max(imum|\.)? ?(number|fev|fun|iter)|iteration limit|(exceeds|reached) limit|too many", re.I)
+
+# The arguments that carry out each idea.
+Ways = Dict[str, List[Dict[str, str]]]
 
 
 @dataclass
@@ -74,6 +77,9 @@ class Call:
 
     def recording(self, function: Callable[..., Any], point: Callable[..., Any], f: Callable[[Any], float]) -> Any:
         """Wraps the user's function. point takes its arguments, and f its result."""
+        if {**self.arguments, **(self.arguments.get("options") or {})}.get("workers") is not None:
+            return function  # it is sent to other processes, which could not report back
+
         def wrapper(*args: Any, **kwargs: Any) -> Any:
             if self.evaluations > self.allowance:
                 raise Exhausted

@@ -20,7 +20,7 @@ def defect(call: Call, posed: Posed) -> dict[str, object] | None:
         found = call.misuse() or wrong_value(posed, value) or (None if call.success else wrong_derivative(call, posed))
     except Exception:
         return None
-    return found and {"words": found[0], "cure": found[1]}
+    return {"words": found[0], "cure": found[1]} if found else None
 
 
 def missing_data(posed: Posed) -> dict[str, object] | None:
@@ -42,7 +42,8 @@ def wrong_value(posed: Posed, value: object) -> tuple[str, str] | None:
         return ("The residuals are complex numbers, but the solver takes only real ones.",
                 "Fit both parts: join them in the model and in the data alike, with np.concatenate([z.real, z.imag]).")
     if np.iscomplexobj(array):
-        return "The function returns a complex number, which cannot be minimized.", "Return a real one, such as np.sum(np.abs(r)**2)."
+        return ("The function returns a complex number, which cannot be minimized.",
+                "Return a real one, such as np.sum(np.abs(r)**2).")
     if not posed.squares and array.size != 1:
         return (f"The function returns an array of shape {array.shape}, but this solver needs one number.",
                 "Return their sum of squares, or use least_squares. If it returns f and its gradient, pass jac=True.")

@@ -2,13 +2,14 @@
 from __future__ import annotations
 
 import copy
+import re
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from . import source
-from .call import Call, Wish
+from .call import Call, Ways, Wish
 from .posed import Array, Posed, flat, spread, sum_of_squares
 from .scipy_fits import MINPACK_RULES
 from .scipy_minimize import MANY
@@ -29,7 +30,7 @@ class Lmfit(Call):
         self.names = [name for name, parameter in self.params.items() if not parameter.expr]
         self.start = self.point_of(self.params)
         self.function = self.minimizer.userfcn
-        self.model = getattr(self.minimizer, "model", None)
+        self.model: Any = getattr(self.minimizer, "model", None)
         self.extra, self.named = tuple(self.minimizer.userargs or ()), dict(self.minimizer.userkws or {})
         own = self.original.__name__
         self.method = self.arguments.get("method", {"minimize": "leastsq", "scalar_minimize": "Nelder-Mead"}.get(own, own))
@@ -63,7 +64,8 @@ class Lmfit(Call):
         self.end, self.success = self.point_of(result.params), bool(result.success)
         self.message = str(getattr(result, "message", "") or "it returned")
         if self.method == "leastsq":
-            self.rule = MINPACK_RULES.get(getattr(result, "ier", 0), "").format(ftol=1.5e-8, xtol=1.5e-8).replace(" = 1.5e-08", "")
+            rule = MINPACK_RULES.get(getattr(result, "ier", 0), "")
+            self.rule = re.sub(r" = \{.*?\}", "", rule)  # its tolerances differ between versions
         if self.success and self.method in SQUARES and not result.errorbars:
             self.warnings.append("Covariance of the parameters could not be estimated")
 
@@ -78,7 +80,8 @@ class Lmfit(Call):
             return self.cleaned(self.function(self.at(x), *self.extra, **self.named))
 
         posed = Posed(self.names, value, squares=True, data=source.data_of(self.function, self.extra, self.named))
-        posed.lower, posed.upper = (np.array([getattr(self.params[name], end) for name in self.names]) for end in ("min", "max"))
+        posed.lower = np.array([self.params[name].min for name in self.names])
+        posed.upper = np.array([self.params[name].max for name in self.names])
         posed.held = [i for i, name in enumerate(self.names) if not self.params[name].vary]
         posed.absolute_sigma = not self.minimizer.scale_covar
         if self.model is not None and not np.iscomplexobj(self.extra[0]):
@@ -112,12 +115,14 @@ class Lmfit(Call):
             if self.model is not None:  # Model.fit takes a start for each parameter by its name
                 start = {name: repr(v) for name, v in values.items()}
             elif self.written("params"):
-                start = {"params": f"(lambda p: [p[k].set(value=v) for k, v in {values}.items()] and p)({self.written('params')}.copy())"}
+                setting = f"lambda p: [p[k].set(value=v) for k, v in {values}.items()] and p"
+                start = {"params": f"({setting})({self.written('params')}.copy())"}
             else:
                 return []
         chooses = self.original.__name__ == "minimize"
         methods = [{"method": repr(method)} for method in (*SQUARES, "nelder") if method != self.method and chooses]
-        ways = {"same": [{}], "longer": [{"max_nfev": str(MANY)}], "method": methods, "values-only": methods[-1:]}
+        ways: Ways = {"same": [{}], "longer": [{"max_nfev": str(MANY)}], "method": methods,
+                      "values-only": methods[-1:]}
         if self.model is not None:
             ways["finite"] = [{"nan_policy": "'omit'"}]
         return [{**start, **way} for way in ways.get(wish.idea, [])]

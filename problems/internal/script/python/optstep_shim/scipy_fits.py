@@ -6,7 +6,7 @@ from typing import Any, Callable
 import numpy as np
 
 from . import source
-from .call import Call, Wish
+from .call import Call, Ways, Wish
 from .posed import Array, Posed, dense, flat, literal, spread, sum_of_squares
 from .scipy_minimize import MANY, rounded
 
@@ -100,7 +100,8 @@ class LeastSquares(Call):
             posed.lower, posed.upper = spread(lower, count), spread(upper, count)
         posed.robust = self.arguments.get("loss", "linear") != "linear"
         extra = self.arguments.get("args", ())
-        posed.data = source.data_of(function, extra if isinstance(extra, (tuple, list)) else (extra,), self.arguments.get("kwargs"))
+        listed = extra if isinstance(extra, (tuple, list)) else (extra,)
+        posed.data = source.data_of(function, listed, self.arguments.get("kwargs"))
         return posed
 
     def alternatives(self, wish: Wish) -> list[dict[str, str]]:
@@ -117,10 +118,11 @@ class LeastSquares(Call):
         wider = [{"epsfcn": f"{step ** 2:g}"} if self.minpack else {"diff_step": f"{step:g}"} for step in (1e-4, 1e-3, 1e-2)]
         other = ["trf", "dogbox"] if "bounds" in self.arguments or "loss" in self.arguments else ["trf", "lm"]
         methods = [{"method": repr(method)} for method in other if method != self.method and not self.name.endswith("leastsq")]
-        return {
+        ways: Ways = {
             "same": [{}], "longer": [longer], "tighter": [tight, {**tight, **longer}], "scale": scaled, "wider": wider,
             "differences": [{self.derivative_key: "None" if self.minpack else "'2-point'"}], "method": methods,
-        }.get(wish.idea, [])
+        }
+        return ways.get(wish.idea, [])
 
 
 class CurveFit(LeastSquares):

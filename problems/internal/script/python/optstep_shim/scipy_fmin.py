@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .call import Wish
+from .call import Ways, Wish
 from .posed import flat, literal
 from .scipy_minimize import MANY, Minimize, rounded
 
@@ -73,4 +73,5 @@ class Fmin(Minimize):
         if wish.idea == "differences" and not self.paired:
             jacobians = {key: "None" for key in ("fprime_eqcons", "fprime_ieqcons") if self.arguments.get(key)}
             return [{"fprime": "None", **jacobians, **({"approx_grad": "True"} if self.may_pair else {})}]
-        return {"same": [{}], "longer": [longer]}.get(wish.idea, [])
+        plain: Ways = {"same": [{}], "longer": [longer]}
+        return plain.get(wish.idea, [])

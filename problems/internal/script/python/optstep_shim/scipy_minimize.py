@@ -113,8 +113,11 @@ class Minimize(Call):
             function, jacobian, extra, low, high = constraint.fun, constraint.jac, (), constraint.lb, constraint.ub
         if getattr(function, "__name__", "<").isidentifier():
             name += f" ({function.__name__})"
-        uses_jacobian = callable(jacobian) and self.method not in VALUES_ONLY
-        return Block(name, lambda x: function(x, *extra), low, high, (lambda x: jacobian(x, *extra)) if uses_jacobian else None)
+        block = Block(name, lambda x: function(x, *extra), low, high)
+        if callable(jacobian) and self.method not in VALUES_ONLY:
+            slope: Any = jacobian
+            block.jacobian = lambda x: slope(x, *extra)
+        return block
 
     def misuse(self) -> tuple[str, str] | None:
         if self.end is None or self.method not in RULES:
@@ -144,8 +147,8 @@ class Minimize(Call):
         longer = self.longer(self.method)
         differenced = not self.given.get("jac") and self.method in ("BFGS", "CG", "L-BFGS-B", "TNC", "SLSQP")
         if wish.idea == "tighter":
-            return [self.with_options(**dict.fromkeys(tolerances, tolerance), **more)
-                    for tolerance, more in ((1e-10, {}), (1e-14, longer), (1e-30, longer))]
+            tight = [self.with_options(**dict.fromkeys(tolerances, tolerance), **longer) for tolerance in (1e-14, 1e-30)]
+            return [self.with_options(**dict.fromkeys(tolerances, 1e-10)), *tight]
         if wish.idea == "looser":
             return [self.with_options(**dict.fromkeys(tolerances, tolerance)) for tolerance in (1e-4, 1e-3, 1e-2, 1e-1)]
         if wish.idea == "longer":

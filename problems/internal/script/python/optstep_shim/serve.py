@@ -144,7 +144,8 @@ class Server:
             answer["normals"] = [normal for sides in self.sides for normal in sides.normals(x)]
         if "gradient" in request["want"] and posed.derivative is not None:
             slopes = flat(posed.derivative(x.copy()))
-            answer["jacobian" if posed.squares else "gradient"] = slopes.reshape((values.size, x.size) if posed.squares else x.size)
+            name, shape = ("jacobian", [values.size, x.size]) if posed.squares else ("gradient", [x.size])
+            answer[name] = slopes.reshape(shape)
         if "hessian" in request["want"] and posed.hessian is not None:
             answer["hessian"] = dense(posed.hessian(x.copy())).astype(float).reshape(x.size, x.size)
         return answer

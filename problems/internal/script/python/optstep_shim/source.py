@@ -26,7 +26,7 @@ def argument(filename: str, line: int, function: str, order: list[str], keyword:
     if len(named or calls) != 1 or any(isinstance(node, ast.Starred) for node in (named or calls)[0].args):
         return None
     call = (named or calls)[0]
-    given = {**dict(zip(order, call.args)), **{item.arg: item.value for item in call.keywords}}
+    given = {**dict(zip(order, call.args)), **{item.arg or "": item.value for item in call.keywords}}
     segment = ast.get_source_segment(text, given[keyword]) if keyword in given else None
     return " ".join(segment.split()) if segment else None
 

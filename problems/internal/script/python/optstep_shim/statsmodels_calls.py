@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import source
-from .call import Call, Wish
+from .call import Call, Ways, Wish
 from .posed import Posed, flat, literal
 from .scipy_minimize import VALUES_ONLY, limits_of
 from .watcher import Watcher
@@ -77,7 +77,8 @@ class Statsmodels(Call):
         longer = {"maxiter": "5000"}
         methods = [{"method": repr(method), **longer} for method in ("newton", "bfgs", "nm") if method != self.method]
         tighter = {"gtol": "1e-10", **longer} if self.method in ("bfgs", "cg") else methods[0]
-        ways = {"same": [{}], "longer": [longer], "tighter": [tighter], "method": methods, "values-only": methods[-1:]}
+        ways: Ways = {"same": [{}], "longer": [longer], "tighter": [tighter], "method": methods,
+                      "values-only": methods[-1:]}
         return [{**start, **way} for way in ways.get(wish.idea, [])]
 
     def again(self, changes: dict[str, Any]) -> Call:
