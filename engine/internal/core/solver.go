@@ -14,7 +14,9 @@ type Solver struct {
 	Stride int
 	// DifferenceSteps are the last that it took in each variable, or nil.
 	DifferenceSteps []float64
-	Defect          *SolverDefect
+	// NotFiniteAt is a point, among the last that it evaluated, at which f was not finite.
+	NotFiniteAt []float64
+	Defect      *SolverDefect
 
 	NoCovariance bool // it could not estimate one
 	Robust       bool // its loss already discounts outliers
@@ -91,5 +93,5 @@ func (s *Solver) Ending(feasible bool) *Stop {
 	case StopFunctionRaised:
 		reason, words = FunctionRaised, " ended when the function raised "
 	}
-	return &Stop{Reason: reason, Phrase: Literal(s.Name + words + s.Message)}
+	return &Stop{Reason: reason, Phrase: Literal(s.Name + words + s.Message), NotFiniteAt: s.NotFiniteAt}
 }

@@ -179,6 +179,7 @@ func (v view) constrain(q, p *Problem) {
 // solver returns a solver's account in the free variables.
 func (v view) solver(s core.Solver) *core.Solver {
 	s.Steps, s.DifferenceSteps = slices.Clone(s.Steps), v.part(s.DifferenceSteps)
+	s.NotFiniteAt = v.part(s.NotFiniteAt)
 	for k, step := range s.Steps {
 		s.Steps[k].Tried = nil
 		for _, x := range step.Tried {

@@ -28,6 +28,7 @@ func (s *Script) Problem(client *program.Client) *engine.Problem {
 	p.Solver = &engine.Solver{
 		Name: r.Name(), Stop: engine.SolverStop(r.Stop), Message: r.Message, Rule: r.Rule,
 		Steps: t.steps, Stride: r.stride(len(t.iterates)), DifferenceSteps: t.differences, Defect: (*engine.SolverDefect)(r.Defect),
+		NotFiniteAt:  r.lastUndefined(),
 		NoCovariance: r.NoCovariance, Robust: r.Robust, Classifies: r.Binary, FromZero: !strings.Contains(r.Where.Call, "::"),
 	}
 	if r.Direct {
@@ -66,6 +67,16 @@ func (r *Run) data() *engine.Data {
 		data.Columns = map[string][]float64{r.Labels[0]: r.Inputs}
 	}
 	return data
+}
+
+// lastUndefined returns a point of a failed run's last gradient or search at which f was not finite, or nil.
+func (r *Run) lastUndefined() []float64 {
+	for i := len(r.Points) - 1; i >= max(0, len(r.Points)-2*len(r.Start)-3) && !r.Success; i-- {
+		if !number.Finite(r.Values[i]) && number.AllFinite(r.Points[i]) {
+			return r.Points[i]
+		}
+	}
+	return nil
 }
 
 // stride spaces the gradients that the timeline measures, so that they take about a second.

@@ -67,6 +67,9 @@ func NewWatch(text string, b *Branch) (*Watch, error) {
 	}
 	scope.Vectors["x"], scope.Vectors["g"] = formula.Span{First: first, Len: n}, formula.Span{First: first + n, Len: n}
 	addVariables(scope, p.Variables, first)
+	if b.Loaded.Call != nil {
+		scope.Vectors["x"] = formula.Span{First: first, Len: n}
+	}
 	if scope.Size = first; w.usesPoint {
 		scope.Size, w.FromRecord = first+2*n, false
 	}

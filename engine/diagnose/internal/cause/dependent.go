@@ -46,6 +46,11 @@ func dependentConstraints(l *experiment.Lab) *Finding {
 		f.Detail = say("They meet in a cusp, where the multipliers grow without limit: one has reached %v. "+
 			"A tiny violation is a large error in x there.", largest)
 	}
+	repeatsEquality := !slices.ContainsFunc(d.Rows, func(i int) bool { return !b.Rows.All[i].Equality })
+	if !f.Fault && repeatsEquality && l.Solver() != nil && fellShort(l) {
+		f.Fault, f.Changes, f.Advice = true, Sturdy(l), "Drop one of them, since the others imply it."
+		f.Detail = "That makes the solver's own equations singular, and it stopped short of the minimum."
+	}
 	return f
 }
 

@@ -10,7 +10,8 @@ import (
 
 func notFinite(l *experiment.Lab) *Finding {
 	at, raised := l.Ending.NotFiniteAt, l.Ending.Reason == core.FunctionRaised
-	if l.Status() != core.Failed && l.Status() != core.Diverged { // trials outside the domain matter only if the run ended against its edge
+	metByTheirs := l.Solver() != nil && at != nil && !hitLimit(l) && fellShort(l)
+	if l.Status() != core.Failed && l.Status() != core.Diverged && !metByTheirs { // trials outside the domain matter only if the run ended against its edge
 		if at = l.DomainEdge(); at != nil && !fellShort(l) && l.Constrained() {
 			return nil
 		}
@@ -30,6 +31,9 @@ func notFinite(l *experiment.Lab) *Finding {
 	case raised:
 		f.Headline = "The function raised an error at a point that the method tried, though it works at others."
 		f.Advice, f.Changes = "Return inf or nan there, so that the method can back away. "+keepInside, changes(l, "method=nelder-mead")
+	case metByTheirs:
+		f.Headline = "The solver stopped on meeting a point where the function does not exist."
+		f.Advice, f.Changes = keepInside, Sturdy(l)
 	case l.Status() == core.Failed && l.Untested():
 		f.Headline = "A step landed where the function or its slope does not exist."
 		f.Advice = "Use a line search, which backs away from such points, or add bounds that keep the variables inside the domain."

@@ -45,10 +45,27 @@ func (l *Lab) Polished() *Polished {
 		if len(earlier) == 0 {
 			earlier = append(earlier, from)
 		}
-		return l.polish(from, earlier, l.share(share))
+		return l.thisSideOfInfinity(from, earlier[0], l.polish(from, earlier, l.share(share)))
 	})
 	if p.Fate == Unfinished {
 		l.Skip("a stronger method did not come to rest within its share of the budget")
+	}
+	return p
+}
+
+// thisSideOfInfinity is for a run that was heading off, and a long step that came back from
+// the far side with a variable's sign reversed. That is another basin, and the run's own fate is the asymptote.
+func (l *Lab) thisSideOfInfinity(from, began Point, p *Polished) *Polished {
+	const grown = 30
+	for i, v := range from.X {
+		if v*p.X[i] >= 0 || v*began.X[i] <= 0 || math.Abs(v) < grown*math.Abs(began.X[i]) {
+			continue
+		}
+		sizes := l.sizesAt(from.X)
+		if h := l.follow(l.profile(from, sizes, i, linalg.Sub(from.X, began.X)), began); h.fate == Asymptote {
+			return &Polished{Point: from, Fate: Asymptote, Sizes: sizes, Way: h.way}
+		}
+		break
 	}
 	return p
 }

@@ -13,7 +13,7 @@ import (
 var ideas = map[string][]string{
 	"program-error":         {"differences"},
 	"wrong-derivative":      {"differences"},
-	"not-finite":            {"finite", "method", "values-only"},
+	"not-finite":            {"finite", "scale", "method", "values-only"},
 	"unbounded":             {"maximize"},
 	"noise":                 {"wider", "values-only"},
 	"kink":                  {"values-only"},
