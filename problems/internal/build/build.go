@@ -69,11 +69,12 @@ func (b *Built) clone() *Built {
 
 func (b *Built) compile() error {
 	build := b.buildFormulas
-	if b.Native != nil {
+	switch {
+	case b.Native != nil:
 		build = b.buildNative
-	} else if b.Script != nil {
+	case b.Script != nil:
 		build = b.buildScript
-	} else if b.Command != nil {
+	case b.Command != nil:
 		build = b.buildProgram
 	}
 	if err := b.checkStatistics(); err != nil {
