@@ -37,9 +37,17 @@ type Remedy struct {
 	Change     *engine.Change
 	F          float64
 	Iterations int
-	// Arguments stand in place of Change for a script's own solver: source text by keyword,
-	// set only if it was called with them and ended well, at F.
-	Arguments map[string]string
+
+	cure *remedy.Cure // a pointer, so that remedies can be compared
+}
+
+// Arguments stand in place of Change for a script's own solver: source text by keyword.
+// They are nil unless it was called with them and ended well, at F.
+func (r Remedy) Arguments() map[string]string {
+	if r.cure == nil {
+		return nil
+	}
+	return r.cure.Arguments
 }
 
 // Verdict says whether a run's answer can be trusted.
@@ -141,7 +149,7 @@ func publishRemedy(run *engine.Run, lab *experiment.Lab, f *cause.Finding) Remed
 		return Remedy{Advice: f.Advice}
 	}
 	if cure.Arguments != nil {
-		return Remedy{Advice: f.Advice, Arguments: cure.Arguments, F: cure.F}
+		return Remedy{Advice: f.Advice, F: cure.F, cure: cure}
 	}
 	change := &engine.Change{Settings: cure.Settings, X: lab.Origin()}
 	if cure.Start != nil {

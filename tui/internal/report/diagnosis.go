@@ -64,8 +64,8 @@ func NewDiagnosis(r *diagnose.Report, budget int, flags func(diagnose.Remedy) []
 		}
 		if tried := found.Remedy; tried.Change != nil {
 			f.Remedy = Remedy{Advice: tried.Advice, Flags: flags(tried), F: new(Number(tried.F)), Iterations: &tried.Iterations, Change: tried.Change}
-		} else if tried.Arguments != nil {
-			f.Remedy.Arguments, f.Remedy.F = tried.Arguments, new(Number(tried.F))
+		} else if tried.Arguments() != nil {
+			f.Remedy.Arguments, f.Remedy.F = tried.Arguments(), new(Number(tried.F))
 		}
 		d.Findings = append(d.Findings, f)
 	}
