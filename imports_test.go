@@ -14,9 +14,9 @@ import (
 // A folder's subfolders stand with it, unless they are listed themselves.
 var rooms = strings.Fields(`
 	engine/internal/linalg engine/internal/qp engine/internal/core engine/internal/kkt
-	engine/internal/linesearch engine/internal/quasi
+	engine/internal/listing engine/internal/linesearch engine/internal/quasi
 	engine/internal/objective engine/internal/method engine/internal/config engine/internal/verdict
-	engine/internal/driver engine/internal/history engine/internal/measure engine
+	engine/internal/driver engine/internal/history engine/internal/measure engine/internal/moment engine
 	engine/diagnose/internal/experiment engine/diagnose/internal/cause engine/diagnose/internal/remedy engine/diagnose
 
 	problems/internal/number problems/internal/limit problems/internal/textfile problems/internal/document

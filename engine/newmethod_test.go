@@ -52,7 +52,7 @@ func register(t *testing.T, rule coordinate) {
 	method.Table = append(method.Table, &method.Row{
 		Name: "coordinate", Family: "line search", Summary: "descend along the steepest variable",
 		Traits: method.ChoosesStep | method.SearchesLine | method.GradientStep | method.FirstOrder,
-		Start:  descent.With(func(*core.Env, int) descent.Rule { return rule }),
+		Start:  descent.With(func(*core.Env, core.Point) descent.Rule { return rule }),
 		Uses:   []string{"line-search", "step", "c1", "c2"},
 	})
 }

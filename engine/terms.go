@@ -4,6 +4,7 @@ import (
 	"optstep/engine/internal/config"
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/method"
+	"optstep/engine/internal/moment"
 )
 
 // Term is one word of a vocabulary: a method, setting, quantity, event or reason.
@@ -30,7 +31,7 @@ func Methods() []Term {
 func SettingTerms() []Term {
 	var terms []Term
 	for _, s := range config.Table {
-		terms = append(terms, Term{Name: s.Name, Summary: s.Summary, Choices: s.Choices(), Default: s.Default})
+		terms = append(terms, Term{Name: s.Name, Summary: s.Help(), Choices: s.Choices(), Default: s.Default})
 	}
 	return terms
 }
@@ -45,6 +46,15 @@ func Quantities() []Term {
 			group = "measured"
 		}
 		terms = append(terms, Term{Name: q.Name, Summary: q.Summary, Group: group})
+	}
+	return terms
+}
+
+// Locals lists the names that [Moment.Local] accepts.
+func Locals() []Term {
+	var terms []Term
+	for _, local := range moment.Names {
+		terms = append(terms, Term{Name: local.Name, Summary: local.Summary})
 	}
 	return terms
 }

@@ -60,13 +60,15 @@ type Change struct {
 	Problem *Problem
 	// X, if set, is the point to go on from.
 	X []float64
+	// Matrix, if set, replaces the quasi-Newton matrix B. It is given by rows.
+	Matrix []float64
 }
 
 // Fork returns a new run that shares the iterations before k and goes on from
 // iteration k. What the method has learned carries over if it still applies.
 func (t *Timeline) Fork(ctx context.Context, k int, change Change) (*Run, error) {
 	parent := t.owner(k)
-	inner, err := parent.inner.Fork(ctx, k, change.Settings, change.Problem.inner(), change.X)
+	inner, err := parent.inner.Fork(ctx, k, change.Settings, change.Problem.inner(), change.X, change.Matrix)
 	if err != nil {
 		return nil, publicError(err)
 	}

@@ -63,7 +63,9 @@ func execute(ctx context.Context, c *console) (err error) {
 			err = report.Bug(fmt.Sprint(cause))
 		}
 	}()
-	return newRoot(c).ExecuteContext(ctx)
+	root := newRoot(c)
+	root.SetArgs(joinSwitches(os.Args[1:]))
+	return root.ExecuteContext(ctx)
 }
 
 // release is the version of a build that the module system has not stamped.

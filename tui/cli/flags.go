@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -75,11 +76,30 @@ func (f *problemFlags) registerSetting(cmd *cobra.Command, term engine.Term) {
 	}
 	flag := cmd.Flags().VarPF(settingValue{f.given, term.Name}, term.Name, shorthand, summary)
 	flag.Annotations = map[string][]string{groupKey: {settingGroup}}
-	if strings.Join(term.Choices, " ") == "true false" {
+	if isSwitch(term) {
 		flag.NoOptDefVal = "true"
 	}
 	// The only error is for a flag that does not exist.
 	_ = cmd.RegisterFlagCompletionFunc(term.Name, cobra.FixedCompletions(term.Choices, cobra.ShellCompDirectiveNoFileComp))
+}
+
+func isSwitch(term engine.Term) bool { return slices.Equal(term.Choices, []string{"true", "false"}) }
+
+// joinSwitches turns "--textbook false" into "--textbook=false". A flag that needs no value would not take the next word.
+func joinSwitches(args []string) (joined []string) {
+	terms := engine.SettingTerms()
+	for i, arg := range args {
+		if arg == "--" {
+			return append(joined, args[i:]...)
+		}
+		if i > 0 && (arg == "true" || arg == "false") &&
+			slices.ContainsFunc(terms, func(term engine.Term) bool { return isSwitch(term) && args[i-1] == "--"+term.Name }) {
+			joined[len(joined)-1] += "=" + arg
+		} else {
+			joined = append(joined, arg)
+		}
+	}
+	return append([]string{}, joined...)
 }
 
 // settingValue is a flag that writes to the settings; the engine checks it.

@@ -3,13 +3,17 @@ package config
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/linesearch"
 	"optstep/engine/internal/method"
 	"optstep/engine/internal/objective"
+	"optstep/engine/internal/quasi"
 )
 
 var preconditionerOf = map[string]string{"omega": "ssor", "block": "block-jacobi", "degree": "polynomial"}
@@ -43,7 +47,11 @@ func (r *Resolved) useless(s Setting, p *objective.Problem) string {
 		return "scaling would turn the ball into an ellipsoid; rescale the variables in the formula"
 	case s.Name == "min-eig" && r.Modify != "shift" && r.Modify != "flip":
 		return "modify=" + r.Modify + " does not use it; it works with modify shift or flip"
-	case s.Name == "difference-step" && (r.Derivatives == "exact" || r.Derivatives == "given" && p.Exact != nil):
+	case s.Name == "radius" && r.Damping > 0:
+		return "under textbook, or with damping given, lm has no radius; damping sets its first λ"
+	case s.Name == "hessian" && r.LearnsMatrix() && !r.HessianH0:
+		return "a quasi-Newton matrix needs no Hessian; it works with h0 hessian"
+	case s.Name == "difference-step" && r.HessianFrom == "" && (r.Derivatives == "exact" || r.Derivatives == "given" && p.Exact != nil):
 		return r.Derivatives + " derivatives do not use it; it works with derivatives central or forward"
 	}
 	return ""
@@ -73,12 +81,45 @@ func (r *Resolved) crossCheck(p *objective.Problem) error {
 		return fail("model", "%v holds n×n numbers, and n = %v is past the limit of %v; use model hessian with trust-cg", r.Model, n, core.MaxDense)
 	case r.Precond != "" && r.Precond != "none" && p.Matrix == nil && n > 4*core.MaxDense:
 		return fail("precond", "finding the entries of a formula's matrix is limited to n = %v; give it as a Matrix Market file", 4*core.MaxDense)
+	case r.FullH0() && r.Method.Is(method.LimitedMemory):
+		return fail("h0", "%v holds no matrix, so it takes only a multiple of I; use bfgs", r.Method.Name)
+	case r.HessianH0 && r.Method.Is(method.ValuesOnly):
+		return fail("h0", "%v uses no derivatives; give a number or a matrix", r.Method.Name)
+	case r.MatrixH0 != nil:
+		if _, err := r.QuasiMatrix(r.MatrixH0, n); err != nil {
+			return &Error{"h0", err}
+		}
+	}
+	switch {
 	case r.Simplex != nil && len(r.Simplex) != n*(n+1):
 		return fail("simplex", "got %v, but %v points of %v need %v", core.Count(len(r.Simplex), "number"), n+1, core.Count(n, "variable"), n*(n+1))
 	case r.Scale != nil && len(r.Scale) != n:
 		return fail("scale", "got %v for %v; give one for each", core.Count(len(r.Scale), "size"), core.Count(n, "variable"))
 	}
 	return nil
+}
+
+// QuasiMatrix reads the rows of a matrix that the method is to use as its own.
+func (r *Resolved) QuasiMatrix(entries []float64, n int) (*mat.SymDense, error) {
+	const asymmetry = 1e-10 // of the largest entry, which rounding may leave
+	if len(entries) != n*n || !linalg.AllFinite(entries) {
+		return nil, fmt.Errorf("got %s, but it needs %d×%[2]d finite ones", core.Count(len(entries), "number"), n)
+	}
+	matrix, allowed := mat.NewSymDense(n, slices.Clone(entries)), asymmetry*linalg.MaxAbs(entries)
+	for i := range n {
+		for j := range i {
+			if math.Abs(entries[i*n+j]-entries[j*n+i]) > allowed {
+				return nil, fmt.Errorf("the matrix must be symmetric, but [%d, %d] differs from [%[2]d, %[1]d]", i+1, j+1)
+			}
+		}
+	}
+	if _, definite := linalg.Cholesky(matrix); !definite && r.MatrixName() != quasi.SR1.Name {
+		return nil, errors.New("the matrix must be positive definite, so that its direction descends; sr1 takes others")
+	}
+	if linalg.Inverse(matrix) == nil {
+		return nil, errors.New("the matrix is singular, so it gives no direction")
+	}
+	return matrix, nil
 }
 
 // either joins alternatives as "a, b or c".

@@ -89,6 +89,16 @@ func read(p *objective.Problem, given map[string]string) (r *Resolved, unused []
 	if err != nil {
 		return nil, nil, err
 	}
+	return readFor(m, p, given)
+}
+
+// Usual returns a method's configuration when nothing is known of the problem and nothing is set.
+func Usual(m *method.Row) *Resolved {
+	r, _, _ := readFor(m, &objective.Problem{Exact: &objective.Exact{}}, nil) // the defaults are valid
+	return r
+}
+
+func readFor(m *method.Row, p *objective.Problem, given map[string]string) (r *Resolved, unused []*Error, err error) {
 	r = &Resolved{Method: m, Given: maps.Clone(given), Effective: map[string]string{}}
 	for _, s := range Table {
 		text, isGiven := given[s.Name]
@@ -138,11 +148,20 @@ func settingNames() []string {
 	return names
 }
 
+// textbookDefaults stand in place of defaults that are heuristics.
+var textbookDefaults = map[string]string{
+	"h0": "identity", "radius": "1", "damping": "1e-3", "simplex-restart": "false", "correction": "false", "penalty": "10",
+}
+
 // fallback is the default of a setting for this method and problem.
 func (r *Resolved) fallback(s Setting, p *objective.Problem) string {
 	switch {
 	case s.Name == "method":
 		return r.Method.Name
+	case r.Textbook && s.Name == "safeguard" && !r.Method.Is(method.Merit): // sqp's own book damps
+		return "skip"
+	case r.Textbook && textbookDefaults[s.Name] != "":
+		return textbookDefaults[s.Name]
 	case s.Name == "line-search" && r.Method.Is(method.Momentum) && r.Given["step"] != "":
 		return "fixed"
 	case s.Name == "model" && r.Method.Is(method.MayBreak) && (!p.HasSecondDerivatives() || r.Given["derivatives"] == "central" || r.Given["derivatives"] == "forward"):

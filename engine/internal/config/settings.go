@@ -2,6 +2,7 @@ package config
 
 import (
 	"math"
+	"slices"
 
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linesearch"
@@ -26,6 +27,18 @@ func (s Setting) Choices() []string {
 	return s.value.choices
 }
 
+// Help returns the summary, with the default of each method that has its own.
+func (s Setting) Help() string {
+	help, said := s.Summary, []string{""}
+	for _, row := range method.Table {
+		if value := row.Defaults[s.Name]; !slices.Contains(said, value) {
+			users := method.Names(func(other *method.Row) bool { return other.Defaults[s.Name] == value })
+			help, said = help+"; "+value+" for "+core.Join(users, "and"), append(said, value)
+		}
+	}
+	return help
+}
+
 var inf = math.Inf(1)
 
 // MaxIterations bounds max-iter, because a few numbers are kept for every iteration.
@@ -45,10 +58,12 @@ var Table = []Setting{
 	{Name: "method", common: true, rebuilds: true,
 		Summary: "the method; by default one that suits the problem",
 		value:   valueKind{parse: parseMethod}},
+	{Name: "textbook", common: true, rebuilds: true,
+		Summary: "run the plain algorithm, as worked by hand, with no safeguard that its listing does not show",
+		value:   flag(func(c *core.Config) *bool { return &c.Textbook })},
 	{Name: "line-search", Default: "strong-wolfe",
-		Summary: "how the step length is chosen; heavy-ball with a step given uses fixed; bb1, bb2, gauss-newton and " +
-			"the proximal and projected methods use armijo",
-		value: word(func(c *core.Config) *string { return &c.LineSearch }, lineSearchNames()...)},
+		Summary: "how the step length is chosen; fixed for heavy-ball with a step given",
+		value:   word(func(c *core.Config) *string { return &c.LineSearch }, lineSearchNames()...)},
 	{Name: "step",
 		Summary: "the fixed step, or the first one tried; by default 1, which searches that can lengthen a step " +
 			"adapt when the direction has no natural length",
@@ -57,13 +72,13 @@ var Table = []Setting{
 		Summary: "the share of the promised decrease that Armijo's condition demands",
 		value:   between(func(c *core.Config) *float64 { return &c.C1 }, 0, 1)},
 	{Name: "c2", Default: "0.9",
-		Summary: "the share of the first slope that Wolfe's condition allows; 0.1 for cg",
+		Summary: "the share of the first slope that Wolfe's condition allows",
 		value:   between(func(c *core.Config) *float64 { return &c.C2 }, 0, 1)},
 	{Name: "shrink", Default: "0.5",
 		Summary: "the factor by which armijo shortens a rejected step",
 		value:   within(func(c *core.Config) *float64 { return &c.Shrink }, 1e-6, 0.99)},
 	{Name: "window", Default: "1",
-		Summary: "backtracking compares with the highest of this many recent values of f; 10 for bb1 and bb2",
+		Summary: "backtracking compares with the highest of this many recent values of f",
 		value:   whole(func(c *core.Config) *int { return &c.Window }, 1, 1000)},
 	{Name: "min-cos", Default: "0",
 		Summary: "turn the direction toward −∇f when cos θ falls below this",
@@ -72,10 +87,10 @@ var Table = []Setting{
 		Summary: "the share of the previous step that heavy-ball keeps",
 		value:   within(func(c *core.Config) *float64 { return &c.Momentum }, 0, 1)},
 	{Name: "beta", Default: "pr+",
-		Summary: "cg's formula: Polak–Ribière+, Fletcher–Reeves, Hestenes–Stiefel, Dai–Yuan or Hager–Zhang",
-		value:   word(func(c *core.Config) *string { return &c.Beta }, "pr+", "fr", "hs", "dy", "hz")},
+		Summary: "cg's formula: Polak–Ribière kept at or above 0, or plain, Fletcher–Reeves, Hestenes–Stiefel, Dai–Yuan or Hager–Zhang",
+		value:   word(func(c *core.Config) *string { return &c.Beta }, "pr+", "pr", "fr", "hs", "dy", "hz")},
 	{Name: "restart", Default: "0",
-		Summary: "cg restarts from −∇f after this many steps; 0 is never",
+		Summary: "the method drops what it has learned after this many steps; 0 is never",
 		value:   whole(func(c *core.Config) *int { return &c.Restart }, 0, MaxIterations)},
 	{Name: "modify", Default: "cholesky", rebuilds: true,
 		Summary: "how a Hessian that is not positive definite is repaired",
@@ -103,14 +118,18 @@ var Table = []Setting{
 		Summary: "the member of the Broyden class: 0 is BFGS, 1 is DFP",
 		value:   within(func(c *core.Config) *float64 { return &c.Phi }, 0, 1)},
 	{Name: "h0", Default: "scaled", rebuilds: true,
-		Summary: "the first inverse matrix: scaled (sᵀy/yᵀy·I), identity, or a multiple of I; identity for sr1",
-		value:   valueKind{[]string{"scaled", "identity"}, parseH0}},
+		Summary: "the first inverse matrix: scaled (sᵀy/yᵀy·I), identity, a multiple of I, the inverse of the hessian, " +
+			"or a matrix such as [[2,0],[0,1]]",
+		value: valueKind{[]string{"scaled", "identity", "hessian"}, parseH0}},
 	{Name: "safeguard", Default: "skip",
 		Summary: "when sᵀy is too small, skip the update or damp it by Powell's rule",
 		value:   word(func(c *core.Config) *string { return &c.Safeguard }, "skip", "damp")},
 	{Name: "memory", Default: "10", rebuilds: true,
 		Summary: "the pairs that lbfgs keeps",
 		value:   whole(func(c *core.Config) *int { return &c.Memory }, 1, 1000)},
+	{Name: "damping", rebuilds: true,
+		Summary: "lm's first λ, which is then divided or multiplied by 10 in place of a radius; 1e-3 under textbook",
+		value:   between(func(c *core.Config) *float64 { return &c.Damping }, 0, inf)},
 	{Name: "radius", rebuilds: true,
 		Summary: "the first radius of the trust region; by default it is sized from the start",
 		value:   between(func(c *core.Config) *float64 { return &c.Radius }, 0, inf)},
@@ -121,8 +140,10 @@ var Table = []Setting{
 		Summary: "the first penalty of augmented-lagrangian, on constraints scaled by their gradients; by default it is sized from the start",
 		value:   between(func(c *core.Config) *float64 { return &c.FirstPenalty }, 0, inf)},
 	{Name: "precond", Default: "none", rebuilds: true,
-		Summary: "the preconditioner; sgs is symmetric Gauss–Seidel and ic0 is incomplete Cholesky",
-		value:   word(func(c *core.Config) *string { return &c.Precond }, "none", "jacobi", "block-jacobi", "sgs", "ssor", "ic0", "polynomial", "approx-inverse")},
+		Summary: "the preconditioner; sgs is symmetric Gauss–Seidel, ic0 incomplete Cholesky, " +
+			"and spai and approx-inverse are sparse approximate inverses, plain and factored",
+		value: word(func(c *core.Config) *string { return &c.Precond },
+			"none", "jacobi", "block-jacobi", "sgs", "ssor", "ic0", "polynomial", "approx-inverse", "spai")},
 	{Name: "omega", Default: "1.5", rebuilds: true,
 		Summary: "the relaxation factor of ssor",
 		value:   between(func(c *core.Config) *float64 { return &c.Omega }, 0, 2)},
@@ -147,6 +168,9 @@ var Table = []Setting{
 	{Name: "derivatives", common: true, rebuilds: true,
 		Summary: "where derivatives come from; by default given if there are some, else exact, else central",
 		value:   word(func(c *core.Config) *string { return &c.Derivatives }, "given", "exact", "central", "forward")},
+	{Name: "hessian", rebuilds: true,
+		Summary: "forward takes the Hessian by forward differences of the gradient in use; by default the best there is",
+		value:   word(func(c *core.Config) *string { return &c.HessianFrom }, "forward")},
 	{Name: "difference-step", common: true, rebuilds: true,
 		Summary: "the step of a difference, as a share of max(|x|, 1); by default 1.5e-8 forward and 6e-6 central, " +
 			"less for small variables",
@@ -162,7 +186,7 @@ var Table = []Setting{
 			"start",
 		value: valueKind{[]string{"none", "auto"}, parseScale}},
 	{Name: "gtol", Default: "1e-8", common: true,
-		Summary: "stop when ‖∇f‖₂ ≤ gtol + rtol·‖∇f₀‖₂; 0 for least squares, which then runs to working precision",
+		Summary: "stop when ‖∇f‖₂ ≤ gtol + rtol·‖∇f₀‖₂; with 0 a fit runs to working precision",
 		value:   within(func(c *core.Config) *float64 { return &c.Gtol }, 0, math.MaxFloat64)},
 	{Name: "rtol", Default: "0", common: true,
 		Summary: "the relative part of that test; for a matrix, unless either is set, gtol is 0 and rtol is 1e-8",

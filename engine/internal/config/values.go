@@ -92,15 +92,23 @@ func parseList(text string) ([]float64, bool) {
 }
 
 func parseH0(c *core.Config, text string) error {
-	c.H0, c.ScaleH0 = 1, text == "scaled"
-	if text == "scaled" || text == "identity" {
+	c.H0, c.ScaleH0, c.HessianH0 = 1, text == "scaled", text == "hessian"
+	if text == "scaled" || text == "identity" || text == "hessian" {
 		return nil
 	}
-	v, ok := parseNumber(text)
-	if !ok || !(v > 1e-300 && v < 1e300) {
-		return fmt.Errorf("got %.40q, but it needs scaled, identity or a number above 0", text)
+	entries, ok := parseList(text)
+	if v, isNumber := parseNumber(text); isNumber {
+		entries, ok = []float64{v}, true
 	}
-	c.H0 = v
+	switch {
+	case ok && len(entries) > 1:
+		c.MatrixH0 = entries
+	case ok && entries[0] > 1e-300 && entries[0] < 1e300:
+		c.H0 = entries[0]
+	default:
+		const wanted = "scaled, identity, hessian, a number above 0, or a matrix such as [[2,0],[0,1]]"
+		return fmt.Errorf("got %.40q, but it needs %s", text, wanted)
+	}
 	return nil
 }
 

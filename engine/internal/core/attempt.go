@@ -10,12 +10,16 @@ type Attempt struct {
 	Bound    float64 `event:"armijo_bound,optional"`
 	Decrease Check   `event:"armijo"`
 	Accepted bool    `event:"accepted"`
+	Line     string  // its tag, if its method tries points at more than one line
 	// Say makes the sentence, which few attempts are ever asked for.
 	Say func(a *Attempt) string
 }
 
 // Kind implements Event.
 func (*Attempt) Kind() Kind { return Trial }
+
+// Tag implements Tagged.
+func (a *Attempt) Tag() string { return a.Line }
 
 // Sentence implements Event.
 func (a *Attempt) Sentence() string { return a.Say(a) }

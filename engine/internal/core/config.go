@@ -4,6 +4,8 @@ package core
 // engine's settings table documents each. A zero means "not set" where a
 // setting has no fixed default.
 type Config struct {
+	Textbook bool // the plain algorithm, with no safeguard that its listing does not show
+
 	LineSearch string
 	Step       float64
 	C1, C2     float64
@@ -25,11 +27,14 @@ type Config struct {
 	Phi       float64
 	H0        float64
 	ScaleH0   bool
+	HessianH0 bool      // the first matrix is the Hessian at the start
+	MatrixH0  []float64 // or the inverse of this, by rows, in the user's units
 	Safeguard string
 	Memory    int
 
-	Radius float64
-	Model  string
+	Radius  float64
+	Model   string
+	Damping float64
 
 	Correction   bool
 	FirstPenalty float64
@@ -43,6 +48,7 @@ type Config struct {
 	Stencil, Xtol  float64
 
 	Derivatives      string
+	HessianFrom      string
 	DifferencesAsked bool // by name, so that they replace the constraints' given gradients too
 	DifferenceStep   float64
 	Noise            float64
@@ -58,3 +64,6 @@ type Config struct {
 
 // Differences reports whether derivatives come from finite differences.
 func (c *Config) Differences() bool { return c.Derivatives == "central" || c.Derivatives == "forward" }
+
+// FullH0 reports whether the first quasi-Newton matrix is more than a multiple of I.
+func (c *Config) FullH0() bool { return c.HessianH0 || c.MatrixH0 != nil }

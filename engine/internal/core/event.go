@@ -115,11 +115,26 @@ var Kinds = [NumKinds]KindInfo{
 	Restart:           {"restart", "the method dropped what it had learned", true},
 }
 
+// Tagged is an event whose kind does not settle which line of a listing it belongs to.
+type Tagged interface{ Tag() string }
+
+// TagOf returns an event's tag, or "".
+func TagOf(event Event) string {
+	if tagged, ok := event.(Tagged); ok {
+		return tagged.Tag()
+	}
+	return ""
+}
+
 // Note is an event with no numbers of its own.
 type Note struct {
 	Of   Kind
 	Text string
+	Line string // its tag, if it needs one
 }
+
+// Tag implements Tagged.
+func (n Note) Tag() string { return n.Line }
 
 // Kind implements Event.
 func (n Note) Kind() Kind { return n.Of }
@@ -128,7 +143,15 @@ func (n Note) Kind() Kind { return n.Of }
 func (n Note) Sentence() string { return n.Text }
 
 // Forgetting is the event for a method that drops its memory after a failed search.
-var Forgetting = Note{Restart, "Restart: that direction led nowhere, so the method drops what it had learned and tries again."}
+var Forgetting = Note{
+	Of: Restart, Line: "failed",
+	Text: "Restart: that direction led nowhere, so the method drops what it had learned and tries again.",
+}
+
+// RestartAsSet is the event for a method that drops its memory because the setting restart says so.
+func RestartAsSet(steps int) Note {
+	return Note{Of: Restart, Line: "set", Text: Say("Restart after %v, as set: the method drops what it had learned.", Count(steps, "step"))}
+}
 
 // KindNamed returns the kind with that name, or NumKinds.
 func KindNamed(name string) (kind Kind) {

@@ -67,3 +67,13 @@ func newField(name string, value reflect.Value, scale []float64) Field {
 	}
 	return field
 }
+
+// FieldNamed returns one of an event's fields. It has no values if there is none of that name.
+func FieldNamed(event Event, name string, scale []float64) Field {
+	for field := range Fields(event, scale) {
+		if field.Name == name {
+			return field
+		}
+	}
+	return Field{}
+}

@@ -41,6 +41,12 @@ type Modeller interface {
 	Model(env *Env, at Point) Model
 }
 
+// Repairer is a method that solves with a matrix other than its Model, such as a Hessian that it repairs.
+type Repairer interface {
+	// SolvesWith returns that n×n matrix for the step from at, or nil if it cannot be had.
+	SolvesWith(env *Env, at Point) *mat.SymDense
+}
+
 // Heir is a method that, on a fork, can go on with what another has learned.
 type Heir interface {
 	Inherit(env *Env, parent Memory)
@@ -49,6 +55,7 @@ type Heir interface {
 // Memory is what carries over to a fork. Either part may be missing.
 type Memory struct {
 	Matrix Model
+	Given  bool // the user set that matrix
 	Radius float64
 }
 
@@ -103,6 +110,14 @@ type Env struct {
 	FirstNorm float64
 	Events    []Event
 	Values    Values
+	Observer  Observer // nil unless the step is being retraced
+}
+
+// Observer is told what a step does as it happens.
+type Observer interface {
+	Emitted()
+	// Pair is the step and the change in gradient that a dense quasi-Newton matrix is given.
+	Pair(s, y []float64)
 }
 
 // Emit records an event.
@@ -110,7 +125,9 @@ func (e *Env) Emit(event Event) {
 	if e.Events == nil {
 		e.Events = make([]Event, 0, 4) // a direction, a trial or two and an update
 	}
-	e.Events = append(e.Events, event)
+	if e.Events = append(e.Events, event); e.Observer != nil {
+		e.Observer.Emitted()
+	}
 }
 
 // Set records a quantity of this step.

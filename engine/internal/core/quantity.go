@@ -46,6 +46,7 @@ const (
 	Complementarity
 	Merit
 	Penalty
+	ErrorNorm
 	NumQuantities
 )
 
@@ -75,7 +76,7 @@ var Quantities = [NumQuantities]QuantityInfo{
 	Conjugacy:       {"conjugacy_loss", "the cosine, in the A inner product, between this direction and the first; 0 in exact arithmetic", false},
 	Active:          {"active", "the bounds that x lies on, counting the ball as one", false},
 	Nonzeros:        {"nonzeros", "the variables that are not 0, under an l1 term", false},
-	PrimalResidual:  {"primal_residual", "‖Ax − b‖, or the largest violation of a general constraint or distance to one that is broken", false},
+	PrimalResidual:  {"primal_residual", "‖Ax − b‖ or the largest violation of a general constraint; or the distance to those broken, if that is larger", false},
 	Violation:       {"violation", "the most by which x breaks a constraint", false},
 	Broken:          {"broken", "the constraints that x breaks by more than their tolerance", false},
 	Complementarity: {"complementarity", "the largest product of a multiplier and its constraint's slack", false},
@@ -86,6 +87,7 @@ var Quantities = [NumQuantities]QuantityInfo{
 	SimplexCond:     {"simplex_cond", "the condition number of the simplex's edges", false},
 	Decrement:       {"decrement", "the Newton decrement √(gᵀH⁻¹g), where the Hessian is positive definite", true},
 	Error:           {"error", "the distance to the nearest known minimizer; in the A-norm for linear-sd and linear-cg", false},
+	ErrorNorm:       {"error_norm", "the distance to the solution in the 2-norm, for linear-sd and linear-cg", false},
 	Alpha:           {"alpha", "the step length that the line search chose", false},
 	StepNorm:        {"step_norm", "‖s‖₂, the distance moved", false},
 	CosTheta:        {"cos_theta", "the cosine of the angle between the direction and −∇f", false},

@@ -7,23 +7,27 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"optstep/engine/internal/config"
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/driver"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/method"
 	"optstep/engine/internal/objective"
+	"optstep/engine/internal/quasi"
 )
 
 // origin is how a fork differs from its parent, besides its settings. It is saved in recordings.
 type origin struct {
 	Point        []float64
 	OtherProblem bool
+	Matrix       []float64 // the quasi-Newton matrix B, by rows and in the user's units
 }
 
 // Fork returns a timeline that shares the iterations before k, which must be one of
-// t's own. The settings are laid over t's; a problem or a point that is nil stays as it is.
-func (t *Timeline) Fork(ctx context.Context, k int, settings map[string]string, other *objective.Problem, x []float64) (*Timeline, error) {
+// t's own. The settings are laid over t's; a problem, a point or a matrix that is nil stays as it is.
+func (t *Timeline) Fork(ctx context.Context, k int, settings map[string]string, other *objective.Problem, x, matrix []float64) (*Timeline, error) {
 	from, err := t.Seek(ctx, k)
 	if err != nil {
 		return nil, err
@@ -36,12 +40,26 @@ func (t *Timeline) Fork(ctx context.Context, k int, settings map[string]string, 
 	if err != nil {
 		return nil, err
 	}
+	if matrix != nil {
+		if err := fork.checkMatrix(matrix); err != nil {
+			return nil, err
+		}
+	}
 	fork.parent, fork.first = t, k
-	fork.origin = origin{Point: slices.Clone(x), OtherProblem: other != nil}
+	fork.origin = origin{Point: slices.Clone(x), OtherProblem: other != nil, Matrix: slices.Clone(matrix)}
 	if _, err := fork.open(ctx); err != nil {
 		return nil, err
 	}
 	return fork, nil
+}
+
+func (t *Timeline) checkMatrix(entries []float64) error {
+	m := t.Settings.Method
+	if !t.Settings.LearnsMatrix() || m.Is(method.LimitedMemory) {
+		return fmt.Errorf("%s holds no matrix from step to step that could be set; bfgs, dfp and sr1 do", m.Name)
+	}
+	_, err := t.Settings.QuasiMatrix(entries, len(t.Problem.Start))
+	return err
 }
 
 // firstPosition makes the position that the timeline's own history starts from.
@@ -62,16 +80,31 @@ func (t *Timeline) firstPosition(ctx context.Context) (*driver.Position, *core.S
 		t.Settings.Scale = t.parent.Settings.Scale
 	}
 	samePoint := t.origin.Point == nil && old != nil
-	if samePoint && !t.origin.OtherProblem && t.Settings.Continues(t.parent.Settings) {
+	if samePoint && !t.origin.OtherProblem && t.origin.Matrix == nil && t.Settings.Continues(t.parent.Settings) {
 		at := old.Clone()
 		at.Frame, t.Structure = from, t.parent.Structure
 		return at, nil, nil
 	}
 	at, stop, err := t.beginAfresh(ctx, from)
-	if err == nil && stop == nil && t.first > 0 && samePoint && sameUnits {
-		t.Inherit(ctx, at, t.parentMemory(old))
+	if err != nil || stop != nil {
+		return at, stop, err
 	}
-	return at, stop, err
+	var memory core.Memory
+	inherits := t.first > 0 && samePoint && sameUnits
+	if inherits {
+		memory = t.parentMemory(old)
+	}
+	if t.origin.Matrix != nil {
+		b := mat.NewSymDense(len(from.X), slices.Clone(t.origin.Matrix))
+		if t.Settings.Scale != nil {
+			b = linalg.Congruent(b, t.Settings.Scale)
+		}
+		memory.Matrix, memory.Given = quasi.Given(b), true
+	}
+	if inherits || memory.Given {
+		t.Inherit(ctx, at, memory)
+	}
+	return at, nil, nil
 }
 
 // beginAfresh starts the fork's own method where the parent was, or at the point given.

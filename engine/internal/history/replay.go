@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/driver"
 	"optstep/engine/internal/linalg"
@@ -179,4 +181,26 @@ func (t *Timeline) MeasureAt(ctx context.Context, k int, q core.Quantity) (readi
 		}
 	})
 	return reading, err
+}
+
+// RetraceAt returns how things stood after some events of the step that leaves iteration k, or nil if that cannot be had.
+func (t *Timeline) RetraceAt(ctx context.Context, k, events int) (*driver.Trace, error) {
+	at, err := t.positionAt(ctx, k)
+	if errors.Is(err, errDisagrees) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return t.Retrace(ctx, at, events)
+}
+
+// SolvesWithAt returns the matrix that a method which learns none would solve with at iteration k, or nil.
+func (t *Timeline) SolvesWithAt(ctx context.Context, k int) (matrix *mat.SymDense, err error) {
+	err = t.withMethod(ctx, k, func(env *core.Env, at *driver.Position) {
+		if repairer, ok := at.Method.(core.Repairer); ok && linalg.Finite(at.Point.F) {
+			matrix = repairer.SolvesWith(env, at.Point)
+		}
+	})
+	return matrix, err
 }

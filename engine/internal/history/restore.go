@@ -21,6 +21,7 @@ type restoredEvent struct {
 }
 
 func (e restoredEvent) Kind() core.Kind            { return e.kind }
+func (e restoredEvent) Tag() string                { return e.savedEvent.Tag }
 func (e restoredEvent) Sentence() string           { return e.Text }
 func (e restoredEvent) StoredFields() []core.Field { return e.Fields }
 
@@ -99,6 +100,7 @@ func restoreEvents(saved []savedEvent) (events []core.Event) {
 func (s *savedRun) consistent(n int, parent *Timeline) bool {
 	point := func(x []float64) bool { return x == nil || len(x) == n }
 	ok := s.Count >= 1 && s.Count <= config.MaxIterations+1 && len(s.Columns["f"]) == s.Count && len(s.Frames) > 0 && point(s.Origin.Point) &&
+		(s.Origin.Matrix == nil || len(s.Origin.Matrix) == n*n) &&
 		s.Frames[len(s.Frames)-1].K == s.First+s.Count-1 && (parent == nil && s.First == 0 || parent != nil && s.First >= parent.first && s.First < parent.Len())
 	for _, marks := range s.Marks {
 		ok = ok && slices.IsSorted(marks) && (len(marks) == 0 || marks[0] >= 0)

@@ -34,6 +34,7 @@ type savedFrame struct {
 type savedEvent struct {
 	Name, Text string
 	Fields     []core.Field
+	Tag        string // empty in the first recordings
 }
 
 type savedEnding struct {
@@ -116,7 +117,7 @@ func (t *Timeline) saveFrame(ctx context.Context, k int, withModel bool) (savedF
 func (t *Timeline) saveEvents(events []core.Event) (saved []savedEvent) {
 	for _, event := range events {
 		fields := slices.Collect(core.Fields(event, t.Settings.Scale))
-		saved = append(saved, savedEvent{core.Kinds[event.Kind()].Name, event.Sentence(), fields})
+		saved = append(saved, savedEvent{core.Kinds[event.Kind()].Name, event.Sentence(), fields, core.TagOf(event)})
 	}
 	return saved
 }

@@ -3,11 +3,13 @@
 package history
 
 import (
+	"cmp"
 	"math"
 	"sync"
 
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/driver"
+	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/verdict"
 )
 
@@ -146,4 +148,21 @@ func (t *Timeline) Count(kind string, from, to int) (count int) {
 		}
 	}
 	return count
+}
+
+// Owner returns the timeline that computed iteration k.
+func (t *Timeline) Owner(k int) *Timeline {
+	for t.parent != nil && k < t.first {
+		t = t.parent
+	}
+	return t
+}
+
+// Tolerance returns the measure of stationarity at which the run stops.
+func (t *Timeline) Tolerance() float64 {
+	first := cmp.Or(t.FirstNorm, t.Value("grad_norm", t.first))
+	if !linalg.Finite(first) {
+		return t.Settings.Gtol
+	}
+	return t.Settings.Gtol + t.Settings.Rtol*first
 }

@@ -100,7 +100,7 @@ func (s *Search) exact() Result {
 // firstThatMoves lengthens a first step that is lost when added to x.
 func (s *Search) firstThatMoves() float64 {
 	alpha := min(s.First, s.Longest)
-	for alpha > 0 && alpha < s.Longest && !s.Apart(0, alpha) {
+	for !s.Env.Textbook && alpha > 0 && alpha < s.Longest && !s.Apart(0, alpha) {
 		alpha *= 1024
 	}
 	return alpha

@@ -88,10 +88,10 @@ func (s *Search) try(alpha float64, wantSlope bool) *Trial {
 }
 
 // lostInRounding reports whether both the promised and the actual change in f
-// are too small for the arithmetic to show.
+// are too small for the arithmetic to show. The textbook knows no rounding.
 func (s *Search) lostInRounding(t *Trial) bool {
 	noise := Rounding * math.Abs(s.F0)
-	return math.Abs(t.F-s.F0) <= noise && -t.Alpha*s.Slope0 <= noise
+	return !s.Env.Textbook && math.Abs(t.F-s.F0) <= noise && -t.Alpha*s.Slope0 <= noise
 }
 
 // judgeBySlope applies Armijo's test in the form that it takes for a parabola,

@@ -72,7 +72,7 @@ func (t *Trial) merit() string {
 	case t.Decrease == core.Untested && math.IsNaN(t.Slope):
 		return change + " (a fixed step is taken untested)"
 	case t.Decrease == core.Untested:
-		return change + core.Say(", the lowest on this line (slope %v)", t.Slope)
+		return change + core.Say(", a local minimum along this line (slope %v)", t.Slope)
 	case t.F >= t.F0:
 		return change + core.Say(", within the non-monotone bound %v", t.Bound)
 	}
@@ -105,5 +105,5 @@ func (t *Trial) fault() string {
 	case t.Curvature == core.Fails:
 		return core.Say("past the minimum, as the slope is +%v; Wolfe needs |slope| ≤ %v", t.Slope, t.SlopeBound)
 	}
-	return core.Say("f = %v with slope %v is not yet the lowest point", t.F, t.Slope)
+	return core.Say("f = %v with slope %v is not yet a minimum along the line", t.F, t.Slope)
 }

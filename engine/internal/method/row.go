@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"optstep/engine/internal/core"
+	"optstep/engine/internal/listing"
 	"optstep/engine/internal/objective"
 )
 
@@ -13,6 +14,7 @@ import (
 type Row struct {
 	Name, Family, Summary string
 	Start                 core.Starter
+	Listing               listing.Maker // its pseudocode
 	Traits                Trait
 	Uses                  []string          // the settings it reads, besides the common ones
 	Defaults              map[string]string // where they differ from the settings table
@@ -54,6 +56,7 @@ const (
 	Damped                           // its radius is in the units of the residuals
 	MayBreak                         // it takes general constraints, and its iterates may break them
 	Merit                            // it judges steps by a merit function
+	SecondOrder                      // it solves with the Hessian, unless a setting has it learn a matrix
 	Linear                           // it solves Ax = b
 )
 
@@ -62,6 +65,14 @@ func (r *Row) Is(traits Trait) bool { return r.Traits&traits != 0 }
 
 // MeasureName says what the method's grad_norm is.
 func (r *Row) MeasureName() string { return cmp.Or(r.Measure.Name, "‖∇f‖") }
+
+// Lines returns the method's pseudocode under the settings.
+func (r *Row) Lines(c *core.Config) listing.Listing {
+	if r.Listing == nil {
+		return listing.Outline(c)
+	}
+	return r.Listing(c)
+}
 
 // Named looks a method up.
 func Named(name string) (*Row, error) {

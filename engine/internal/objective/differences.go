@@ -205,6 +205,22 @@ func (o *Objective) differenceHessVec(at core.Point, v []float64) []float64 {
 	return linalg.Scaled(1/(2*h), linalg.Sub(o.gradientAt(linalg.Along(at.X, h, v)), o.gradientAt(linalg.Along(at.X, -h, v))))
 }
 
+// forwardHessVec takes a forward difference of the gradient in use along v, or a backward one at a bound.
+func (o *Objective) forwardHessVec(at core.Point, v []float64) []float64 {
+	reach, step := o.Reach(at.X, v), forwardStep
+	if reach == 0 {
+		return make([]float64, len(v))
+	}
+	if !o.CheapGradient() { // that gradient has only half the digits
+		step = SecondStep
+	}
+	h := o.relativeStep(step) / reach
+	if ahead := linalg.Along(at.X, h, v); !slices.Equal(ahead, core.Region{Lower: o.Problem.Lower, Upper: o.Problem.Upper}.Project(ahead)) {
+		h = -h
+	}
+	return linalg.Scaled(1/h, linalg.Sub(o.gradientAt(linalg.Along(at.X, h, v)), at.G))
+}
+
 // Reach returns the length of v in units of the variables' sizes.
 func (o *Objective) Reach(x, v []float64) float64 {
 	reach := 0.0

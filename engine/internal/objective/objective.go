@@ -192,6 +192,9 @@ func (o *Objective) hessianFunc() func(*mat.SymDense, []float64) {
 }
 
 func (o *Objective) Hessian(at core.Point) *mat.SymDense {
+	if o.Config.HessianFrom == "forward" {
+		return linalg.FromProducts(len(at.X), func(unit []float64) []float64 { return o.forwardHessVec(at, unit) })
+	}
 	fill := o.hessianFunc()
 	if fill == nil {
 		return o.differenceHessian(at)
@@ -204,6 +207,9 @@ func (o *Objective) Hessian(at core.Point) *mat.SymDense {
 }
 
 func (o *Objective) HessVec(at core.Point, v []float64) []float64 {
+	if o.Config.HessianFrom == "forward" {
+		return o.forwardHessVec(at, v)
+	}
 	times := o.trusted().HessVec
 	if o.Config.Derivatives == "given" && o.Problem.Hess != nil {
 		return linalg.MulSym(o.Hessian(at), v)

@@ -80,6 +80,9 @@ func (d Dense) SecantResidual(s, y []float64) float64 {
 func (d *Dense) Update(env *core.Env, formula Formula, s, y, bs []float64) {
 	sy := linalg.Dot(s, y)
 	env.Set(core.SY, sy)
+	if env.Observer != nil {
+		env.Observer.Pair(s, y)
+	}
 	if gamma := sy / linalg.Dot(y, y); d.Learned == 0 && env.ScaleH0 && gamma > 0 && linalg.Finite(gamma) {
 		*d = NewDense(len(s), gamma, d.Inverse)
 		bs = linalg.Scaled(1/gamma, s)
@@ -151,7 +154,11 @@ func safeguard(env *core.Env, s, y []float64, sy float64, bs []float64) ([]float
 			sy = linalg.Dot(s, y)
 		}
 	}
-	if least := linalg.Eps * linalg.Norm(s) * linalg.Norm(y); !(sy > least) || !linalg.Finite(1/sy) {
+	least := 0.0
+	if !env.Textbook {
+		least = linalg.Eps * linalg.Norm(s) * linalg.Norm(y)
+	}
+	if !(sy > least) || !linalg.Finite(1/sy) {
 		env.Emit(skipped{sy, least})
 		return nil, 0, false
 	}

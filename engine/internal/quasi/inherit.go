@@ -1,17 +1,28 @@
 package quasi
 
 import (
+	"gonum.org/v1/gonum/mat"
+
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 )
 
 var carried = core.Note{Of: core.Inherited, Text: "The quasi-Newton matrix carries over from the parent branch."}
 
+// given is a matrix that the user has set.
+type given struct{ Dense }
+
+// Given returns B as a matrix to be inherited. It counts as learned, so that it is not sized again.
+func Given(b *mat.SymDense) core.Model { return given{Dense{core.DenseModel{Matrix: b}, 1}} }
+
 // Inherit takes over another method's matrix, if there is one that has learned
 // something and, where definite is asked for, is positive definite.
 func (d *Dense) Inherit(env *core.Env, old core.Model, definite bool) {
 	taken := Dense{DenseModel: core.DenseModel{Inverse: true}}
+	event := carried
 	switch old := old.(type) {
+	case given:
+		taken, event.Text = old.Clone(), "The quasi-Newton matrix is the one that was set."
 	case Dense:
 		taken = old.Clone()
 	case Limited:
@@ -22,7 +33,7 @@ func (d *Dense) Inherit(env *core.Env, old core.Model, definite bool) {
 	}
 	if _, ok := linalg.Cholesky(taken.Matrix); taken.Learned > 0 && taken.Matrix != nil && (ok || !definite) {
 		*d = taken
-		env.Emit(carried)
+		env.Emit(event)
 	}
 }
 

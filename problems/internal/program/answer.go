@@ -79,7 +79,10 @@ var bareWord = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|(?i)[-+]?(?:nan|inf(?:inity
 
 func parseReply(text []byte) (*reply, error) {
 	var r reply
-	return &r, Decode(text, &r)
+	if err := Decode(text, &r); err != nil {
+		return nil, err
+	}
+	return &r, nil
 }
 
 // Decode reads a line of a program's into a struct.

@@ -43,6 +43,9 @@ func rootBranch(loaded *problems.Loaded, common engine.Settings, words string) (
 	if err != nil {
 		return nil, err
 	}
+	if c.matrix != nil {
+		return nil, errors.New("$B is for a fork; h0 gives a first matrix")
+	}
 	b := &Branch{Label: words, params: c.params, start: c.point}
 	if err := b.load(loaded); err != nil {
 		return nil, err
@@ -96,7 +99,7 @@ func (s *Session) forkAt(ctx context.Context, k int, words string) error {
 	if err := b.load(parent.Loaded); err != nil {
 		return err
 	}
-	change := engine.Change{Settings: c.settings, X: c.point}
+	change := engine.Change{Settings: c.settings, X: c.point, Matrix: c.matrix}
 	if b.Loaded != parent.Loaded {
 		change.Problem = b.Loaded.Problem
 	}
@@ -148,6 +151,31 @@ func (s *Session) switchBranch(_ context.Context, args string) error {
 		s.Cursor = s.end()
 	}
 	s.say(fmt.Sprintf("on branch %d: %s", s.Current+1, s.Branch().Name()))
+	return nil
+}
+
+func (s *Session) deleteBranch(_ context.Context, args string) error {
+	number, err := strconv.Atoi(args)
+	if err != nil || number < 1 || number > len(s.Branches) {
+		return fmt.Errorf("got %.20q, but it needs a branch from 1 to %d; clear removes a breakpoint", args, len(s.Branches))
+	}
+	doomed, current := s.Branches[number-1], s.Branch()
+	if len(s.Branches) == 1 {
+		return errors.New("it is the only branch; open starts afresh")
+	}
+	if child := slices.IndexFunc(s.Branches, func(b *Branch) bool { return b.Parent == doomed }); child >= 0 {
+		return fmt.Errorf("branch %d shares its first iterations; delete that one first", child+1)
+	}
+	s.Branches = slices.Delete(slices.Clone(s.Branches), number-1, number)
+	s.Hits = slices.DeleteFunc(slices.Clone(s.Hits), func(hit Hit) bool { return hit.Branch == number-1 })
+	for i, hit := range s.Hits {
+		s.Hits[i].Branch -= text.Truth(hit.Branch >= number)
+	}
+	if current == doomed {
+		current, s.Cursor = cmp.Or(doomed.Parent, s.Branches[0]), Cursor{K: doomed.ForkedAt}
+	}
+	s.Current = slices.Index(s.Branches, current)
+	s.say(fmt.Sprintf("deleted branch %d; on branch %d: %s", number, s.Current+1, current.Name()))
 	return nil
 }
 

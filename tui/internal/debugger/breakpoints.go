@@ -10,15 +10,16 @@ import (
 	"strconv"
 	"strings"
 
-	"optstep/tui/internal/text"
-
 	"optstep/engine"
+	"optstep/problems/formula"
+	"optstep/tui/internal/text"
 )
 
 // Breakpoint stops a continue where a formula holds or an event has happened.
 type Breakpoint struct {
 	ID    int
 	Text  string // as given to break
+	Line  int    // of the listing, from 1, if it is on one
 	kind  string
 	watch *Watch
 }
@@ -26,6 +27,10 @@ type Breakpoint struct {
 func (s *Session) newBreakpoint(id int, args string) (b Breakpoint, err error) {
 	b = Breakpoint{ID: id, Text: args}
 	word, kind := firstWord(args)
+	if line, err := strconv.Atoi(kind); word == "line" && err == nil {
+		b.Line = line
+		return b, nil
+	}
 	if word != "on" {
 		b.watch, err = NewWatch(args, s.Branch())
 		return b, err
@@ -42,7 +47,7 @@ func (s *Session) newBreakpoint(id int, args string) (b Breakpoint, err error) {
 
 func (s *Session) addBreakpoint(ctx context.Context, args string) error {
 	if args == "" {
-		return errors.New("it needs a condition such as lambda_min < 0, or an event, as in: break on update-skipped")
+		return errors.New("it needs a condition such as lambda_min < 0, an event as in break on update-skipped, or a line as in break line 4")
 	}
 	if len(s.Breakpoints) >= maxWatches {
 		return fmt.Errorf("there are %d already, which is the limit; clear some", maxWatches)
@@ -51,14 +56,46 @@ func (s *Session) addBreakpoint(ctx context.Context, args string) error {
 	if err != nil {
 		return err
 	}
-	s.lastID, s.Breakpoints = b.ID, append(slices.Clip(s.Breakpoints), b)
-	note := ""
-	if b.watch != nil {
-		if v, err := b.watch.At(ctx, s.Branch(), s.Cursor.K); err == nil && v.Holds() {
-			note = " (it is true here already)"
-		}
+	note, err := s.try(ctx, b)
+	if err != nil {
+		return err
 	}
+	s.lastID, s.Breakpoints = b.ID, append(slices.Clip(s.Breakpoints), b)
 	s.say(fmt.Sprintf("breakpoint %d set: %s%s", b.ID, b.Text, note))
+	return nil
+}
+
+// try checks a new breakpoint at the cursor, and returns a remark on it.
+func (s *Session) try(ctx context.Context, b Breakpoint) (string, error) {
+	if b.kind != "" {
+		return "", nil
+	}
+	if b.watch != nil {
+		v, err := s.evaluate(ctx, b.watch)
+		if mistake := (*formula.Error)(nil); errors.As(err, &mistake) {
+			return "", err
+		}
+		if err != nil || !v.Holds() {
+			return "", v.asCondition()
+		}
+		return " (it is true here already)", v.asCondition()
+	}
+	m, err := s.Moment(ctx)
+	if err != nil {
+		return "", err
+	}
+	lines, _ := m.Now.Listing()
+	if b.Line < 1 || b.Line > len(lines) {
+		return "", fmt.Errorf("the listing has lines 1 to %d; list shows them", len(lines))
+	}
+	return " (" + strings.TrimSpace(lines[b.Line-1].Text) + ")", nil
+}
+
+// asCondition is the error for a value that cannot be true or false.
+func (v Value) asCondition() error {
+	if v.Applies && !v.Array.Single() {
+		return fmt.Errorf("a condition is one number, but this is %s; put it in norm(…), min(…) or max(…)", v.Array.Shape())
+	}
 	return nil
 }
 
@@ -90,11 +127,48 @@ func (b Breakpoint) matches(event engine.Event) bool {
 }
 
 func (b Breakpoint) firesAt(ctx context.Context, branch *Branch, k int) (bool, error) {
+	if b.Line > 0 { // the first two lines run at iterates, and the rest between them
+		return b.Line == loopLine || b.Line == startLine && k == 0, nil
+	}
 	if b.watch == nil {
 		return branch.Run.Timeline().Count(b.kind, k, k) > 0, nil
 	}
 	v, err := b.watch.At(ctx, branch, k)
-	return v.Holds(), err
+	return v.Holds(), cmp.Or(err, v.asCondition())
+}
+
+// The lines with which every listing begins.
+const startLine, loopLine = 1, 2
+
+// lineStop is a place in a step at which breakpoints on a line fire.
+type lineStop struct {
+	Cursor
+	fired []Breakpoint
+}
+
+// lineStops returns those of the step that leaves iteration k, in order, and how many of them are before the cursor and at it.
+func (s *Session) lineStops(ctx context.Context, k int) (stops []lineStop, before, at int, err error) {
+	if !slices.ContainsFunc(s.Breakpoints, func(b Breakpoint) bool { return b.Line > loopLine }) {
+		return nil, 0, 0, nil
+	}
+	step, err := s.Branch().step(ctx, k)
+	if err != nil {
+		return nil, 0, 0, err
+	}
+	events, passed := 0, k > s.Cursor.K || k == s.Cursor.K && s.Cursor == Cursor{K: k}
+	for _, place := range step.Places() {
+		cursor := Cursor{K: k, Event: place.Events, Line: place.Line}
+		if place.Events > events { // it is the event's own line
+			events, cursor.Line = place.Events, 0
+		}
+		fired := slices.DeleteFunc(slices.Clone(s.Breakpoints), func(b Breakpoint) bool { return b.Line != place.Line || b.Line <= loopLine })
+		passed = passed || cursor == s.Cursor
+		if len(fired) > 0 {
+			stops = append(stops, lineStop{cursor, fired})
+			before, at = before+text.Truth(!passed), at+text.Truth(cursor == s.Cursor)
+		}
+	}
+	return stops, before, at, nil
 }
 
 // firing returns the breakpoints that hold at iteration k.
@@ -148,6 +222,14 @@ func (s *Session) resume(ctx context.Context, _ string) error {
 		if err != nil {
 			return err
 		}
+		stops, before, at, err := s.lineStops(ctx, k-1)
+		if err != nil {
+			return err
+		}
+		if ahead := stops[before+at:]; len(ahead) > 0 {
+			s.stopAt(ahead[0].Cursor, ahead[0].fired)
+			return nil
+		}
 		if !reached {
 			s.resumeThroughEnding()
 			return nil
@@ -169,7 +251,7 @@ func (s *Session) resumeThroughEnding() {
 	for i, event := range s.Branch().Run.Ending().Events {
 		fired := slices.DeleteFunc(slices.Clone(s.Breakpoints), func(b Breakpoint) bool { return !b.matches(event) })
 		if i >= s.Cursor.Event && len(fired) > 0 {
-			s.stopAt(Cursor{s.Cursor.K, i + 1}, fired)
+			s.stopAt(Cursor{K: s.Cursor.K, Event: i + 1}, fired)
 			return
 		}
 	}
@@ -180,26 +262,31 @@ func (s *Session) resumeThroughEnding() {
 // frames are cheap to make in order.
 func (s *Session) reverseResume(ctx context.Context, _ string) error {
 	const block = 128
-	end := s.Cursor.K
-	if s.Cursor.Event > 0 && !s.AtEnd() {
-		end++
-	}
-	for ; end > 0 && len(s.Breakpoints) > 0; end -= block {
-		at, latest := 0, []Breakpoint(nil)
+	for end := s.Cursor.K + 1; end > 0 && len(s.Breakpoints) > 0; end -= block {
+		var latest lineStop
 		for k := max(0, end-block); k < end; k++ {
 			fired, err := s.firing(ctx, k)
 			if err != nil {
 				return err
 			}
-			if fired != nil {
-				at, latest = k, fired
+			if fired != nil && (k < s.Cursor.K || s.inside()) {
+				latest = lineStop{Cursor{K: k}, fired}
+			}
+			stops, before, _, err := s.lineStops(ctx, k)
+			if err != nil {
+				return err
+			}
+			if before > 0 {
+				latest = stops[before-1]
 			}
 		}
-		if latest != nil {
-			s.stopAt(Cursor{K: at}, latest)
+		if latest.fired != nil {
+			s.stopAt(latest.Cursor, latest.fired)
 			return nil
 		}
-		s.Cursor = Cursor{K: max(0, end-block)}
+		if end > block { // one iteration past those still to be searched
+			s.Cursor = Cursor{K: end - block}
+		}
 		s.progress()
 	}
 	s.Cursor = Cursor{}

@@ -18,9 +18,10 @@ type change struct {
 	settings engine.Settings
 	params   map[string]float64
 	point    []float64 // nil if it stays
+	matrix   []float64 // B, likewise
 }
 
-var assignment = regexp.MustCompile(`(?:^|\s)(?:--)?([\pL_][\pL\d_.\[\]-]*)\s*=`)
+var assignment = regexp.MustCompile(`(?:^|\s)(?:--)?(\$?[\pL_][\pL\d_.\[\]-]*)\s*=`)
 
 // parseChange reads words such as "newton modify=flip a=2 x=0.5". A word with
 // no value is the method. x is the point that a new one starts from.
@@ -59,7 +60,9 @@ func (c *change) set(key, value string, loaded *problems.Loaded, inUse engine.Se
 			c.point = slices.Clone(x)
 		}
 		c.point[variable], err = number(value)
-	case key == "x0" || key == "x":
+	case key == "$B":
+		c.matrix, err = numbers(strings.NewReplacer("[", "", "]", "").Replace(value), -1)
+	case key == "x0" || key == "x" || key == "$x":
 		c.point, err = numbers(value, len(x))
 	case isParam || key == "l1" || key == "ball":
 		c.params[param], err = number(value)
@@ -98,12 +101,16 @@ func number(value string) (float64, error) {
 	return fn.Value(nil), nil
 }
 
+// numbers reads a list of n, for which one number may stand. With n < 0 any length will do.
 func numbers(list string, n int) (values []float64, err error) {
 	for item := range strings.SplitSeq(strings.Trim(list, "[]"), ",") {
 		v, err := number(item)
 		if values = append(values, v); err != nil {
 			return nil, err
 		}
+	}
+	if n < 0 {
+		return values, nil
 	}
 	if len(values) == 1 {
 		values = slices.Repeat(values, n)

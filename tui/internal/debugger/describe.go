@@ -8,6 +8,7 @@ import (
 
 	"optstep/engine"
 	"optstep/problems"
+	"optstep/tui/internal/array"
 	"optstep/tui/internal/report"
 	"optstep/tui/internal/text"
 )
@@ -23,7 +24,11 @@ func (s *Session) Describe(ctx context.Context) ([]string, error) {
 	events := m.Events
 	if m.Inside {
 		s.say(fmt.Sprintf("iter %d, %s", m.Frame.K, m.Position()))
-		events = events[len(events)-1:]
+		if events = events[max(0, len(events)-1):]; s.Cursor.Line > 0 {
+			lines, current := m.Now.Listing()
+			events = nil
+			s.say(ListingLines(lines, current)[current-1])
+		}
 	} else {
 		s.say(fmt.Sprintf("iter %d: f is %s, grad_norm is %s", m.Frame.K, text.Digits(m.Frame.F, 10), text.Digits(m.Frame.GradNorm, 4)))
 	}
@@ -56,10 +61,11 @@ func (s *Session) Describe(ctx context.Context) ([]string, error) {
 func (s *Session) info(ctx context.Context, _ string) error {
 	const shown = 40
 	b := s.Branch()
-	frame, err := b.Frame(ctx, s.Cursor.K)
+	m, err := s.Moment(ctx)
 	if err != nil {
 		return err
 	}
+	frame := m.Now.Point()
 	rows := [][]string{{"variable", "value", "gradient"}}
 	whole, _ := b.Loaded.Whole()
 	point, gradient := b.point(frame)
@@ -70,17 +76,17 @@ func (s *Session) info(ctx context.Context, _ string) error {
 	}
 	s.say(text.Table(rows)...)
 	for _, quantity := range engine.Quantities() {
-		reading, err := frame.Quantity(ctx, quantity.Name)
+		reading, err := m.Now.Quantity(ctx, quantity.Name)
 		if err != nil {
 			return err
 		}
 		if reading.Applies {
-			s.say((&Watch{Text: quantity.Name}).line(Value{Reading: reading}))
+			s.say((&Watch{Text: quantity.Name}).line(Value{Reading: reading, Array: array.NewNumber(reading.Value)}))
 		}
 	}
-	for i, measure := range []func(context.Context) (*engine.Spectrum, error){frame.Hessian, frame.Model} {
+	for i, measure := range []func(context.Context) (*engine.Spectrum, error){frame.Hessian, m.Now.Model} {
 		if spectrum, err := measure(ctx); err == nil && spectrum.Values != nil && len(spectrum.Values) <= shown {
-			s.say([]string{"eigenvalues of the Hessian: ", "eigenvalues of the method's matrix: "}[i] + fullList(spectrum.Values))
+			s.say([]string{"eigenvalues of the Hessian: ", "eigenvalues of the method's matrix: "}[i] + array.NewVector(spectrum.Values).Format(text.Full, shown))
 		}
 	}
 	return nil
@@ -98,7 +104,10 @@ func Help(topic string) ([]string, error) {
 	for _, vocabulary := range []struct {
 		name  string
 		terms []engine.Term
-	}{{"quantities", engine.Quantities()}, {"events", engine.EventKinds()}, {"methods", engine.Methods()}, {"settings", engine.SettingTerms()}} {
+	}{
+		{"quantities", engine.Quantities()}, {"events", engine.EventKinds()}, {"methods", engine.Methods()},
+		{"settings", engine.SettingTerms()}, {"locals", LocalTerms()},
+	} {
 		known = append(known, vocabulary.name)
 		for _, term := range vocabulary.terms {
 			if term.Choices != nil && term.Name != "method" {
@@ -113,9 +122,21 @@ func Help(topic string) ([]string, error) {
 		return nil, &engine.NameError{Kind: "topic", Name: topic, Known: known}
 	}
 	if topic == "" {
-		rows = append(rows, []string{"help quantities", "and likewise events, methods and settings"})
+		rows = append(rows, []string{"help quantities", "and likewise events, methods, settings and locals"})
+	}
+	if lines, err := engine.Listing(topic); err == nil {
+		return slices.Concat(text.Table(rows), []string{""}, ListingLines(lines, 0)), nil
 	}
 	return text.Table(rows), nil
+}
+
+// LocalTerms lists the locals as they are typed.
+func LocalTerms() []engine.Term {
+	terms := engine.Locals()
+	for i := range terms {
+		terms[i].Name = "$" + terms[i].Name
+	}
+	return terms
 }
 
 // Complete returns the ways to finish the last word of a command line.
@@ -149,7 +170,8 @@ func Complete(line string, variables []string) (start int, options []string) {
 		words = variables
 	case command == "open":
 		add(problems.Catalog(), "")
-	case command == "break" || command == "print" || command == "display":
+	case command == "break" || command == "print" || command == "display" || command == "set":
+		add(LocalTerms(), "")
 		add(engine.Quantities(), "")
 		words = append(words, variables[:min(len(variables), 100)]...)
 	}

@@ -18,13 +18,16 @@ type Moment struct {
 	Events []engine.Event // of that step, as far as the cursor
 	Whole  []engine.Event // of that step
 	Inside bool
+	// Now has the listing, the quantities and the locals as of the cursor. Only the session's own goroutine may measure with it.
+	Now    *engine.Moment
 	Ending *engine.Ending // if the cursor is at the end of the run
 }
 
 // Moment returns what is under the cursor.
 func (s *Session) Moment(ctx context.Context) (m Moment, err error) {
 	b, cursor := s.Branch(), s.Cursor
-	if cursor.Event == 0 && cursor.K > 0 { // the earlier frame first, which a replay passes anyway
+	leaving := cursor.Event > 0 || cursor.Line > 0
+	if !leaving && cursor.K > 0 { // the earlier frame first, which a replay passes anyway
 		if m.From, err = b.Frame(ctx, cursor.K-1); err != nil {
 			return m, err
 		}
@@ -33,15 +36,22 @@ func (s *Session) Moment(ctx context.Context) (m Moment, err error) {
 		return m, err
 	}
 	m.Events = m.Frame.Events
-	if cursor.Event > 0 {
+	var step *engine.Step
+	if !leaving {
+		step = engine.Between(m.From, m.Frame)
+	} else {
 		m.From = m.Frame
+		if step, err = b.step(ctx, cursor.K); err != nil {
+			return m, err
+		}
 		if m.Events, err = b.Leaving(ctx, cursor.K); err != nil {
 			return m, err
 		}
 	}
 	m.Whole = m.Events
-	if m.Inside = cursor.Event > 0 && cursor.Event <= len(m.Whole); m.Inside {
-		m.Events = m.Events[:cursor.Event]
+	m.Now = step.End()
+	if m.Inside = leaving && cursor.Event <= len(m.Whole); m.Inside {
+		m.Events, m.Now = m.Events[:cursor.Event], step.At(engine.Place{Events: cursor.Event, Line: cursor.Line})
 	}
 	if s.AtEnd() {
 		m.Ending = b.Run.Ending()
@@ -73,6 +83,9 @@ func (m Moment) All(kind string) (events []engine.Event) {
 
 // Position says which event the cursor is on, such as "trial 2 of 3".
 func (m Moment) Position() string {
+	if len(m.Events) == 0 {
+		return "before its events"
+	}
 	kind := m.Events[len(m.Events)-1].Kind()
 	if kind != "trial" && kind != "inner-step" {
 		return fmt.Sprintf("event %d of %d", len(m.Events), len(m.Whole))

@@ -49,7 +49,7 @@ func (s *Session) back(_ context.Context, args string) error {
 	if err != nil || n == 0 {
 		return err
 	}
-	if s.Cursor.Event > 0 && !s.AtEnd() { // stepping out is the first step back
+	if s.inside() { // stepping out is the first step back
 		n--
 	}
 	s.Cursor = Cursor{K: max(0, s.Cursor.K-n)}
@@ -66,7 +66,7 @@ func (s *Session) step(ctx context.Context, _ string) error {
 	switch {
 	case err != nil:
 	case s.Cursor.Event < len(events):
-		s.Cursor.Event++
+		s.Cursor = Cursor{K: s.Cursor.K, Event: s.Cursor.Event + 1}
 	case reached:
 		s.Cursor = Cursor{K: s.Cursor.K + 1}
 	default:
@@ -76,6 +76,10 @@ func (s *Session) step(ctx context.Context, _ string) error {
 }
 
 func (s *Session) reverseStep(ctx context.Context, _ string) error {
+	if s.Cursor.Line > 0 {
+		s.Cursor.Line = 0
+		return nil
+	}
 	if s.Cursor.Event > 0 {
 		s.Cursor.Event--
 		return nil
@@ -85,7 +89,7 @@ func (s *Session) reverseStep(ctx context.Context, _ string) error {
 	}
 	events, err := s.Branch().Leaving(ctx, s.Cursor.K-1)
 	if err == nil {
-		s.Cursor = Cursor{s.Cursor.K - 1, len(events)}
+		s.Cursor = Cursor{K: s.Cursor.K - 1, Event: len(events)}
 	}
 	return err
 }

@@ -117,7 +117,7 @@ func (r *recording) restore(onLog func(string)) (s *Session, err error) {
 		}
 	}
 	events, err := s.Branch().Leaving(context.Background(), max(0, r.Cursor.K))
-	if err != nil || r.Cursor.K < 0 || r.Cursor.K > s.Branch().Last() || r.Cursor.Event < 0 || r.Cursor.Event > len(events) && !s.AtEnd() {
+	if err != nil || r.Cursor.K < 0 || r.Cursor.K > s.Branch().Last() || r.Cursor.Event < 0 || r.Cursor.Line < 0 || r.Cursor.Event > len(events) && !s.AtEnd() {
 		s.Cursor = Cursor{}
 	}
 	for _, saved := range r.Breakpoints {

@@ -97,6 +97,8 @@ type Cursor struct {
 	// Event is 0 at the iterate, and i after the i-th event of the step that
 	// leaves it. One past the events of a failed last step is the run's end.
 	Event int
+	// Line is set by a breakpoint on a line that has no event of its own. It runs after that event.
+	Line int
 }
 
 // Session is the state of one debugger. It is for one goroutine at a time.
@@ -169,3 +171,19 @@ func (s *Session) Close() {
 }
 
 func (s *Session) say(lines ...string) { s.said = append(s.said, lines...) }
+
+// inside reports whether the cursor is part of the way through a step.
+func (s *Session) inside() bool { return (s.Cursor.Event > 0 || s.Cursor.Line > 0) && !s.AtEnd() }
+
+// step returns the step that leaves iteration k, which must have been tried.
+func (b *Branch) step(ctx context.Context, k int) (*engine.Step, error) {
+	from, err := b.Frame(ctx, k)
+	var to *engine.Frame
+	if err == nil && k < b.Last() {
+		to, err = b.Frame(ctx, k+1)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return engine.Between(from, to), nil
+}

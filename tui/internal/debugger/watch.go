@@ -1,36 +1,45 @@
 package debugger
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"optstep/engine"
 	"optstep/problems/formula"
+	"optstep/tui/internal/array"
 	"optstep/tui/internal/text"
 )
 
-// Watch is a formula over the quantities, the variables, x[i] and g[i].
+// Watch is a formula over the quantities, the variables and the locals.
 type Watch struct {
 	Text string
 
-	fn         *formula.Function
-	quantities []string // the first inputs
-	params     []string // the next; then come x and g
-	// FromRecord is set if the timeline holds all that it needs.
-	FromRecord bool
-	usesPoint  bool
-	input      []float64
+	plain *scalar // if it has no vectors or matrices
+	expr  *array.Expr
+	names map[string]operand
 }
 
-var element = regexp.MustCompile(`[\pL_][\pL\d_]*\[\d+\]`)
+// operand gives the value of one name at a moment.
+type operand func(ctx context.Context, b *Branch, now *engine.Moment) (Value, error)
 
-// NewWatch compiles a formula for a branch's problem. A quantity's name beats a
-// variable's, which can still be had as x[i].
+// Value is a watch's result. The Reading of a vector or a matrix is its norm.
+type Value struct {
+	engine.Reading
+	Array array.Value
+	// Missing names a quantity or a local that it needs and that does not apply there.
+	Missing string
+}
+
+var element = regexp.MustCompile(`\$?[\pL_][\pL\d_]*\[\d+\]`)
+
+// NewWatch compiles a formula for a branch's problem.
 func NewWatch(text string, b *Branch) (*Watch, error) {
 	p, _ := b.Loaded.Whole()
 	written := text
@@ -42,172 +51,149 @@ func NewWatch(text string, b *Branch) (*Watch, error) {
 			return name
 		})
 	}
-	expr, err := formula.Parse(written)
-	if err != nil {
-		return nil, err
+	plain, plainErr := newScalar(written, b)
+	if plainErr == nil {
+		return &Watch{Text: text, plain: plain}, nil
 	}
-	params := b.Loaded.Params()
-	n, w := len(p.Start), &Watch{Text: text, FromRecord: true}
-	scope := formula.Scope{Scalars: map[string]int{}, Vectors: map[string]formula.Span{}, Constants: map[string]float64{"n": float64(n)}}
-	for _, quantity := range engine.Quantities() {
-		if scope.Scalars[quantity.Name] = 0; slices.Contains(expr.Names(), formula.Name{Name: quantity.Name}) {
-			scope.Scalars[quantity.Name], w.quantities = len(w.quantities), append(w.quantities, quantity.Name)
-			w.FromRecord = w.FromRecord && quantity.Group == "recorded"
-		}
+	w := &Watch{Text: text, names: map[string]operand{}}
+	var err error
+	w.expr, err = array.Parse(written)
+	meant := strings.ContainsAny(text, "$'") || strings.HasPrefix(strings.TrimSpace(text), "[") || strings.Contains(text, "([")
+	for _, name := range w.expr.Names() {
+		read, whole, unknown := operandNamed(name, b)
+		w.names[name], err = read, cmp.Or(err, unknown)
+		meant = meant || whole && err == nil
 	}
-	for name := range params {
-		if _, taken := scope.Scalars[name]; !taken {
-			scope.Scalars[name], w.params = len(w.quantities)+len(w.params), append(w.params, name)
-		}
+	if !meant { // so the plain formula's mistake is the one to hear of
+		return nil, plainErr
 	}
-	first := len(w.quantities) + len(w.params)
-	for _, name := range expr.Names() {
-		_, known := scope.Scalars[name.Name]
-		w.usesPoint = w.usesPoint || name.Indexed || !known && name.Name != "n"
-	}
-	scope.Vectors["x"], scope.Vectors["g"] = formula.Span{First: first, Len: n}, formula.Span{First: first + n, Len: n}
-	addVariables(scope, p.Variables, first)
-	if b.Loaded.Call != nil {
-		scope.Vectors["x"] = formula.Span{First: first, Len: n}
-	}
-	if scope.Size = first; w.usesPoint {
-		scope.Size, w.FromRecord = first+2*n, false
-	}
-	w.input = make([]float64, scope.Size)
-	w.fn, err = expr.Compile(scope)
 	return w, err
 }
 
-func addVariables(scope formula.Scope, names []string, first int) {
-	for i, name := range names {
-		if base, ok := strings.CutSuffix(name, "[1]"); ok {
-			length := 1
-			for i+length < len(names) && strings.HasPrefix(names[i+length], base+"[") {
-				length++
-			}
-			scope.Vectors[base] = formula.Span{First: first + i, Len: length}
-		} else if _, taken := scope.Scalars[name]; !taken && !strings.HasSuffix(name, "]") {
-			scope.Scalars[name] = first + i
+// operandNamed gives a name its meaning: the problem's own, if it has one and there is no $, else a local's.
+// whole says that it is a vector or a matrix.
+func operandNamed(name string, b *Branch) (read operand, whole bool, err error) {
+	bare, marked := strings.CutPrefix(name, "$")
+	if !marked {
+		var plain *scalar
+		if plain, err = newScalar(name, b); err == nil {
+			return plain.at, false, nil
 		}
+		if read := variablesNamed(name, b); read != nil {
+			return read, true, nil
+		}
+	}
+	if bare == "I" {
+		return func(_ context.Context, _ *Branch, now *engine.Moment) (Value, error) {
+			return Value{Array: array.Identity(len(now.Point().X))}, nil
+		}, true, nil
+	}
+	var known []string
+	for _, term := range engine.Locals() {
+		if known = append(known, "$"+term.Name); term.Name == bare {
+			return func(ctx context.Context, _ *Branch, now *engine.Moment) (Value, error) {
+				return ReadLocal(ctx, now, bare, array.MaxEntries)
+			}, true, nil
+		}
+	}
+	if marked {
+		err = &engine.NameError{Kind: "local", Name: name, Known: known}
+	}
+	return nil, false, err
+}
+
+// variablesNamed reads x, g or one of the problem's own vectors, with the held variables too. It is nil for another name.
+func variablesNamed(name string, b *Branch) operand {
+	p, _ := b.Loaded.Whole()
+	all := formula.Span{Len: len(p.Start)}
+	scope := formula.Scope{Scalars: map[string]int{}, Vectors: map[string]formula.Span{"x": all}}
+	if b.Loaded.Call == nil {
+		addVariables(scope, p.Variables, 0)
+	}
+	span, own := scope.Vectors[name]
+	if !own && name != "g" {
+		return nil
+	}
+	return func(_ context.Context, b *Branch, now *engine.Moment) (Value, error) {
+		x, gradient := b.point(now.Point())
+		switch {
+		case own:
+			return Value{Array: array.NewVector(x[span.First : span.First+span.Len])}, nil
+		case gradient == nil:
+			return Value{Missing: name}, nil
+		}
+		return Value{Array: array.NewVector(gradient)}, nil
 	}
 }
 
-// Value is a watch's result.
-type Value struct {
-	engine.Reading
-	// Missing names a quantity that it needs and that does not apply there.
-	Missing string
-}
-
-// At evaluates the watch at iteration k. A quantity that does not apply is NaN.
-func (w *Watch) At(ctx context.Context, b *Branch, k int) (v Value, err error) {
-	var frame *engine.Frame
-	if !w.FromRecord {
-		if frame, err = b.Frame(ctx, k); err != nil {
-			return v, err
-		}
+// ReadLocal returns a local as of a moment. It forms no matrix of more than most entries.
+func ReadLocal(ctx context.Context, now *engine.Moment, name string, most int) (v Value, err error) {
+	local, err := now.Local(ctx, name, most)
+	if local == nil {
+		return Value{Missing: "$" + name}, err
 	}
-	for i, name := range w.quantities {
-		reading := engine.Reading{Value: b.Run.Timeline().Value(name, k)}
-		if reading.Applies = !math.IsNaN(reading.Value) || name == "f" || name == "grad_norm"; frame != nil {
-			if reading, err = frame.Quantity(ctx, name); err != nil {
-				return v, err
-			}
-		}
-		if w.input[i], v.Estimate = reading.Value, v.Estimate || reading.Estimate; !reading.Applies {
-			w.input[i], v.Missing = math.NaN(), name
-		}
+	if v.Array = array.NewVector(local.Values); local.Columns > 0 {
+		v.Array = array.NewMatrix(local.Rows, local.Columns, local.Values)
 	}
-	rest := w.input[len(w.quantities):]
-	if w.params != nil {
-		params := b.owner(k).Loaded.Params()
-		for i, name := range w.params {
-			rest[i] = params[name]
-		}
+	if local.Times != nil {
+		v.Array.Times = func(u []float64) ([]float64, error) { return local.Times(ctx, u) }
 	}
-	if rest = rest[len(w.params):]; w.usesPoint {
-		x, g := b.point(frame)
-		gradient := rest[copy(rest, x):]
-		for i := copy(gradient, g); i < len(gradient); i++ {
-			gradient[i] = math.NaN()
-		}
-	}
-	v.Value = w.fn.Value(w.input)
-	v.Applies = v.Missing == "" || !math.IsNaN(v.Value)
+	v.Applies, v.Estimate = true, local.Estimate
 	return v, nil
 }
 
+// At evaluates the watch at iteration k.
+func (w *Watch) At(ctx context.Context, b *Branch, k int) (Value, error) {
+	if w.plain != nil && w.plain.fromRecord {
+		return w.plain.recorded(b, k), nil
+	}
+	var from *engine.Frame
+	var err error
+	if w.plain == nil && k > 0 { // only a local can need the step
+		if from, err = b.Frame(ctx, k-1); err != nil {
+			return Value{}, err
+		}
+	}
+	to, err := b.Frame(ctx, k)
+	if err != nil {
+		return Value{}, err
+	}
+	return w.Now(ctx, b, engine.Between(from, to).End())
+}
+
+// Now evaluates the watch at a moment.
+func (w *Watch) Now(ctx context.Context, b *Branch, now *engine.Moment) (v Value, err error) {
+	if w.plain != nil {
+		return w.plain.at(ctx, b, now)
+	}
+	values := map[string]array.Value{}
+	for _, name := range w.expr.Names() {
+		part, err := w.names[name](ctx, b, now)
+		if err != nil || part.Missing != "" {
+			return Value{Reading: engine.Reading{Value: math.NaN()}, Missing: part.Missing}, err
+		}
+		values[name], v.Estimate = part.Array, v.Estimate || part.Estimate
+	}
+	if v.Array, err = w.expr.Evaluate(values); err != nil {
+		return v, err
+	}
+	if v.Value, v.Applies = v.Array.Data[0], true; !v.Array.Single() {
+		v.Value = floats.Norm(v.Array.Data, 2)
+	}
+	return v, nil
+}
+
+// mostPrinted is how many entries print shows. Subscripts reach the rest.
+const mostPrinted = 10_000
+
 // line writes "EXPR = value" in full precision.
 func (w *Watch) line(v Value) string {
-	switch {
-	case !v.Applies:
+	if !v.Applies {
 		return w.Text + " has no value here: " + v.Missing + " does not apply to this method or iteration"
-	case v.Estimate:
-		return w.Text + " = " + text.Full(v.Value) + " (an estimate)"
 	}
-	return w.Text + " = " + text.Full(v.Value)
-}
-
-var errNeedsFormula = errors.New("it needs a formula, such as grad_norm or x[1]*g[1]")
-
-func (s *Session) print(ctx context.Context, args string) error {
-	if args == "" {
-		return errNeedsFormula
+	line := w.Text + " = " + v.Array.Format(text.Full, mostPrinted)
+	if v.Estimate {
+		line += " (an estimate)"
 	}
-	b := s.Branch()
-	w, err := NewWatch(args, b)
-	if err != nil && (args == "x" || args == "g") { // the whole vector
-		frame, err := b.Frame(ctx, s.Cursor.K)
-		if err == nil {
-			x, g := b.point(frame)
-			s.say(args + " = " + fullList(map[string][]float64{"x": x, "g": g}[args]))
-		}
-		return err
-	}
-	if err != nil {
-		return err
-	}
-	return s.sayValue(ctx, w)
-}
-
-func fullList(values []float64) string {
-	parts := make([]string, len(values))
-	for i, v := range values {
-		parts[i] = text.Full(v)
-	}
-	return "[" + strings.Join(parts, ", ") + "]"
-}
-
-func (s *Session) sayValue(ctx context.Context, w *Watch) error {
-	v, err := w.At(ctx, s.Branch(), s.Cursor.K)
-	if err == nil {
-		s.say(w.line(v))
-	}
-	return err
-}
-
-const maxWatches = 50
-
-func (s *Session) display(ctx context.Context, args string) error {
-	if args == "" {
-		return errNeedsFormula
-	}
-	w, err := NewWatch(args, s.Branch())
-	if err != nil {
-		return err
-	}
-	if len(s.Displays) >= maxWatches {
-		return fmt.Errorf("there are %d already, which is the limit; undisplay some", maxWatches)
-	}
-	s.Displays = append(slices.Clip(s.Displays), w)
-	return s.sayValue(ctx, w)
-}
-
-func (s *Session) undisplay(_ context.Context, args string) error {
-	kept := slices.DeleteFunc(slices.Clone(s.Displays), func(w *Watch) bool { return args == "" || w.Text == args })
-	if len(kept) == len(s.Displays) && args != "" {
-		return fmt.Errorf("%.40q is not on display; with no formula, undisplay removes them all", args)
-	}
-	s.Displays = kept
-	return nil
+	return line
 }

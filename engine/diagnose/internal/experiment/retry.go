@@ -46,7 +46,7 @@ func (l *Lab) Retry(c Change, share float64) *Outcome {
 		other, x = new(*l.Problem), c.Start
 		other.Start = c.Start
 	}
-	run, err := l.Run.Fork(l.ctx, l.From, c.Settings, other, x)
+	run, err := l.Run.Fork(l.ctx, l.From, c.Settings, other, x, nil)
 	if err != nil {
 		return nil
 	}
@@ -69,7 +69,7 @@ func (l *Lab) Continued() *Outcome {
 		l.Say("letting the run go on")
 		l.need(l.gradientCost() + 1)
 		limit := min(config.MaxIterations, l.Last()+max(atLeast, 3*l.Last()))
-		run, err := l.Run.Fork(l.ctx, l.Last(), map[string]string{"max-iter": strconv.Itoa(limit), "max-evals": "default"}, nil, nil)
+		run, err := l.Run.Fork(l.ctx, l.Last(), map[string]string{"max-iter": strconv.Itoa(limit), "max-evals": "default"}, nil, nil, nil)
 		if err != nil {
 			return nil
 		}

@@ -19,6 +19,9 @@ type secondOrder struct {
 	learned *quasi.Dense // nil for the Hessian
 	// path returns the trial point for each step length, given the matrix.
 	path func(env *core.Env, at core.Point, b *mat.SymDense) (func(alpha float64) []float64, *core.Stop)
+	// free lists the variables whose part of the matrix is factored; it is nil if all are.
+	free  func(env *core.Env, at core.Point, b *mat.SymDense) []int
+	steps int // since the last restart that was set
 }
 
 func startSecondOrder(m secondOrder, bfgs bool) core.Starter {
@@ -33,6 +36,9 @@ func startSecondOrder(m secondOrder, bfgs bool) core.Starter {
 
 // firstMatrix is h0·I, and if that is to be scaled later, small enough for a first step of length 1.
 func firstMatrix(env *core.Env, at core.Point) *quasi.Dense {
+	if env.FullH0() {
+		return new(descent.FirstMatrix(env, smooth(env, at), false))
+	}
 	h0 := env.H0
 	if slope := linalg.Norm(at.G); env.ScaleH0 && slope > 1 && linalg.Finite(slope) {
 		h0 = 1 / slope
@@ -40,14 +46,25 @@ func firstMatrix(env *core.Env, at core.Point) *quasi.Dense {
 	return new(quasi.NewDense(len(at.X), h0, false))
 }
 
+// smooth returns the point with f alone, which is what has a Hessian.
+func smooth(env *core.Env, at core.Point) core.Point {
+	return core.NewPoint(at.X, at.F-env.Penalty(at.X), at.G)
+}
+
 func (m *secondOrder) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
+	if env.Restart > 0 && m.steps >= env.Restart {
+		event := core.RestartAsSet(m.steps)
+		m.learned, m.steps = firstMatrix(env, at), 0
+		env.Emit(event)
+	}
+	m.steps++
 	next, stop := m.attempt(env, at)
 	if m.learned == nil {
 		return next, stop
 	}
-	if stop != nil && m.learned.Learned > 0 {
-		env.Emit(core.Forgetting)
+	if stop != nil && m.learned.Learned > 0 && !env.Textbook {
 		m.learned = firstMatrix(env, at)
+		env.Emit(core.Forgetting)
 		next, stop = m.attempt(env, at)
 	}
 	if stop == nil && linalg.Finite(next.Measure) {
@@ -61,18 +78,20 @@ func (m *secondOrder) attempt(env *core.Env, at core.Point) (core.Point, *core.S
 	if m.learned != nil {
 		b = m.learned.Matrix
 	} else {
-		b = env.Hessian(core.NewPoint(at.X, at.F-env.Penalty(at.X), at.G))
+		b = env.Hessian(smooth(env, at))
 	}
 	path, stop := m.path(env, at, b)
 	if stop != nil {
 		return at, stop
 	}
 	next, stop := backtrack(env, at, cmp.Or(env.Step, 1), path)
-	if alpha, _ := env.Values.Get(core.Alpha); stop == nil && alpha == 1 && env.LineSearch != "fixed" {
+	if alpha, _ := env.Values.Get(core.Alpha); stop == nil && alpha == 1 && lengthens(env.Config) {
 		next = lengthen(env, at, next, path)
 	}
 	return next, stop
 }
+
+func lengthens(c *core.Config) bool { return c.LineSearch != "fixed" && !c.Textbook }
 
 // lengthen goes further while f falls as a straight line would. The matrix then
 // has curvature that f has not, as after a repair, and backtracking alone would crawl.
@@ -83,7 +102,7 @@ func lengthen(env *core.Env, at, next core.Point, path func(float64) []float64) 
 			break
 		}
 		f := env.Value(x)
-		attempt := env.Try(&core.Attempt{Point: x, Alpha: alpha, F: f + env.Penalty(x), Bound: next.F, Say: core.Backtracked})
+		attempt := env.Try(&core.Attempt{Point: x, Alpha: alpha, F: f + env.Penalty(x), Bound: next.F, Line: "longer", Say: core.Backtracked})
 		if attempt.Decrease = core.Checked(attempt.F < next.F); attempt.Decrease == core.Fails {
 			break
 		}
@@ -115,6 +134,27 @@ func (m *secondOrder) Model(*core.Env, core.Point) core.Model {
 		return nil
 	}
 	return *m.learned
+}
+
+// SolvesWith returns the Hessian, with the part that is factored as repaired.
+func (m *secondOrder) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
+	b, free := env.Hessian(smooth(env, at)), linalg.Indexes(len(at.X))
+	if m.free != nil {
+		free = m.free(env, at, b)
+	}
+	if free == nil {
+		return b
+	}
+	factor, stop := definite(env, linalg.Submatrix(b, free), at.X)
+	if stop != nil {
+		return nil
+	}
+	for p, i := range free {
+		for q, j := range free {
+			b.SetSym(i, j, factor.Matrix.At(p, q))
+		}
+	}
+	return b
 }
 
 func (m *secondOrder) Inherit(env *core.Env, parent core.Memory) {

@@ -109,7 +109,7 @@ func backtrack(env *core.Env, at core.Point, first float64, path func(alpha floa
 		f := env.Value(x)
 		attempt := env.Try(&core.Attempt{Point: x, Alpha: alpha, F: f + env.Penalty(x), Bound: at.F + env.C1*min(promise, 0), Say: core.Backtracked})
 		// Only if the whole step is lost in rounding may the measure judge, else a wrong gradient would vouch for itself.
-		blurred = blurred || alpha == first && math.Abs(promise) <= noise
+		blurred = blurred || !env.Textbook && alpha == first && math.Abs(promise) <= noise
 		falls := attempt.F <= attempt.Bound && attempt.F < at.F
 		if env.LineSearch != "fixed" {
 			attempt.Decrease = core.Checked(falls)

@@ -27,27 +27,16 @@ func (projectedGradient) Floats() int          { return 0 }
 
 // ProjectedNewton returns the starter of `projected-bfgs` if bfgs, else of `projected-newton`.
 func ProjectedNewton(bfgs bool) core.Starter {
-	return startSecondOrder(secondOrder{path: twoMetricArc}, bfgs)
+	return startSecondOrder(secondOrder{path: twoMetricArc, free: freeVariables}, bfgs)
 }
 
 // twoMetricArc is Bertsekas's rule: variables at or very near a bound that the
 // gradient presses against go straight to it, the rest take a Newton step among
 // themselves, and the result is projected.
 func twoMetricArc(env *core.Env, at core.Point, b *mat.SymDense) (func(float64) []float64, *core.Stop) {
-	p := make([]float64, len(at.X))
-	var free []int
-	for i, x := range at.X {
-		low, high := env.Limits(i)
-		room := x - low
-		if at.G[i] < 0 {
-			room = high - x
-		}
-		near := min(at.Measure, 1e-3*max(1, math.Abs(x)), math.Abs(at.G[i]/b.At(i, i)))
-		if low == high || at.G[i] != 0 && (room == 0 || room <= near) {
-			p[i] = math.Copysign(2*room, -at.G[i])
-		} else {
-			free = append(free, i)
-		}
+	p, free := make([]float64, len(at.X)), freeVariables(env, at, b)
+	for i := range p {
+		p[i] = math.Copysign(2*room(env, at, i), -at.G[i])
 	}
 	if free != nil {
 		factor, stop := definite(env, linalg.Submatrix(b, free), at.X)
@@ -58,6 +47,27 @@ func twoMetricArc(env *core.Env, at core.Point, b *mat.SymDense) (func(float64) 
 	}
 	env.Emit(reducedStep{p, len(free), len(p) - len(free)})
 	return func(alpha float64) []float64 { return env.Project(linalg.Along(at.X, alpha, p)) }, nil
+}
+
+// room is how far variable i can go downhill before its bound.
+func room(env *core.Env, at core.Point, i int) float64 {
+	low, high := env.Limits(i)
+	if at.G[i] < 0 {
+		return high - at.X[i]
+	}
+	return at.X[i] - low
+}
+
+func freeVariables(env *core.Env, at core.Point, b *mat.SymDense) (free []int) {
+	for i, x := range at.X {
+		near := min(at.Measure, 1e-3*max(1, math.Abs(x)), math.Abs(at.G[i]/b.At(i, i)))
+		left := room(env, at, i)
+		pressed := at.G[i] != 0 && (left == 0 || left <= near && !env.Textbook)
+		if low, high := env.Limits(i); low != high && !pressed {
+			free = append(free, i)
+		}
+	}
+	return free
 }
 
 type reducedStep struct {

@@ -13,7 +13,7 @@ import (
 // Accelerated (Beck and Teboulle's FISTA), y runs ahead of x by a growing share of the last step.
 type proximal struct {
 	accelerated bool
-	step        float64 // t, which backtracking only ever shortens
+	step        float64 // t; unless it is the textbook's, each search starts from the last
 	theta       float64
 	previous    []float64
 }
@@ -32,7 +32,7 @@ func (m *proximal) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	if m.accelerated {
 		from = m.runAhead(env, from)
 	}
-	if env.LineSearch == "fixed" {
+	if env.LineSearch == "fixed" || env.Textbook {
 		m.step = cmp.Or(env.Step, 1)
 	}
 	var notFinite []float64
@@ -64,6 +64,9 @@ func (m *proximal) try(env *core.Env, y core.Point, x []float64) (core.Point, bo
 	if env.LineSearch == "fixed" {
 		attempt.Accepted = true
 		return complete(env, x, f, m.step), true
+	}
+	if env.Textbook {
+		noise = 0
 	}
 	next := core.Point{F: f}
 	if linalg.Finite(f) && f <= bound+noise {

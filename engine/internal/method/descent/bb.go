@@ -13,8 +13,8 @@ type barzilaiBorwein struct {
 }
 
 // BarzilaiBorwein returns the rule of `bb1` if long, else of `bb2`.
-func BarzilaiBorwein(long bool) func(*core.Env, int) Rule {
-	return func(*core.Env, int) Rule { return &barzilaiBorwein{long: long} }
+func BarzilaiBorwein(long bool) func(*core.Env, core.Point) Rule {
+	return func(*core.Env, core.Point) Rule { return &barzilaiBorwein{long: long} }
 }
 
 func (r *barzilaiBorwein) Direction(_ *core.Env, at core.Point) (Proposal, *core.Stop) {
@@ -32,7 +32,9 @@ func (r *barzilaiBorwein) Learn(env *core.Env, move Move) {
 		event.Step, event.formula = linalg.Dot(s, s)/sy, "sᵀs/sᵀy"
 	}
 	if !(event.Step > 0) || !linalg.Finite(event.Step) {
-		event.Step, event.formula = 2*move.Alpha, ""
+		if event.Step, event.formula = 2*move.Alpha, ""; env.Textbook {
+			event.Step = fullStep(env)
+		}
 	}
 	r.step = event.Step
 	env.Emit(event)
@@ -62,7 +64,7 @@ func (e secantStep) Kind() core.Kind {
 
 func (e secantStep) Sentence() string {
 	if e.formula == "" {
-		return core.Say("sᵀy = %v is not positive, so the Barzilai–Borwein formula gives no step; the next trial doubles the last, α = %v.", e.SY, e.Step)
+		return core.Say("sᵀy = %v is not positive, so the Barzilai–Borwein formula gives no step; the next search starts from α = %v.", e.SY, e.Step)
 	}
 	return core.Say("The curvature along this step sets the next one: α = %v = %v.", e.formula, e.Step)
 }

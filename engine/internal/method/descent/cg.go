@@ -12,14 +12,14 @@ type conjugate struct {
 }
 
 // ConjugateGradient returns the rule of `cg`.
-func ConjugateGradient(*core.Env, int) Rule { return &conjugate{} }
+func ConjugateGradient(*core.Env, core.Point) Rule { return &conjugate{} }
 
 func (r *conjugate) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) {
 	beta := 0.0
 	switch {
 	case r.p == nil:
 	case env.Restart > 0 && r.run >= env.Restart:
-		env.Emit(core.Note{Of: core.Restart, Text: core.Say("Restart after %v, as set: β = 0.", core.Count(r.run, "step"))})
+		env.Emit(core.Note{Of: core.Restart, Line: "set", Text: core.Say("Restart after %v, as set: β = 0.", core.Count(r.run, "step"))})
 	default:
 		beta = r.beta(env.Beta, at.G)
 		if env.Beta == "pr+" && beta < 0 {
@@ -70,6 +70,9 @@ func (r *conjugate) Forget(*core.Env) bool {
 	return had
 }
 
+// Restart leaves it to Direction, which counts from the last time that the direction was −g.
+func (*conjugate) Restart(*core.Env) bool { return false }
+
 func (r *conjugate) Clone() Rule { return new(*r) }
 func (r *conjugate) Floats() int { return 2 * len(r.p) }
 
@@ -77,6 +80,7 @@ type clippedBeta struct {
 	Beta float64 `event:"beta"`
 }
 
+func (clippedBeta) Tag() string     { return "clipped" }
 func (clippedBeta) Kind() core.Kind { return core.Restart }
 func (e clippedBeta) Sentence() string {
 	return core.Say("Restart: Polak–Ribière's β = %v is negative, and pr+ replaces it by 0.", e.Beta)

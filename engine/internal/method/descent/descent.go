@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/linesearch"
@@ -49,19 +51,25 @@ type Method struct {
 	lastDescent float64
 	recent      []float64 // earlier values of f, for a non-monotone search
 	zoutendijk  float64
+	steps       int // since the last restart that was set
 }
 
 // With returns the starter of the method that follows the rule.
-func With(newRule func(env *core.Env, n int) Rule) core.Starter {
+func With(newRule func(env *core.Env, at core.Point) Rule) core.Starter {
 	return func(env *core.Env, x []float64) (core.Method, core.Point) {
-		return &Method{rule: newRule(env, len(x))}, env.Evaluate(x)
+		at := env.Evaluate(x)
+		return &Method{rule: newRule(env, at)}, at
 	}
 }
 
 // Step implements core.Method.
 func (m *Method) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
+	if env.Restart > 0 && m.steps >= env.Restart {
+		m.restart(env)
+	}
+	m.steps++
 	move, stop := m.attempt(env, at)
-	if stop != nil && stop.Status() == core.Stalled && m.rule.Forget(env) {
+	if stop != nil && stop.Status() == core.Stalled && !env.Textbook && m.rule.Forget(env) {
 		env.Emit(core.Forgetting)
 		m.lastDescent = 0
 		move, stop = m.attempt(env, at)
@@ -77,6 +85,21 @@ func (m *Method) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	}
 	return move.To, nil
 }
+
+// restart drops the rule's memory, because the setting restart says so.
+func (m *Method) restart(env *core.Env) {
+	forget := m.rule.Forget
+	if own, ok := m.rule.(restarter); ok {
+		forget = own.Restart
+	}
+	if forget(env) {
+		env.Emit(core.RestartAsSet(m.steps))
+	}
+	m.steps = 0
+}
+
+// restarter is a rule for which a restart that was set differs from one after a failure.
+type restarter interface{ Restart(env *core.Env) bool }
 
 // attempt chooses a direction and searches along it.
 func (m *Method) attempt(env *core.Env, at core.Point) (Move, *core.Stop) {
@@ -133,7 +156,7 @@ func (m *Method) firstTrial(env *core.Env, proposal Proposal, aim direction) flo
 		return proposal.Step
 	case env.Step > 0:
 		return env.Step
-	case env.LineSearch == "fixed" || env.LineSearch == "armijo" || env.LineSearch == "polynomial":
+	case !guessesStep(env.Config):
 		return 1
 	}
 	// Expect the same first-order decrease as last time, else move a unit distance.
@@ -141,6 +164,11 @@ func (m *Method) firstTrial(env *core.Env, proposal Proposal, aim direction) flo
 		return alpha
 	}
 	return min(1, 1/aim.Norm)
+}
+
+// guessesStep reports whether a direction with no natural length gets a first trial sized from the run.
+func guessesStep(c *core.Config) bool {
+	return !c.Textbook && c.Step == 0 && !slices.Contains([]string{"fixed", "armijo", "polynomial"}, c.LineSearch)
 }
 
 // turnToward rotates p in the plane of p and −g until cos θ = cos, keeping its length.
@@ -176,6 +204,14 @@ func (m *Method) Floats() int { return m.rule.Floats() + len(m.recent) }
 func (m *Method) Model(env *core.Env, at core.Point) core.Model {
 	if modeller, ok := m.rule.(core.Modeller); ok {
 		return modeller.Model(env, at)
+	}
+	return nil
+}
+
+// SolvesWith implements core.Repairer.
+func (m *Method) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
+	if rule, ok := m.rule.(core.Repairer); ok {
+		return rule.SolvesWith(env, at)
 	}
 	return nil
 }

@@ -9,7 +9,7 @@ import (
 type steepest struct{ memoryless }
 
 // GradientDescent returns the rule of `gd`.
-func GradientDescent(*core.Env, int) Rule { return steepest{} }
+func GradientDescent(*core.Env, core.Point) Rule { return steepest{} }
 
 func (steepest) Direction(_ *core.Env, at core.Point) (Proposal, *core.Stop) {
 	return downhill(at), nil
@@ -24,7 +24,7 @@ func downhill(at core.Point) Proposal {
 // orDownhill replaces a proposal that a line search could not use by −g.
 func orDownhill(env *core.Env, at core.Point, proposal Proposal) (Proposal, bool) {
 	slope := linalg.Dot(at.G, proposal.P)
-	if slope < 0 || env.LineSearch == "fixed" && linalg.Finite(slope) {
+	if slope < 0 || env.Textbook || env.LineSearch == "fixed" && linalg.Finite(slope) {
 		return proposal, false
 	}
 	env.Emit(directionReset{proposal.Name, "−∇f", slope})

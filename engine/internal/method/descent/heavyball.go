@@ -10,7 +10,7 @@ import (
 type heavyBall struct{ previous []float64 }
 
 // HeavyBall returns the rule of `heavy-ball`.
-func HeavyBall(*core.Env, int) Rule { return &heavyBall{} }
+func HeavyBall(*core.Env, core.Point) Rule { return &heavyBall{} }
 
 func (r *heavyBall) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) {
 	if r.previous == nil {

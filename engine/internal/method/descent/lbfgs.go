@@ -10,7 +10,7 @@ import (
 type limitedMemory struct{ matrix quasi.Limited }
 
 // LBFGS returns the rule of `lbfgs`.
-func LBFGS(env *core.Env, _ int) Rule { return &limitedMemory{quasi.NewLimited(env.H0)} }
+func LBFGS(env *core.Env, _ core.Point) Rule { return &limitedMemory{quasi.NewLimited(env.H0)} }
 
 func (r *limitedMemory) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) {
 	proposal := Proposal{Name: "The L-BFGS direction", P: r.matrix.SolveInPlace(linalg.Scaled(-1, at.G))}

@@ -28,7 +28,7 @@ func Factorize(env *core.Env, h *mat.SymDense, x []float64) (*Factor, *core.Stop
 		_, definite = linalg.Cholesky(linalg.Shifted(h, -env.MinEig))
 	}
 	if definite {
-		env.Emit(core.Note{Of: core.Factored, Text: "The Hessian is positive definite, so it is used as it is."})
+		env.Emit(factored{true})
 		return &Factor{Solver: solver, Matrix: h, Definite: true}, nil
 	}
 
@@ -133,6 +133,13 @@ func bySpectrum(env *core.Env, h *mat.SymDense) *Factor {
 	lifted := eigen.Mapped(lift)
 	return &Factor{Solver: lifted, Matrix: lifted.Matrix(), Shift: lift(lowest) - lowest}
 }
+
+type factored struct {
+	Definite bool `event:"definite"`
+}
+
+func (factored) Kind() core.Kind  { return core.Factored }
+func (factored) Sentence() string { return "The Hessian is positive definite, so it is used as it is." }
 
 type modified struct {
 	how    string

@@ -3,6 +3,8 @@ package descent
 import (
 	"math"
 
+	"gonum.org/v1/gonum/mat"
+
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 )
@@ -26,8 +28,8 @@ const (
 )
 
 // Newton returns the rule that keeps each factor for that long.
-func Newton(reuse Reuse) func(*core.Env, int) Rule {
-	return func(*core.Env, int) Rule { return &newton{reuse: reuse} }
+func Newton(reuse Reuse) func(*core.Env, core.Point) Rule {
+	return func(*core.Env, core.Point) Rule { return &newton{reuse: reuse} }
 }
 
 // stale reports whether the next step needs a new factor.
@@ -70,6 +72,12 @@ func (r *newton) Forget(*core.Env) bool {
 	return old
 }
 
+func (r *newton) Restart(env *core.Env) bool {
+	kept := !r.stale(env)
+	r.factor = nil
+	return kept
+}
+
 func (r *newton) Model(env *core.Env, at core.Point) core.Model {
 	factor := r.factor
 	if r.stale(env) {
@@ -78,6 +86,11 @@ func (r *newton) Model(env *core.Env, at core.Point) core.Model {
 		}
 	}
 	return core.DenseModel{Matrix: factor.Matrix}
+}
+
+func (r *newton) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
+	model, _ := r.Model(env, at).(core.DenseModel)
+	return model.Matrix
 }
 
 func (r *newton) Clone() Rule { return new(*r) }

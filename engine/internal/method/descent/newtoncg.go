@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 
+	"gonum.org/v1/gonum/mat"
+
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 )
@@ -12,7 +14,9 @@ import (
 type newtonCG struct{ memoryless }
 
 // NewtonCG returns the rule of `newton-cg`.
-func NewtonCG(*core.Env, int) Rule { return newtonCG{} }
+func NewtonCG(*core.Env, core.Point) Rule { return newtonCG{} }
+
+func (newtonCG) SolvesWith(env *core.Env, at core.Point) *mat.SymDense { return env.Hessian(at) }
 
 func (r newtonCG) Clone() Rule { return r }
 
@@ -75,7 +79,7 @@ func InnerCG(env *core.Env, g []float64, target, radius float64, times func([]fl
 		rr = linalg.Dot(r, r)
 		in.Steps++
 		residual := size * math.Sqrt(rr)
-		env.Emit(innerStep{in.Steps, residual, target})
+		env.Emit(innerStep{in.Steps, residual, target, residual <= target})
 		if residual <= target {
 			break
 		}
@@ -90,11 +94,12 @@ type innerStep struct {
 	Step     int     `event:"step"`
 	Residual float64 `event:"residual"`
 	Target   float64 `event:"threshold"`
+	Met      bool    `event:"met"`
 }
 
 func (innerStep) Kind() core.Kind { return core.InnerStep }
 func (e innerStep) Sentence() string {
-	if e.Residual <= e.Target {
+	if e.Met {
 		return core.Say("Inner CG step %v: ‖Hp + g‖ = %v meets the target %v.", e.Step, e.Residual, e.Target)
 	}
 	return core.Say("Inner CG step %v: ‖Hp + g‖ = %v, still above the target %v.", e.Step, e.Residual, e.Target)

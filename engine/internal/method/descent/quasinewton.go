@@ -1,6 +1,10 @@
 package descent
 
 import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/quasi"
@@ -10,27 +14,57 @@ import (
 type quasiNewton struct {
 	formula quasi.Formula
 	matrix  quasi.Dense
+	first   *quasi.Dense // to restart from, if it is more than a multiple of I; never written
 }
 
 // QuasiNewton returns the rule that updates by a fixed formula.
-func QuasiNewton(formula quasi.Formula) func(*core.Env, int) Rule {
-	return func(env *core.Env, n int) Rule {
-		return &quasiNewton{formula, quasi.NewDense(n, env.H0, env.Form == "inverse")}
+func QuasiNewton(formula quasi.Formula) func(*core.Env, core.Point) Rule {
+	return func(env *core.Env, at core.Point) Rule {
+		r := &quasiNewton{formula: formula, matrix: FirstMatrix(env, at, env.Form == "inverse")}
+		if env.FullH0() {
+			r.first = new(r.matrix.Clone())
+		}
+		return r
 	}
 }
 
+// FirstMatrix returns the quasi-Newton matrix that the setting h0 asks for at a point.
+// A Hessian is repaired if need be, and one that is not finite gives way to I.
+func FirstMatrix(env *core.Env, at core.Point, inverse bool) quasi.Dense {
+	n := len(at.X)
+	var given core.DenseModel
+	switch {
+	case env.MatrixH0 != nil:
+		given = core.DenseModel{Matrix: mat.NewSymDense(n, slices.Clone(env.MatrixH0)), Inverse: true}
+		if env.Scale != nil {
+			given.Matrix = linalg.Congruent(given.Matrix, linalg.Over(linalg.Filled(n, 1), env.Scale))
+		}
+	case env.HessianH0 && linalg.Finite(at.Measure):
+		if factor, stop := Repaired(env, env.Hessian(at), at.X); stop == nil {
+			given.Matrix = factor.Matrix
+		}
+	}
+	if given.Matrix != nil && given.Inverse != inverse {
+		given = core.DenseModel{Matrix: linalg.Inverse(given.Matrix), Inverse: inverse}
+	}
+	if given.Matrix == nil {
+		return quasi.NewDense(n, env.H0, inverse)
+	}
+	return quasi.Dense{DenseModel: given}
+}
+
 // Broyden returns the rule of `broyden`, whose formula the setting phi picks.
-func Broyden(env *core.Env, n int) Rule {
-	return QuasiNewton(quasi.Formula{Name: "Broyden", Phi: env.Phi})(env, n)
+func Broyden(env *core.Env, at core.Point) Rule {
+	return QuasiNewton(quasi.Formula{Name: "Broyden", Phi: env.Phi})(env, at)
 }
 
 func (r *quasiNewton) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) {
 	proposal := Proposal{Name: "The " + r.formula.Name + " direction", P: r.matrix.Solve(linalg.Scaled(-1, at.G))}
-	if r.matrix.Learned > 0 {
+	if r.matrix.Learned > 0 || env.FullH0() {
 		proposal.Step = fullStep(env)
 	}
 	// SR1 may be indefinite. Turning back along the same line keeps what it has learned.
-	if slope := linalg.Dot(at.G, proposal.P); slope > 0 && r.formula.RankOne && env.LineSearch != "fixed" {
+	if slope := linalg.Dot(at.G, proposal.P); slope > 0 && r.formula.RankOne && env.LineSearch != "fixed" && !env.Textbook {
 		env.Emit(directionReset{proposal.Name, "the opposite one", slope})
 		proposal.Name, proposal.P = "The reversed direction", linalg.Scaled(-1, proposal.P)
 	}
@@ -52,9 +86,12 @@ func (m Move) modelTimesStep(env *core.Env, formula quasi.Formula) []float64 {
 func (r *quasiNewton) Forget(env *core.Env) bool {
 	had := r.matrix.Learned > 0
 	r.matrix = quasi.NewDense(r.matrix.Matrix.SymmetricDim(), env.H0, r.matrix.Inverse)
+	if r.first != nil {
+		r.matrix = r.first.Clone()
+	}
 	return had
 }
 
 func (r *quasiNewton) Model(*core.Env, core.Point) core.Model { return r.matrix }
-func (r *quasiNewton) Clone() Rule                            { return &quasiNewton{r.formula, r.matrix.Clone()} }
+func (r *quasiNewton) Clone() Rule                            { return &quasiNewton{r.formula, r.matrix.Clone(), r.first} }
 func (r *quasiNewton) Floats() int                            { return r.matrix.Floats() }

@@ -37,7 +37,7 @@ const (
 
 // Dividing is the starter of `direct`.
 func Dividing(env *core.Env, _ []float64) (core.Method, core.Point) {
-	centre := sample(env, linalg.Along(linalg.Scaled(0.5, env.Lower), 0.5, env.Upper), "DIRECT starts at the centre of the bounds, which")
+	centre := sample(env, linalg.Along(linalg.Scaled(0.5, env.Lower), 0.5, env.Upper), purpose{"start", "DIRECT starts at the centre of the bounds, which"})
 	whole := &box{vertex: centre.kept(), thirds: make([]uint8, len(env.Lower))}
 	m := &dividing{boxes: []*box{whole}, best: whole, record: whole.f}
 	return m, m.report(env, []*box{whole}, "The bounds are the first box.")
@@ -133,7 +133,7 @@ func divide(env *core.Env, b *box) []*box {
 	reach, longest := b.reach(env), slices.Min(b.thirds)
 	for i, thirds := range b.thirds {
 		if thirds == longest {
-			const what = "The centre of a new box"
+			what := purpose{"centre", "The centre of a new box"}
 			cuts = append(cuts, cut{i, [2]vertex{sample(env, nudged(b.x, i, 2*reach[i]/3), what), sample(env, nudged(b.x, i, -2*reach[i]/3), what)}})
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/method/descent"
 	"optstep/engine/internal/quasi"
 )
 
@@ -21,7 +22,7 @@ type filtering struct {
 
 // ImplicitFiltering is the starter of `implicit-filtering`.
 func ImplicitFiltering(env *core.Env, x []float64) (core.Method, core.Point) {
-	m := &filtering{gauge: newGauge(env, x), matrix: quasi.NewDense(len(x), env.H0, false)}
+	m := &filtering{gauge: newGauge(env, x), matrix: descent.FirstMatrix(env, core.Point{X: x}, false)}
 	m.h = m.first
 	centre := begin(env, x)
 	if !linalg.Finite(centre.f) {
@@ -32,7 +33,7 @@ func ImplicitFiltering(env *core.Env, x []float64) (core.Method, core.Point) {
 
 // survey samples the stencil around centre, and measures the point by its gradient on the free variables.
 func (m *filtering) survey(env *core.Env, centre vertex) core.Point {
-	pairs := neighbours(env, centre, m.h, "A point of the stencil")
+	pairs := neighbours(env, centre, m.h, purpose{"stencil", "A point of the stencil"})
 	m.best, m.gradient = lowest(centre, pairs), make([]float64, len(pairs))
 	m.best.attempt = nil
 	for i, pair := range pairs {
@@ -90,17 +91,17 @@ func (m *filtering) search(env *core.Env, centre vertex) vertex {
 	}
 	solver, ok := linalg.Cholesky(linalg.Submatrix(m.matrix.Matrix, free))
 	if !ok {
+		m.matrix = descent.FirstMatrix(env, core.Point{X: centre.x}, false)
 		env.Emit(core.Forgetting)
-		m.matrix = quasi.NewDense(len(centre.x), env.H0, false)
 		return centre
 	}
 	p := linalg.Place(make([]float64, len(centre.x)), free, solver.Solve(linalg.Scaled(-1, linalg.Pick(m.gradient, free))))
 	alpha := 1.0
-	if m.matrix.Learned == 0 { // the matrix knows nothing yet, so the stencil sets the length
+	if m.matrix.Learned == 0 && !env.Textbook && !env.FullH0() { // the matrix knows nothing yet, so the stencil sets the length
 		alpha = 10 / linalg.MaxAbs(linalg.Over(p, m.h))
 	}
 	for tries := 0; tries < 6 && linalg.Finite(alpha); tries, alpha = tries+1, alpha/2 {
-		if v := sample(env, linalg.Along(centre.x, alpha, p), "A quasi-Newton step"); v.f < m.best.f {
+		if v := sample(env, linalg.Along(centre.x, alpha, p), purpose{"search", "A quasi-Newton step"}); v.f < m.best.f {
 			env.Set(core.Alpha, alpha)
 			return v
 		}
@@ -110,6 +111,12 @@ func (m *filtering) search(env *core.Env, centre vertex) vertex {
 
 func (m *filtering) Model(*core.Env, core.Point) core.Model { return m.matrix }
 func (m *filtering) Floats() int                            { return m.matrix.Floats() }
+
+func (m *filtering) Inherit(env *core.Env, parent core.Memory) {
+	if parent.Given {
+		m.matrix.Inherit(env, parent.Matrix, true)
+	}
+}
 
 func (m *filtering) Clone() core.Method {
 	clone := *m

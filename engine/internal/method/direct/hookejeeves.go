@@ -22,13 +22,13 @@ func HookeJeeves(env *core.Env, x []float64) (core.Method, core.Point) {
 func (m *hookeJeeves) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	base := vertex{x: at.X, f: at.F}
 	if m.pattern != nil {
-		found := m.explore(env, sample(env, linalg.Along(at.X, 1, m.pattern), "Repeating the last move"))
+		found := m.explore(env, "around", sample(env, linalg.Along(at.X, 1, m.pattern), purpose{"pattern", "Repeating the last move"}))
 		// A move of less than a step is rounding that has crept into the pattern.
 		if found.f < base.f && linalg.MaxAbs(linalg.Over(linalg.Sub(found.x, at.X), m.h)) > 0.5 {
 			return m.moveTo(env, base, found, "The pattern move paid off")
 		}
 	}
-	if found := m.explore(env, base); found.f < base.f {
+	if found := m.explore(env, "explore", base); found.f < base.f {
 		return m.moveTo(env, base, found, "Exploring along the axes paid off")
 	}
 	if size := m.share(m.h, at.X); size <= env.Xtol {
@@ -39,10 +39,10 @@ func (m *hookeJeeves) Step(env *core.Env, at core.Point) (core.Point, *core.Stop
 }
 
 // explore tries each axis in turn, both ways, keeping any gain.
-func (m *hookeJeeves) explore(env *core.Env, best vertex) vertex {
+func (m *hookeJeeves) explore(env *core.Env, line string, best vertex) vertex {
 	for i, h := range m.h {
 		for _, step := range [2]float64{h, -h} {
-			if v := sample(env, nudged(best.x, i, step), "A step along an axis"); v.f < best.f {
+			if v := sample(env, nudged(best.x, i, step), purpose{line, "A step along an axis"}); v.f < best.f {
 				best = v.kept()
 				break
 			}

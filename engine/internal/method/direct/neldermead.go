@@ -19,29 +19,29 @@ func nelderMead(env *core.Env, s simplex) ([]vertex, core.Kind, string) {
 	for _, v := range s.vertices[:n] {
 		linalg.AddTo(centroid, 1/float64(n), v.x)
 	}
-	beyond := func(factor float64, what string) vertex {
+	beyond := func(factor float64, what purpose) vertex {
 		return sample(env, linalg.Along(centroid, factor, linalg.Sub(centroid, worst.x)), what)
 	}
 	replace := func(v vertex, words string) ([]vertex, core.Kind, string) {
 		return append(slices.Clone(s.vertices[:n]), v.kept()), core.Simplex, words
 	}
 
-	switch reflected := beyond(1, "Reflecting the worst vertex"); {
+	switch reflected := beyond(1, purpose{"reflect", "Reflecting the worst vertex"}); {
 	case reflected.f < best.f:
-		if expanded := beyond(2, "That is a new best, so going twice as far"); expanded.f < reflected.f {
+		if expanded := beyond(2, purpose{"expand", "That is a new best, so going twice as far"}); expanded.f < reflected.f {
 			return replace(expanded, "The simplex expands")
 		}
 		return replace(reflected, "The simplex flips over")
 	case reflected.f < secondWorst.f:
 		return replace(reflected, "The simplex flips over")
 	case reflected.f < worst.f:
-		if outside := beyond(0.5, "That would still be the worst, so going half as far"); outside.f <= reflected.f {
+		if outside := beyond(0.5, purpose{"outside", "That would still be the worst, so going half as far"}); outside.f <= reflected.f {
 			return replace(outside, "The simplex contracts outside")
 		}
 	default:
-		if inside := beyond(-0.5, "That is no better, so pulling the worst halfway in"); inside.f < worst.f {
+		if inside := beyond(-0.5, purpose{"inside", "That is no better, so pulling the worst halfway in"}); inside.f < worst.f {
 			return replace(inside, "The simplex contracts inside")
 		}
 	}
-	return keepAll(s.moved(env, 0.5, "Halving an edge")), core.Shrunk, "Nothing on that line helped, so the simplex shrinks toward its best vertex"
+	return keepAll(s.moved(env, 0.5, purpose{"shrink", "Halving an edge"})), core.Shrunk, "Nothing on that line helped, so the simplex shrinks toward its best vertex"
 }

@@ -19,17 +19,20 @@ type vertex struct {
 
 func byValue(a, b vertex) int { return cmp.Compare(a.f, b.f) }
 
-// sample evaluates the nearest point to x within the bounds. what names it in a sentence.
-func sample(env *core.Env, x []float64, what string) vertex {
+// purpose says why a point is tried: as the tag of a line of the listing, and as the subject of a sentence.
+type purpose struct{ line, words string }
+
+// sample evaluates the nearest point to x within the bounds.
+func sample(env *core.Env, x []float64, what purpose) vertex {
 	if env.Lower != nil {
 		x = env.Project(x)
 	}
 	v := vertex{x: x, f: env.Value(x)}
-	v.attempt = env.Try(&core.Attempt{Point: x, Alpha: math.NaN(), F: v.f, Bound: math.NaN(), Say: func(a *core.Attempt) string {
+	v.attempt = env.Try(&core.Attempt{Point: x, Alpha: math.NaN(), F: v.f, Bound: math.NaN(), Line: what.line, Say: func(a *core.Attempt) string {
 		if a.Accepted {
-			return core.Say("%v gives f = %v, and is kept.", what, a.F)
+			return core.Say("%v gives f = %v, and is kept.", what.words, a.F)
 		}
-		return core.Say("%v gives f = %v.", what, a.F)
+		return core.Say("%v gives f = %v.", what.words, a.F)
 	}})
 	if !linalg.Finite(v.f) {
 		v.f = math.Inf(1)
@@ -88,7 +91,7 @@ func nudged(x []float64, i int, h float64) []float64 {
 }
 
 // neighbours samples x ± hᵢeᵢ. One that the bounds push back onto x is x itself.
-func neighbours(env *core.Env, centre vertex, h []float64, what string) (pairs [][2]vertex) {
+func neighbours(env *core.Env, centre vertex, h []float64, what purpose) (pairs [][2]vertex) {
 	for i := range h {
 		pair := [2]vertex{centre, centre}
 		for side, step := range [2]float64{h[i], -h[i]} {

@@ -51,13 +51,13 @@ func around(env *core.Env, centre vertex, h []float64) simplex {
 		if low, high := env.Limits(i); centre.x[i]+step > high || centre.x[i]+step < low {
 			step = -step
 		}
-		vertices = append(vertices, sample(env, nudged(centre.x, i, step), "A new vertex").kept())
+		vertices = append(vertices, sample(env, nudged(centre.x, i, step), purpose{"rebuild", "A new vertex"}).kept())
 	}
 	return newSimplex(vertices)
 }
 
 // moved samples every vertex but the best, at factor times its edge from the best.
-func (s simplex) moved(env *core.Env, factor float64, what string) []vertex {
+func (s simplex) moved(env *core.Env, factor float64, what purpose) []vertex {
 	best := s.vertices[0]
 	vertices := []vertex{best}
 	for _, v := range s.vertices[1:] {
@@ -102,7 +102,7 @@ func startSimplex(move move, deforms bool) core.Starter {
 		} else {
 			var vertices []vertex
 			for _, corner := range env.Vertices {
-				vertices = append(vertices, sample(env, env.Feasible(corner), "A given vertex").kept())
+				vertices = append(vertices, sample(env, env.Feasible(corner), purpose{"start", "A given vertex"}).kept())
 			}
 			m.simplex = newSimplex(vertices)
 		}
@@ -139,7 +139,8 @@ func (m *simplexSearch) lostDecrease(env *core.Env, before simplex) bool {
 	if !(fall < needed) || needed <= linesearch.Rounding*math.Abs(m.vertices[0].f) || !linalg.Finite(needed) {
 		return false
 	}
-	env.Emit(core.Note{Of: core.Restart, Text: core.Say("Restart: the values fell by %v, short of the %v that the simplex gradient calls for, with the simplex's condition at %v.", fall, needed, before.condition)})
+	env.Emit(core.Note{Of: core.Restart, Line: "oriented",
+		Text: core.Say("Restart: the values fell by %v, short of the %v that the simplex gradient calls for, with the simplex's condition at %v.", fall, needed, before.condition)})
 	return true
 }
 
@@ -157,18 +158,19 @@ func (m *simplexSearch) finish(env *core.Env, at core.Point, size float64) (core
 	for i, x := range best.x {
 		reach[i] = min(1e4*max(env.Xtol, 1e-8), 0.1) * max(math.Abs(x), m.least[i])
 	}
-	better := lowest(best, neighbours(env, best, reach, "A check nearby"))
+	better := lowest(best, neighbours(env, best, reach, purpose{"check", "A check nearby"}))
 	switch {
 	case !(better.f < best.f-linesearch.Rounding*math.Abs(best.f)):
 		return at, core.NewStop(core.SmallPattern,
 			"the simplex has shrunk to {size} of the size of x ≤ xtol = {xtol}, and no point nearby along "+
 				"an axis is lower", size, env.Xtol)
-	case m.deforms && !env.SimplexRestart || m.restarts == maxRestarts:
+	case !env.SimplexRestart && (m.deforms || env.Textbook) || m.restarts == maxRestarts:
 		return at, core.NewStop(core.PatternCollapsed,
 			"the simplex collapsed to {size} of the size of x, at a point that is no minimum: f is lower "+
 				"by {fall} at a distance of {distance}", size, best.f-better.f, linalg.Distance(best.x, better.x))
 	}
-	env.Emit(core.Note{Of: core.Restart, Text: core.Say("Restart: the simplex has collapsed, yet f is lower by %v close by.", best.f-better.f)})
+	env.Emit(core.Note{Of: core.Restart, Line: "check",
+		Text: core.Say("Restart: the simplex has collapsed, yet f is lower by %v close by.", best.f-better.f)})
 	m.simplex = around(env, better.kept(), m.first)
 	m.restarts++
 	return m.report(env, core.Simplex, "The simplex is rebuilt at its first size"), nil

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 
+	"gonum.org/v1/gonum/mat"
+
 	"optstep/engine/internal/core"
 	conditions "optstep/engine/internal/kkt"
 	"optstep/engine/internal/linalg"
@@ -16,7 +18,7 @@ type kkt struct{ nu []float64 }
 func StartKKT(env *core.Env, x []float64) (core.Method, core.Point) {
 	m := &kkt{make([]float64, len(env.Equalities.B))}
 	at, primal, dual := evaluate(env, x, m.nu)
-	report(env, m.nu, primal, dual)
+	report(env, m.nu, primal, distance(env, x), dual)
 	stand(env, x)
 	return m, at
 }
@@ -26,8 +28,16 @@ func evaluate(env *core.Env, x, nu []float64) (at core.Point, primal, dual float
 	at = env.Evaluate(x)
 	primal, dual = linalg.Norm(env.Equalities.Violation(x)), linalg.Norm(linalg.Along(at.G, 1, linalg.MulTransposed(env.Equalities.A, nu)))
 	// An equality with tiny coefficients has a tiny residual however far x is from meeting it.
-	at.Measure = math.Hypot(max(primal, linalg.Norm(env.Equalities.Correction(x))), dual)
+	at.Measure = math.Hypot(max(primal, distance(env, x)), dual)
 	return at, primal, dual
+}
+
+// distance is how far x is from the constraints, if the measure takes that into account, and else 0.
+func distance(env *core.Env, x []float64) float64 {
+	if env.Textbook {
+		return 0
+	}
+	return linalg.Norm(env.Equalities.Correction(x))
 }
 
 // direction solves the KKT system by its parts: across the constraints, along them, and then for ν.
@@ -61,16 +71,12 @@ func (m *kkt) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 		next, primal, dual := evaluate(env, linalg.Along(at.X, t, dx), nu)
 		bound := (1 - env.C1*t) * at.Measure
 		accepted := linalg.Finite(next.F) && next.Measure <= bound
-		env.Try(&core.Attempt{Point: next.X, Alpha: t, F: next.F, Bound: math.NaN(), Decrease: core.Checked(accepted), Accepted: accepted, Say: func(a *core.Attempt) string {
-			if accepted {
-				return core.Say("t = %v accepted: the residual ‖r‖ falls from %v to %v.", a.Alpha, at.Measure, next.Measure)
-			}
-			return core.Say("t = %v rejected: ‖r‖ = %v, but it needs ‖r‖ ≤ %v.", a.Alpha, next.Measure, bound)
-		}})
+		env.Emit(kktTrial{next.X, t, next.F, next.Measure, bound, accepted, accepted, at.Measure})
+		env.Values.Add(core.Trials, 1)
 		if accepted {
 			m.nu = nu
 			env.Set(core.Alpha, t)
-			report(env, nu, primal, dual)
+			report(env, nu, primal, distance(env, next.X), dual)
 			stand(env, next.X)
 			return next, nil
 		}
@@ -82,6 +88,27 @@ func (m *kkt) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 func (*kkt) Model(env *core.Env, at core.Point) core.Model { return reducedHessian(env, at) }
 func (m *kkt) Clone() core.Method                          { return new(*m) }
 func (m *kkt) Floats() int                                 { return len(m.nu) }
+
+func (*kkt) SolvesWith(env *core.Env, at core.Point) *mat.SymDense { return env.Hessian(at) }
+
+type kktTrial struct {
+	Point    core.Vector `event:"point"`
+	Alpha    float64     `event:"alpha"`
+	F        float64     `event:"f"`
+	Residual float64     `event:"residual"`
+	Bound    float64     `event:"threshold"`
+	Decrease bool        `event:"armijo"`
+	Accepted bool        `event:"accepted"`
+	before   float64
+}
+
+func (kktTrial) Kind() core.Kind { return core.Trial }
+func (e kktTrial) Sentence() string {
+	if e.Accepted {
+		return core.Say("t = %v accepted: the residual ‖r‖ falls from %v to %v.", e.Alpha, e.before, e.Residual)
+	}
+	return core.Say("t = %v rejected: ‖r‖ = %v, but it needs ‖r‖ ≤ %v.", e.Alpha, e.Residual, e.Bound)
+}
 
 type kktStep struct {
 	Step core.Vector `event:"step"`

@@ -4,6 +4,8 @@ package equality
 import (
 	"cmp"
 
+	"gonum.org/v1/gonum/mat"
+
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/method/descent"
@@ -25,7 +27,7 @@ func StartNullSpace(env *core.Env, x []float64) (core.Method, core.Point) {
 func reduce(env *core.Env, at core.Point) core.Point {
 	if linalg.Finite(at.Measure) {
 		at.Measure = linalg.Norm(linalg.Coordinates(at.G, env.Equalities.Null))
-		report(env, env.Equalities.Multipliers(at.G), linalg.Norm(env.Equalities.Violation(at.X)), at.Measure)
+		report(env, env.Equalities.Multipliers(at.G), linalg.Norm(env.Equalities.Violation(at.X)), 0, at.Measure)
 	}
 	return at
 }
@@ -55,6 +57,24 @@ func (nullSpace) Model(env *core.Env, at core.Point) core.Model { return reduced
 func (m nullSpace) Clone() core.Method                          { return m }
 func (nullSpace) Floats() int                                   { return 0 }
 
+// SolvesWith returns the Hessian with the repair of its part along the constraints: ∇²f + Z(B − ZᵀHZ)Zᵀ.
+func (nullSpace) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
+	h, z := env.Hessian(at), env.Equalities.Null
+	if len(z) == 0 {
+		return h
+	}
+	reduced := linalg.Restrict(h, z)
+	factor, stop := descent.Factorize(env, reduced, at.X)
+	if stop != nil {
+		return nil
+	}
+	return linalg.FromProducts(len(at.X), func(v []float64) []float64 {
+		along := linalg.Coordinates(v, z)
+		added := linalg.Sub(linalg.MulSym(factor.Matrix, along), linalg.MulSym(reduced, along))
+		return linalg.Along(linalg.MulSym(h, v), 1, linalg.Combine(added, z))
+	})
+}
+
 func reducedHessian(env *core.Env, at core.Point) core.Model {
 	if len(env.Equalities.Null) == 0 {
 		return nil
@@ -62,9 +82,9 @@ func reducedHessian(env *core.Env, at core.Point) core.Model {
 	return core.DenseModel{Matrix: linalg.Restrict(env.Hessian(at), env.Equalities.Null)}
 }
 
-func report(env *core.Env, multipliers []float64, primal, dual float64) {
-	env.Emit(residuals{multipliers, primal, dual})
-	env.Set(core.PrimalResidual, primal)
+func report(env *core.Env, multipliers []float64, primal, distance, dual float64) {
+	env.Emit(residuals{multipliers, primal, dual, distance})
+	env.Set(core.PrimalResidual, max(primal, distance))
 	env.Set(core.DualResidual, dual)
 }
 
@@ -72,9 +92,14 @@ type residuals struct {
 	Multipliers []float64 `event:"multipliers"`
 	Primal      float64   `event:"primal_residual"`
 	Dual        float64   `event:"dual_residual"`
+	distance    float64   // from the constraints, if that may stand in for Primal
 }
 
 func (residuals) Kind() core.Kind { return core.Multipliers }
 func (e residuals) Sentence() string {
-	return core.Say("With multipliers ν = %v, ‖∇f + Aᵀν‖ = %v and ‖Ax − b‖ = %v.", e.Multipliers, e.Dual, e.Primal)
+	parts := core.Say("With multipliers ν = %v, ‖∇f + Aᵀν‖ = %v and ‖Ax − b‖ = %v.", e.Multipliers, e.Dual, e.Primal)
+	if e.distance > e.Primal && core.Num(e.distance) != core.Num(e.Primal) {
+		parts += core.Say(" The distance to the constraints, %v, is larger, and counts in its place in ‖r‖.", e.distance)
+	}
+	return parts
 }

@@ -27,12 +27,15 @@ type augmented struct {
 
 // StartAugmented is the starter of `augmented-lagrangian`.
 func StartAugmented(env *core.Env, x []float64) (core.Method, core.Point) {
-	const firstTarget, usual = 1e-3, 10
+	const firstTarget, exactly, usual = 1e-3, 1e-11, 10
 	at, here := begin(env, x)
 	m := &augmented{here: here, estimates: make([]float64, len(here.Values)), unit: cmp.Or(linalg.MaxAbs(at.G), 1), target: firstTarget}
 	for i, normal := range here.Normals {
 		// A gradient that happens to vanish at the start says nothing of the units.
 		m.weights = append(m.weights, 1/cmp.Or(max(linalg.MaxAbs(normal), math.Abs(here.Values[i])/linalg.MaxAbs(here.Sizes)), 1))
+	}
+	if env.Textbook { // which has one penalty for all, and minimizes exactly
+		m.weights, m.target = linalg.Filled(len(m.weights), 1), exactly
 	}
 	m.violation = linalg.Norm(linalg.Times(m.weights, here.Excess(here.Values)))
 	// At first the penalty is some times what f gains over the variables' sizes.
@@ -57,7 +60,7 @@ func (m *augmented) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) 
 		}
 		x, rested := m.minimize(env, inner, at)
 		values := system.Values(x)
-		if !rested && m.ranAway(system, values) {
+		if !rested && !env.Textbook && m.ranAway(system, values) {
 			m.penalty *= raiseBy
 			env.Emit(core.Note{Of: core.StepRejected, Text: core.Say("The inner run left the constraints far behind, so it is made again with the penalty at %v.", m.penalty)})
 			continue
@@ -113,7 +116,7 @@ func (m *augmented) update(env *core.Env, inner *lagrangian, estimates []float64
 	const tighten = 0.03
 	// The change in an estimate over its penalty is the violation, or the slack of one that still has a multiplier.
 	violation := linalg.Norm(linalg.Times(m.weights, linalg.Over(linalg.Sub(estimates, m.estimates), inner.penalties)))
-	raised := violation > enoughFall*m.violation && !m.here.Tight() && env.K > 0
+	raised := violation > enoughFall*m.violation && !m.here.Tight() && (env.K > 0 || env.Textbook)
 	if raised {
 		m.penalty *= raiseBy
 	}

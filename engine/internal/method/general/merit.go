@@ -30,7 +30,7 @@ func (s *meritSearch) weigh(before []float64) {
 	s.rounding = linesearch.Rounding * math.Abs(s.from.F)
 	for i, old := range before {
 		needed := margin * math.Abs(s.solution.Multipliers[i])
-		if price := s.price(i, floor); linalg.Finite(price) { // one outside the working set must not be broken for nothing
+		if price := s.price(i, floor); linalg.Finite(price) && !s.env.Textbook { // one outside the working set must not be broken for nothing
 			needed = max(needed, price)
 		}
 		s.penalties = append(s.penalties, max(needed, (old+needed)/2))
@@ -90,13 +90,13 @@ func (s *meritSearch) try(x []float64, alpha float64, corrected bool) (next core
 	if !linalg.Finite(t.Merit) {
 		s.notFinite = x
 	}
-	t.strays = slices.ContainsFunc(linalg.Sub(s.Excess(values), s.ceilings), func(over float64) bool { return over > 0 })
+	t.strays = !env.Textbook && slices.ContainsFunc(linalg.Sub(s.Excess(values), s.ceilings), func(over float64) bool { return over > 0 })
 	fixed, falls := env.LineSearch == "fixed", t.Merit <= t.Bound && t.Merit < s.first && !t.strays
 	if !fixed {
 		t.Decrease = core.Checked(falls)
 	}
 	// Only if the whole step is lost in rounding may the conditions themselves judge it.
-	blurred := math.Abs(s.promise) <= s.rounding && math.Abs(t.Merit-s.first) <= s.rounding
+	blurred := !env.Textbook && math.Abs(s.promise) <= s.rounding && math.Abs(t.Merit-s.first) <= s.rounding
 	if !fixed && !falls && !blurred {
 		return next, nil, values
 	}

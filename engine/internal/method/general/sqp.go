@@ -12,6 +12,7 @@ import (
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/kkt"
 	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/method/descent"
 	"optstep/engine/internal/qp"
 	"optstep/engine/internal/quasi"
 )
@@ -72,7 +73,7 @@ func cusp(b *kkt.Balance, g []float64) *core.Stop {
 
 // forget begins a matrix. Unless h0 says otherwise, its first step moves the variables by about half their sizes.
 func (m *sqp) forget(env *core.Env, at core.Point) {
-	m.learned = new(quasi.NewDense(len(at.X), env.H0, false))
+	m.learned = new(descent.FirstMatrix(env, at, false))
 	if env.ScaleH0 {
 		m.resize(2 * cmp.Or(linalg.Norm(linalg.Times(at.G, m.here.Sizes)), 1))
 	}
@@ -112,9 +113,9 @@ func (m *sqp) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	m.raiseCeilings()
 	before := m.here
 	next, stop := m.attempt(env, at)
-	if stop != nil && stop.Reason != core.Infeasible && m.learned != nil && m.learned.Learned > 0 {
-		env.Emit(core.Forgetting)
+	if stop != nil && stop.Reason != core.Infeasible && m.learned != nil && m.learned.Learned > 0 && !env.Textbook {
 		m.forget(env, at)
+		env.Emit(core.Forgetting)
 		next, stop = m.attempt(env, at)
 	}
 	if stop != nil {
@@ -195,6 +196,17 @@ func (m *sqp) Model(env *core.Env, at core.Point) core.Model {
 		return *m.learned
 	}
 	return core.DenseModel{Matrix: m.matrix(env, at)}
+}
+
+// SolvesWith returns the Lagrangian's Hessian, made convex.
+func (m *sqp) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
+	h := m.matrix(env, at)
+	if !linalg.FiniteSym(h) || m.here.NotFinite() >= 0 {
+		return nil
+	}
+	s := &subproblem{Balance: m.here, g: at.G}
+	s.makeConvex(env, h, m.working)
+	return s.b
 }
 
 func (m *sqp) Inherit(env *core.Env, parent core.Memory) {

@@ -46,6 +46,12 @@ func (s *solver) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	_, cos := descent.Announce(env, name, p, at)
 	ap := env.HessVec(at, p)
 	curvature := linalg.Dot(p, ap)
+	if gz < 0 {
+		stop := core.NewStop(core.NumericalFailure,
+			"the preconditioner is not positive definite: rᵀM⁻¹r = {product}; use precond approx-inverse, which always is", gz)
+		env.Emit(core.Note{Of: core.Breakdown, Text: "Breakdown: " + stop.String() + "."})
+		return at, stop
+	}
 	if !(gz > 1e-290) || !linalg.Finite(curvature) {
 		return at, core.NewStop(core.LostInRounding,
 			"rᵀM⁻¹r = {product} is out of the range that the arithmetic can use", gz)

@@ -1,7 +1,6 @@
 package linear
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -14,14 +13,15 @@ import (
 // preconditioner returns the new vector M⁻¹r. It is immutable.
 type preconditioner func(r []float64) []float64
 
-type builder func(a triangle, config *core.Config) (preconditioner, *core.Stop)
+type builder func(a triangle, env *core.Env) (preconditioner, *core.Stop)
 
 var builders = map[string]builder{
 	"jacobi":         jacobi,
 	"block-jacobi":   blockJacobi,
-	"sgs":            func(a triangle, _ *core.Config) (preconditioner, *core.Stop) { return ssor(a, 1), nil },
-	"ssor":           func(a triangle, c *core.Config) (preconditioner, *core.Stop) { return ssor(a, c.Omega), nil },
-	"ic0":            incompleteCholesky,
+	"sgs":            func(a triangle, _ *core.Env) (preconditioner, *core.Stop) { return ssor(a, 1), nil },
+	"ssor":           func(a triangle, c *core.Env) (preconditioner, *core.Stop) { return ssor(a, c.Omega), nil },
+	"ic0":            shiftedCholesky,
+	"spai":           sparseInverse,
 	"polynomial":     polynomial,
 	"approx-inverse": approximateInverse,
 }
@@ -37,11 +37,11 @@ func precondition(env *core.Env, at core.Point) (preconditioner, *core.Stop) {
 				"the matrix is not positive definite: its diagonal entry {row:whole} is {entry}", float64(i+1), d)
 		}
 	}
-	return builders[env.Precond](a, env.Config)
+	return builders[env.Precond](a, env)
 }
 
 // jacobi is M = D.
-func jacobi(a triangle, _ *core.Config) (preconditioner, *core.Stop) {
+func jacobi(a triangle, _ *core.Env) (preconditioner, *core.Stop) {
 	return func(r []float64) []float64 { return linalg.Over(r, a.diagonal) }, nil
 }
 
@@ -63,8 +63,8 @@ func factorPart(a triangle, indexes []int) (linalg.Solver, *core.Stop) {
 }
 
 // blockJacobi is M = the diagonal blocks of A.
-func blockJacobi(a triangle, config *core.Config) (preconditioner, *core.Stop) {
-	size := config.Block
+func blockJacobi(a triangle, env *core.Env) (preconditioner, *core.Stop) {
+	size := env.Block
 	var blocks []linalg.Solver
 	for block := range slices.Chunk(linalg.Indexes(len(a.diagonal)), size) {
 		solver, stop := factorPart(a, block)
@@ -90,8 +90,34 @@ func ssor(a triangle, omega float64) preconditioner {
 	}
 }
 
+// shiftedCholesky is ic0. After a breakdown it doubles σ until A + σ·diag(A) factors (Manteuffel, 1980).
+func shiftedCholesky(a triangle, env *core.Env) (preconditioner, *core.Stop) {
+	// With σ = n a positive definite matrix is diagonally dominant, and cannot break down.
+	const firstShift = 1e-3
+	m, stop := incompleteCholesky(a)
+	if stop == nil || env.Textbook {
+		return m, stop
+	}
+	for shift := firstShift; shift < 2*float64(len(a.diagonal)); shift *= 2 {
+		if m, again := incompleteCholesky(triangle{linalg.Scaled(1+shift, a.diagonal), a.left}); again == nil {
+			env.Emit(shifted{shift})
+			return m, nil
+		}
+	}
+	return nil, stop
+}
+
+type shifted struct {
+	Shift float64 `event:"shift"`
+}
+
+func (shifted) Kind() core.Kind { return core.Breakdown }
+func (e shifted) Sentence() string {
+	return core.Say("Breakdown: ic0 met a pivot that is not above 0, so it factors A + σ·diag(A) instead, with σ = %v.", e.Shift)
+}
+
 // incompleteCholesky is M = LLᵀ, with L kept to the pattern of A.
-func incompleteCholesky(a triangle, _ *core.Config) (preconditioner, *core.Stop) {
+func incompleteCholesky(a triangle) (preconditioner, *core.Stop) {
 	n := len(a.diagonal)
 	lower, scattered := triangle{make([]float64, n), make(linalg.Sparse, n)}, make([]float64, n)
 	for i := range n {
@@ -120,8 +146,8 @@ func incompleteCholesky(a triangle, _ *core.Config) (preconditioner, *core.Stop)
 
 // polynomial is the Neumann series Σ (I − W⁻¹A)ʲW⁻¹, where W is the diagonal
 // scaled by Gershgorin's bound so that the sum is positive definite.
-func polynomial(a triangle, config *core.Config) (preconditioner, *core.Stop) {
-	degree, sums := config.Degree, linalg.Filled(len(a.diagonal), 1)
+func polynomial(a triangle, env *core.Env) (preconditioner, *core.Stop) {
+	degree, sums := env.Degree, linalg.Filled(len(a.diagonal), 1)
 	for i, row := range a.left {
 		for _, e := range row {
 			size := math.Abs(e.Value) / math.Sqrt(a.diagonal[i]) / math.Sqrt(a.diagonal[e.Column])
@@ -140,16 +166,10 @@ func polynomial(a triangle, config *core.Config) (preconditioner, *core.Stop) {
 }
 
 // approximateInverse is M⁻¹ = GᵀG, the factorized sparse approximate inverse on the pattern of A.
-func approximateInverse(a triangle, _ *core.Config) (preconditioner, *core.Stop) {
-	const widest = 60 // a row's cost grows as the cube of its length, so a longer one keeps its largest entries
+func approximateInverse(a triangle, _ *core.Env) (preconditioner, *core.Stop) {
 	patterns, rows := make([][]int, len(a.left)), make([][]float64, len(a.left))
 	for i, row := range a.left {
-		row = slices.Clone(row)
-		slices.SortStableFunc(row, func(a, b linalg.Entry) int { return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value)) })
-		for _, e := range row[:min(len(row), widest)] {
-			patterns[i] = append(patterns[i], e.Column)
-		}
-		patterns[i] = append(patterns[i], i)
+		patterns[i] = largestOf(row, i)
 		solver, stop := factorPart(a, patterns[i])
 		if stop != nil {
 			return nil, stop

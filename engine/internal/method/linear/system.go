@@ -45,11 +45,12 @@ func (s *system) pointAt(x, g []float64) core.Point {
 	return core.NewPoint(x, s.origin.F+(linalg.Dot(x, g)+linalg.Dot(x, s.origin.G))/2, g)
 }
 
-// recordError sets the error in the A-norm, from eᵀAe = eᵀg.
+// recordError sets the error in the 2-norm, and in the A-norm from eᵀAe = eᵀg.
 func (s *system) recordError(env *core.Env, at core.Point) {
 	if s.solution == nil {
 		return
 	}
+	env.Set(core.ErrorNorm, linalg.Distance(at.X, s.solution))
 	if squared := linalg.Dot(linalg.Sub(at.X, s.solution), at.G); squared >= 0 {
 		env.Set(core.Error, math.Sqrt(squared))
 	} else { // rounding, or a matrix that is not positive definite

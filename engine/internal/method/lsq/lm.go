@@ -23,6 +23,10 @@ type levenbergMarquardt struct {
 // StartLM is the starter of `lm`.
 func StartLM(env *core.Env, x []float64) (core.Method, core.Point) {
 	local, at := linearizeAt(env, x, env.Residuals(x))
+	if env.Damping > 0 {
+		env.Set(core.Multiplier, env.Damping)
+		return &marquardt{local, env.Damping, newProgress(x)}, at
+	}
 	m := &levenbergMarquardt{progress: newProgress(x), sizes: x}
 	if local != nil {
 		m.moveTo(local)

@@ -47,6 +47,20 @@ func Weigh(at core.Point, x []float64, f, predicted, noise float64, gradient fun
 	return v
 }
 
+// weighPlainly is the textbook's rule. Any fall in f is taken, and the radius is halved, kept or doubled.
+func weighPlainly(env *core.Env, at, next core.Point, predicted, radius float64) *Verdict {
+	v := &Verdict{Point: next.X, F: next.F, Predicted: predicted, Actual: at.F - next.F, Radius: radius, NextRadius: radius}
+	v.Rho, v.Accepted = v.Actual/predicted, v.Actual > 0 && linalg.Finite(next.F)
+	switch {
+	case !v.Accepted || v.Rho < poor:
+		v.NextRadius = radius / 2
+	case v.Rho > good:
+		v.NextRadius = min(2*radius, 1e300)
+	}
+	v.record(env)
+	return v
+}
+
 // Resize sets the next radius and records the verdict. length is the step's,
 // and slope is gᵀs. A poor step shrinks the region to where a parabola through
 // the two values is lowest; a good one that reached the edge doubles it.
@@ -62,13 +76,17 @@ func (v *Verdict) Resize(env *core.Env, radius, length, slope float64) float64 {
 	case v.Rho > good:
 		v.NextRadius = min(max(radius, 2*length), 1e300)
 	}
+	v.record(env)
+	return v.NextRadius
+}
+
+func (v *Verdict) record(env *core.Env) {
 	env.Emit(v)
 	env.Set(core.Trials, 1)
 	env.Set(core.Rho, v.Rho)
 	env.Set(core.Predicted, v.Predicted)
 	env.Set(core.Actual, v.Actual)
 	env.Set(core.Radius, v.NextRadius)
-	return v.NextRadius
 }
 
 // Kind implements core.Event.

@@ -9,6 +9,7 @@ import (
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/linesearch"
+	"optstep/engine/internal/method/descent"
 	"optstep/engine/internal/quasi"
 )
 
@@ -48,11 +49,12 @@ var formulas = map[string]quasi.Formula{"sr1": quasi.SR1, "bfgs": quasi.BFGS}
 func With(solve Solver) core.Starter {
 	return func(env *core.Env, x []float64) (core.Method, core.Point) {
 		m := &method{solve: solve, radius: cmp.Or(env.Radius, max(1, linalg.Norm(x)))}
+		at := env.Evaluate(x)
 		if formula, learns := formulas[env.Model]; learns {
-			m.formula, m.learned = formula, new(quasi.NewDense(len(x), env.H0, false))
+			m.formula, m.learned = formula, new(descent.FirstMatrix(env, at, false))
 		}
 		env.Set(core.Radius, m.radius)
-		return m, env.Evaluate(x)
+		return m, at
 	}
 }
 
@@ -88,7 +90,7 @@ func (m *method) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 		env.Set(core.Multiplier, s.multiplier)
 	}
 	x, promise, noise := linalg.Along(at.X, 1, s.p), -model.value(s.p), 0.0
-	if s.interior && env.CheapGradient() { // else a wrong gradient would vouch for its own tiny steps
+	if s.interior && env.CheapGradient() && !env.Textbook { // else a wrong gradient would vouch for its own tiny steps
 		noise = linesearch.Rounding * math.Abs(at.F)
 	}
 	if linalg.Distance(x, at.X) == 0 || !(promise > 0) || noise == 0 && promise < linalg.Eps*math.Abs(at.F)/4 {
@@ -104,10 +106,18 @@ func (m *method) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 		}
 		return next.G
 	}
-	verdict := Weigh(at, x, next.F, promise, noise, gradient)
-	m.radius = verdict.Resize(env, m.radius, linalg.Norm(s.p), linalg.Dot(at.G, s.p))
-	// SR1 learns from a rejected step too, since that is where its model was wrong.
-	if m.learned != nil && (verdict.Accepted || m.formula.RankOne && verdict.Rho > -100) && linalg.AllFinite(gradient()) {
+	var verdict *Verdict
+	if env.Textbook {
+		verdict = weighPlainly(env, at, next, promise, m.radius)
+	} else {
+		verdict = Weigh(at, x, next.F, promise, noise, gradient)
+		verdict.Resize(env, m.radius, linalg.Norm(s.p), linalg.Dot(at.G, s.p))
+	}
+	m.radius = verdict.NextRadius
+	// SR1 learns from a rejected step too, since that is where its model was wrong, unless it was wildly so.
+	const wild = -100
+	telling := verdict.Accepted || m.formula.RankOne && (verdict.Rho > wild || env.Textbook && linalg.Finite(next.F))
+	if telling && linalg.AllFinite(gradient()) && m.learned != nil {
 		m.learned.Update(env, m.formula, linalg.Sub(x, at.X), linalg.Sub(next.G, at.G), nil)
 	}
 	if !verdict.Accepted {
@@ -123,6 +133,8 @@ func (m *method) Model(*core.Env, core.Point) core.Model {
 	}
 	return *m.learned
 }
+
+func (m *method) SolvesWith(env *core.Env, at core.Point) *mat.SymDense { return env.Hessian(at) }
 
 func (m *method) Inherit(env *core.Env, parent core.Memory) {
 	m.radius = cmp.Or(parent.Radius, m.radius)

@@ -41,8 +41,14 @@ func fullStep(p []float64, radius, multiplier float64) step {
 }
 
 // Dogleg follows −g to the Cauchy point, then turns toward the Newton point.
-// A model that is not positive definite has none, so a modified one gives it.
+// A model that is not positive definite has none, so a modified one gives it;
+// the textbook stays at the Cauchy point.
 func Dogleg(env *core.Env, m model, radius float64) step {
+	if env.Textbook {
+		if _, definite := linalg.Cholesky(m.dense()); !definite {
+			return Cauchy(env, m, radius)
+		}
+	}
 	factor, stop := descent.Repaired(env, m.dense(), nil)
 	if stop != nil {
 		return step{}

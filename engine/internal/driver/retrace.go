@@ -1,0 +1,46 @@
+package driver
+
+import (
+	"context"
+
+	"optstep/engine/internal/core"
+	"optstep/engine/internal/objective"
+)
+
+// Trace is what a step's frame does not keep: the state of things at one of its events.
+type Trace struct {
+	Evaluations int
+	Matrix      core.Model // the quasi-Newton matrix, if the method learns one
+	S, Y        []float64  // what that was given by the end of the step, in the method's units
+}
+
+type tracer struct {
+	Trace
+	left    int // events until the one wanted
+	capture func()
+}
+
+func (t *tracer) Emitted() {
+	if t.left--; t.left == 0 {
+		t.capture()
+	}
+}
+
+func (t *tracer) Pair(s, y []float64) { t.S, t.Y = s, y }
+
+// Retrace takes the step from a position again, and notes how things stood after that many events.
+func (d *Driver) Retrace(ctx context.Context, from *Position, events int) (*Trace, error) {
+	at := from.Clone()
+	env, o := d.environment(ctx, at.Frame.K, at.Frame.Evaluations)
+	o.MaxValues = d.Settings.MaxEvals
+	t := &tracer{left: events}
+	t.capture = func() {
+		t.Evaluations = o.Counts.F
+		if d.Settings.LearnsMatrix() {
+			t.Matrix = at.Method.Clone().(core.Modeller).Model(nil, at.Point)
+		}
+	}
+	env.Observer = t
+	_, err := objective.Guard(func() { at.Method.Step(env, at.Point) })
+	return &t.Trace, err
+}
