@@ -92,13 +92,6 @@ func TestCompletePreconditionersSolveInOneStep(t *testing.T) {
 	})
 }
 
-func TestIncompleteCholeskyCanBreakDown(t *testing.T) {
-	// Kershaw's matrix is positive definite, and its last pivot is −5.
-	kershaw := typed("1.5*(a^2 + b^2 + c^2 + d^2) - 2*a*b - 2*b*c - 2*c*d + 2*a*d - a", "0,0,0,0")
-	_, end := solve(kershaw, "linear-cg precond=ic0")
-	endsAs(t, end, engine.Failed, "pivot in row 4 is -5")
-}
-
 func TestConstrainedAnswers(t *testing.T) {
 	const boxed = ",projected-gradient,projected-newton,projected-bfgs,projected-bfgs derivatives=central,projected-newton scale=auto"
 	const searches = "nelder-mead,multidirectional,hooke-jeeves,implicit-filtering,direct"

@@ -13,7 +13,7 @@ import (
 
 // Line is one line of a method's pseudocode.
 type Line struct {
-	Text string // indented by two spaces for each level
+	Text string // indented by two spaces for each level; fine print follows in brackets, after three spaces
 	// Result is its value, or its test with the numbers filled in, once it has run.
 	Result string
 }
@@ -109,6 +109,12 @@ func (m *Moment) Quantity(ctx context.Context, name string) (Reading, error) {
 // Model is [Frame.Model] as of this moment.
 func (m *Moment) Model(ctx context.Context) (*Spectrum, error) {
 	return publishSpectrum(m.inner.Model(ctx))
+}
+
+// Search evaluates the latest search along a bent path, as of a proximal or projected method, at some step
+// lengths: what it judges there, and what that must not exceed. Both are nil if there is none.
+func (m *Moment) Search(ctx context.Context, alphas []float64) (values, bounds []float64, err error) {
+	return m.inner.Search(ctx, alphas)
 }
 
 // Local is one of a method's vectors or matrices, in the user's units.

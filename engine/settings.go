@@ -42,6 +42,7 @@ type Traits struct {
 	Damped       bool // it damps its step, as Levenberg–Marquardt does
 	Merit        bool // it judges its steps by a merit function
 	Linear       bool // it solves Ax = b
+	SecondOrder  bool // it solves with the Hessian, or with a quasi-Newton matrix
 
 	// Matrix names the quasi-Newton matrix that it learns, such as "BFGS", or is empty.
 	Matrix string
@@ -59,6 +60,7 @@ func (r *Run) Traits() Traits {
 		Steepest: is(method.Steepest), Proximal: is(method.Proximal), Conjugate: is(method.Conjugate),
 		InnerCG: is(method.InnerCG), KeepsFactor: is(method.KeepsFactor),
 		UsesJacobian: is(method.UsesJacobian), Damped: is(method.Damped), Linear: is(method.Linear), Merit: is(method.Merit),
-		Matrix: settings.MatrixName(), Measure: settings.Method.Measure.Symbol,
+		SecondOrder: is(method.SecondOrder) || settings.LearnsMatrix() && !is(method.ValuesOnly),
+		Matrix:      settings.MatrixName(), Measure: settings.Method.Measure.Symbol,
 	}
 }

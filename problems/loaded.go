@@ -1,8 +1,10 @@
 package problems
 
 import (
+	"cmp"
 	"errors"
 	"maps"
+	"strings"
 
 	"optstep/engine"
 	"optstep/problems/internal/build"
@@ -15,6 +17,8 @@ type Loaded struct {
 	Settings engine.Settings
 	// Summary says in a line what the problem is or teaches.
 	Summary string
+	// Formula is the objective, the model or the residuals as written, or is empty if there is none.
+	Formula string
 
 	// Notes are what the user should know of how it was read, such as rows skipped.
 	Notes []string
@@ -36,6 +40,9 @@ func newLoaded(b *build.Built, err error) (*Loaded, error) {
 		return nil, err
 	}
 	l := &Loaded{Problem: b.Problem, Settings: maps.Clone(b.Settings), Summary: b.Summary, Notes: b.Notes, Intervals: b.Intervals, built: b}
+	if l.Formula = cmp.Or(b.Minimize, b.Fit); b.Residuals != nil {
+		l.Formula = "Σ r², r = " + strings.Join(b.Residuals, ";  ")
+	}
 	if c := b.Curve; c != nil {
 		l.Curve = &Curve{XName: c.XName, YName: c.YName, X: c.X, Y: c.Y, built: b}
 	}

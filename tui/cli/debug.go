@@ -14,7 +14,7 @@ import (
 )
 
 func (c *console) screenOptions(flags *problemFlags) app.Options {
-	return app.Options{Settings: flags.settings(), ASCII: c.ascii, Load: problems.LoadBuiltin, Abilities: fullAbilities(nil)}
+	return app.Options{OpenCourse: ownCourse, Settings: flags.settings(), ASCII: c.ascii, Load: problems.LoadBuiltin, Abilities: fullAbilities(nil)}
 }
 
 // debug opens the dashboard, or the picker if no problem is named.

@@ -69,12 +69,8 @@ func newLesson(c *console) *cobra.Command {
 			if check {
 				return checkLessons(cmd.Context(), c, slices.DeleteFunc(course.Lessons, func(l *lesson.Lesson) bool { return cmp.Or(course.Begin, l) != l }))
 			}
-			if me, err := user.Current(); err == nil {
-				course.Student = me.Username
-			}
-			config, _ := os.UserConfigDir() // with no home it is the working folder
-			if course.Journal, err = progress.Open(cmp.Or(dir, filepath.Join(config, "optstep"))); err != nil {
-				return fmt.Errorf("%w; give a folder for your progress with --dir", err)
+			if err := enrol(course, dir); err != nil {
+				return err
 			}
 			defer func() { _ = course.Journal.Close() }() // each answer is on disk already
 			return runScreen(cmd.Context(), app.Options{Course: course, ASCII: c.ascii, Load: problems.LoadBuiltin, Abilities: fullAbilities(nil)})
@@ -101,4 +97,28 @@ func checkLessons(ctx context.Context, c *console, lessons []*lesson.Lesson) err
 		return fmt.Errorf("%s to mend", text.Count(broken, "lesson"))
 	}
 	return nil
+}
+
+// enrol makes the user the course's student, with their progress in dir.
+func enrol(course *app.Course, dir string) (err error) {
+	if me, err := user.Current(); err == nil {
+		course.Student = me.Username
+	}
+	config, _ := os.UserConfigDir() // with no home it is the working folder
+	if course.Journal, err = progress.Open(cmp.Or(dir, filepath.Join(config, "optstep"))); err != nil {
+		return fmt.Errorf("%w; give a folder for your progress with optstep lesson --dir", err)
+	}
+	return nil
+}
+
+// ownCourse is the built-in lessons, for the picker. Each answer goes to disk at once, so its journal is left open.
+func ownCourse() (course *app.Course, err error) {
+	course = &app.Course{Open: openInClass, Student: "you"}
+	if course.Lessons, err = lesson.Load(""); err == nil {
+		err = enrol(course, "")
+	}
+	if err != nil {
+		return nil, err
+	}
+	return course, nil
 }

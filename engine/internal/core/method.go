@@ -118,6 +118,8 @@ type Observer interface {
 	Emitted()
 	// Pair is the step and the change in gradient that a dense quasi-Newton matrix is given.
 	Pair(s, y []float64)
+	// Searching gives what a search along a bent path judges at each α, and what that must not exceed.
+	Searching(curve func(alpha float64) (value, bound float64))
 }
 
 // Emit records an event.

@@ -9,7 +9,6 @@ import (
 
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/driver"
-	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/verdict"
 )
 
@@ -160,9 +159,12 @@ func (t *Timeline) Owner(k int) *Timeline {
 
 // Tolerance returns the measure of stationarity at which the run stops.
 func (t *Timeline) Tolerance() float64 {
-	first := cmp.Or(t.FirstNorm, t.Value("grad_norm", t.first))
-	if !linalg.Finite(first) {
+	begun := t
+	for begun.parent != nil && begun.Value("step_norm", begun.first) >= 0 { // its method went on from the parent's
+		begun = begun.parent
+	}
+	if t.Settings.Rtol == 0 { // the first measure of a direct search may be NaN
 		return t.Settings.Gtol
 	}
-	return t.Settings.Gtol + t.Settings.Rtol*first
+	return t.Settings.Gtol + t.Settings.Rtol*cmp.Or(begun.FirstNorm, begun.Value("grad_norm", begun.first))
 }

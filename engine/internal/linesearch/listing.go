@@ -35,7 +35,7 @@ func Lines(c *core.Config) []listing.Line {
 		test, shows = "φ′(α) = 0, at a local minimum", "[φ′ = {slope} ]{accepted}"
 	}
 	if c.LineSearch != "exact" && !c.Textbook {
-		test += "; by slopes if f is lost in rounding"
+		test += "   (by slopes if f is lost in rounding)"
 	}
 	return slices.Concat(
 		listing.On("until "+test, shows, core.Trial),

@@ -10,7 +10,7 @@ import (
 
 // Line is one line of pseudocode.
 type Line struct {
-	// Text is indented by two spaces for each level.
+	// Text is indented by two spaces for each level. It may end with fine print, in brackets after three spaces.
 	Text string
 	// Shows is its result once it has run, as a template: see Step.Result.
 	Shows string

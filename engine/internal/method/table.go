@@ -141,7 +141,7 @@ var Table = []*Row{
 	{Name: "trust-dogleg", Family: trustFamily, Traits: SecondOrder,
 		Summary: "follow the bent path from the Cauchy point to the Newton point",
 		Listing: trust.DoglegListing,
-		Start:   trust.With(trust.Dogleg), Uses: trustSettings, Instead: "trust-cg"},
+		Start:   trust.StartDogleg, Uses: trustSettings, Instead: "trust-cg"},
 	{Name: "trust-cg", Family: trustFamily, Traits: InnerCG | SecondOrder,
 		Summary: "Steihaug's conjugate gradients within a radius, for large n",
 		Listing: trust.SteihaugListing,

@@ -101,7 +101,10 @@ func (m *Moment) Listing() (lines listing.Listing, results []string, current int
 	run, loop := m.run, m.course
 	if !m.inside && m.To != nil {
 		if owner := m.To.Timeline; m.From != nil && m.From.Timeline != owner { // a fork may have another listing
-			lines, run = owner.Settings.Method.Lines(&owner.Settings.Config), nil
+			lines = owner.Settings.Method.Lines(&owner.Settings.Config)
+			if !slices.EqualFunc(lines, m.listing, func(a, b listing.Line) bool { return a.Text == b.Text }) {
+				run = nil
+			}
 		}
 		loop.From, loop.Tolerance = m.To.Frame, m.To.Timeline.Tolerance()
 	} else if len(run) > 0 {

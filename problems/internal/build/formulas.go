@@ -49,6 +49,10 @@ func (b *Built) buildFormulas() error {
 	for _, r := range relations {
 		all = append(all, parsed{r.Key, r.whole})
 	}
+	hint := b.runTogether(all)
+	if hint != "" && !slices.Contains(b.Notes, hint) {
+		b.Notes = append(slices.Clip(b.Notes), hint)
+	}
 	l, err := b.layOut(all, given)
 	if err != nil {
 		return err
@@ -61,7 +65,9 @@ func (b *Built) buildFormulas() error {
 		return err
 	}
 	p.Variables = l.Names()
-	if p.Start, err = b.fillStart(l, nil, given); err != nil {
+	if p.Start, err = b.fillStart(l, nil, given); err != nil && hint != "" {
+		return fmt.Errorf("%w; %s", err, hint)
+	} else if err != nil {
 		return err
 	}
 	if len(b.Overridden) == 0 { // other constants have other answers

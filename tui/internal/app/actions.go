@@ -26,7 +26,11 @@ func (d *dashboard) act(name, args string) (tea.Cmd, error) {
 	case "zoom":
 		d.zoomed = !d.zoomed
 	case "view":
-		d.view.OtherZoom = !d.view.OtherZoom
+		d.view.OtherZoom, d.view.Window = !d.view.OtherZoom, plot.Window{}
+	case "map":
+		return nil, d.moveMap(args)
+	case "basins":
+		return nil, d.toggleBasins()
 	case "command":
 		d.prompt = &prompt{field: newField("")}
 	case "form":
@@ -51,6 +55,7 @@ func (d *dashboard) act(name, args string) (tea.Cmd, error) {
 	case "focus":
 		return nil, d.moveFocus(args)
 	case "axes":
+		d.view.Window = plot.Window{}
 		return nil, d.pickAxes(args)
 	}
 	return nil, nil

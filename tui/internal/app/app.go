@@ -30,6 +30,8 @@ type Options struct {
 	ASCII    bool
 	// Course, if set, adds lessons, which come first unless there is a Session.
 	Course *Course
+	// OpenCourse, in its place, makes the course when the picker's lessons are first chosen.
+	OpenCourse func() (*Course, error)
 	// Pace, if set, gives each piece of work its context, and a function to call when it is done.
 	Pace func(context.Context) (context.Context, func())
 	// Mirror, if set, lets someone else watch.

@@ -61,6 +61,17 @@ type syllabus struct {
 	trouble string
 }
 
+// offerLessons shows the lessons, and opens the course if it is not open yet.
+func (m *Model) offerLessons() (err error) {
+	if m.options.Course == nil {
+		if m.options.Course, err = m.options.OpenCourse(); err != nil {
+			return err
+		}
+	}
+	m.showSyllabus("")
+	return nil
+}
+
 // showSyllabus leaves any task, and selects the first lesson that is not done.
 func (m *Model) showSyllabus(trouble string) {
 	m.leaveDashboard()

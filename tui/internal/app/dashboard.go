@@ -38,9 +38,10 @@ type dashboard struct {
 	prompt   *prompt
 	form     *form
 	findings *findings
-	doing    string   // the stage of the command in hand
-	history  []string // of the command line
-	targets  []target // what a click meets, from the last drawing
+	doing    string    // the stage of the command in hand
+	history  []string  // of the command line
+	grip     tea.Mouse // where the map was last held
+	targets  []target  // what a click meets, from the last drawing
 }
 
 // target is a part of the screen that answers to the mouse.
@@ -48,6 +49,7 @@ type target struct {
 	area  plot.Area
 	panel *panel.Panel
 	click func(x, y int) string
+	chart *plot.Canvas // of the map
 }
 
 type newsMsg struct {
@@ -106,6 +108,9 @@ func (d *dashboard) hear(n news) {
 		if d.scene == nil || d.scene.Frame != n.scene.Frame || len(d.scene.Events) != len(n.scene.Events) {
 			clear(d.scrolls)
 		}
+		if d.scene != nil && !d.scene.Inside && n.scene.Inside && d.task == nil && d.page != d.focus {
+			d.page = nil // stepping in brings up the event's own panel
+		}
 		first := d.scene == nil
 		profiled := !first && n.scene.VariableProfile != nil && n.scene.VariableProfile != d.scene.VariableProfile
 		if d.scene = n.scene; d.task == nil {
@@ -150,7 +155,7 @@ func (d *dashboard) requestView() {
 	}
 	d.view.PathWidth, d.view.PathHeight = 0, 0
 	d.view.Mystery = d.task != nil && d.task.withhold() != nil
-	slots, _, _ := d.arrange(d.app.grid())
+	slots, _ := d.arrange(d.app.grid())
 	for _, slot := range slots {
 		if slot.panel.Name == "path" {
 			d.view.PathWidth, d.view.PathHeight = panel.PathDots(slot.area.Sub(2, 1, slot.area.W-4, slot.area.H-2))
@@ -236,6 +241,7 @@ func (d *dashboard) wheel(mouse tea.Mouse) tea.Cmd {
 		d.overlay.press("up")
 	case d.overlay != nil:
 		d.overlay.press("down")
+	case d.zoomAt(mouse, up):
 	case up:
 		return d.execute("back")
 	default:
@@ -246,6 +252,9 @@ func (d *dashboard) wheel(mouse tea.Mouse) tea.Cmd {
 
 // click focuses a panel and moves the cursor. A drag only moves the cursor.
 func (d *dashboard) click(mouse tea.Mouse, pressed bool) tea.Cmd {
+	if mouse.Button == tea.MouseRight || mouse.Button == tea.MouseMiddle {
+		d.drag(mouse, pressed)
+	}
 	for _, t := range d.targets {
 		if d.overlay != nil || d.form != nil || d.findings != nil || mouse.Button != tea.MouseLeft || !t.area.Contains(mouse.X, mouse.Y) {
 			continue

@@ -15,17 +15,16 @@ import (
 	"optstep/tui/internal/text"
 )
 
-func (d *dashboard) arrange(screen plot.Area) (slots []slot, page, pages int) {
+func (d *dashboard) arrange(screen plot.Area) (slots []slot, hidden int) {
 	panels := panel.For(d.scene)
 	if !slices.Contains(panels, d.focus) {
 		d.focus = panels[0]
 	}
-	troubled := d.scene.Ending != nil && d.scene.Ending.Status != engine.Converged
 	room := screen.Rows(1, -2)
 	if d.task != nil {
 		_, room = d.task.split(room)
 	}
-	return arrange(room, panels, d.page, d.focus, d.zoomed, troubled)
+	return layout{d.scene, panels, d.focus, d.page, d.zoomed}.arrange(room)
 }
 
 func (d *dashboard) draw(a plot.Area) {
@@ -39,15 +38,16 @@ func (d *dashboard) draw(a plot.Area) {
 		d.overlay.draw(a.Rows(1, -1), bar)
 		return
 	}
-	pages := 1
+	hidden := 0
 	if d.scene == nil {
 		a.Rows(1, -1).Notice("Evaluating the start…")
 	} else if a.H > 3 {
-		if pages = d.drawPanels(a); d.task != nil {
+		if hidden = d.drawPanels(a); d.task != nil {
 			own, _ := d.task.split(a.Rows(1, -2))
 			d.task.draw(own)
 		}
-		d.drawTimeline(a.Sub(1, a.H-2, a.W-2, 1))
+		line := a.Sub(1, a.H-2, a.W-2, 1)
+		d.drawTimeline(line.Sub(0, 0, d.drawBreakpoints(line), 1))
 	}
 	switch {
 	case d.prompt != nil:
@@ -65,57 +65,53 @@ func (d *dashboard) draw(a plot.Area) {
 	case d.message.Text != "":
 		bar.Print(1, 0, d.message.Role, d.message.Text)
 	default:
-		drawHints(bar, d.hints(pages > 1))
+		drawHints(bar, d.hints(hidden > 0))
 	}
 }
 
-func (d *dashboard) drawPanels(screen plot.Area) (pages int) {
-	slots, page, pages := d.arrange(screen)
-	lastPlot := slots[0].area
+func (d *dashboard) drawPanels(screen plot.Area) (hidden int) {
+	slots, hidden := d.arrange(screen)
 	for _, slot := range slots {
-		canvas := &panel.Canvas{Area: slot.area.Box(slot.panel.Heading(d.scene), slot.panel == d.focus), Scroll: d.scrolls[slot.panel]}
+		title := slot.panel.Heading(d.scene)
+		if formula := d.scene.Loaded.Formula; slot == slots[0] && formula != "" && formula != d.name {
+			title += " · " + text.Line(formula[:min(len(formula), 1000)])
+		}
+		canvas := &panel.Canvas{Area: slot.area.Box(title, slot.panel == d.focus), Scroll: d.scrolls[slot.panel]}
 		if canvas.W > 0 && canvas.H > 0 {
 			slot.panel.Draw(d.scene, canvas)
 		}
 		d.scrolls[slot.panel] = canvas.Scroll
-		d.targets = append(d.targets, target{area: slot.area, panel: slot.panel}, target{area: canvas.Area, click: canvas.Click})
-		if slot.area.Y == lastPlot.Y {
-			lastPlot = slot.area
-		}
+		d.targets = append(d.targets, target{area: slot.area, panel: slot.panel}, target{area: canvas.Area, click: canvas.Click, chart: canvas.Map})
 	}
-	if pages > 1 && lastPlot.W > 30 {
-		lastPlot.Sub(0, 0, lastPlot.W-2, 1).PrintRight(0, plot.Muted, fmt.Sprintf(" Tab %d/%d ", page+1, pages))
+	if last := slots[len(slots)-1].area; hidden > 0 && last.W > 30 {
+		last.Sub(0, last.H-1, last.W-2, 1).PrintRight(0, plot.Muted, fmt.Sprintf(" Tab: %d more ", hidden))
 	}
-	return pages
+	return hidden
 }
 
 func (d *dashboard) hints(paged bool) []hint {
-	play, tab, zoom := hint{"space", "play", 1}, hint{"tab", "focus", 4}, hint{"z", "zoom", 5}
+	play, tab, zoom := hint{"space", "play", 2}, hint{"tab", "focus", 4}, hint{"z", "zoom", 5}
 	if d.player.playing || d.running != "" {
 		play = hint{"space", "pause", 0}
 	}
 	if paged {
-		tab = hint{"tab", "more", 2}
+		tab = hint{"tab", "more", 3}
 	}
 	if d.zoomed {
 		zoom = hint{"z", "unzoom", 0}
 	}
-	hints := []hint{{"n", "next", 0}, {"p", "back", 1}, {"s", "step in", 2}, play, {"c", "continue", 2}, tab, zoom}
+	hints := []hint{{"n", "next", 0}, {"p", "back", 1}, {"s", "step", 0}, play, {"c", "continue", 0}, tab, zoom}
 	if d.player.playing {
 		hints = slices.Insert(hints, 4, hint{"+ -", "speed", 1})
 	}
 	if d.task == nil && d.app.options.Course != nil {
 		hints = append(hints, hint{"L", "lessons", 1})
 	}
-	why := hint{"w", "why", 2}
-	if d.scene != nil && d.scene.Ending != nil {
-		why.rank = 0
-	}
 	if !d.view.Mystery {
-		hints = append(hints, why)
+		hints = append(hints, hint{"w", "why", 0})
 	}
-	if hints = append(hints, hint{"f", "fork", 3}); d.scene != nil && len(d.scene.Branches) > 1 {
-		hints = append(hints, hint{"[ ]", "branch", 2}, hint{"e", "by evals", 6})
+	if hints = append(hints, hint{"f", "fork", 4}); d.scene != nil && len(d.scene.Branches) > 1 {
+		hints = append(hints, hint{"[ ]", "branch", 4}, hint{"e", "by evals", 6})
 	}
 	return append(hints, hint{":", "command", 4}, hint{"?", "help", 0}, hint{"q", "quit", 0})
 }
@@ -130,6 +126,9 @@ func (d *dashboard) drawHeader(a plot.Area) {
 		}
 		if s.Inside {
 			detail += " · " + s.Position()
+		}
+		if s.Inside && a.W >= 110 {
+			detail += fmt.Sprintf(" · line %d", s.Line)
 		}
 	}
 	badge := d.badge()
@@ -162,10 +161,33 @@ func (d *dashboard) badge() plot.Span {
 		return plot.Span{Role: plot.Selected, Text: "RUNNING"}
 	case d.scene.Ending == nil:
 		return plot.Span{Role: plot.Muted, Text: "PAUSED"}
-	case d.scene.Ending.Status == engine.Converged:
-		return plot.Span{Role: plot.GoodBadge, Text: "CONVERGED"}
+	case d.scene.Ending.Status != engine.Converged:
+		return plot.Span{Role: plot.BadBadge, Text: strings.ToUpper(string(d.scene.Ending.Status))}
 	}
-	return plot.Span{Role: plot.BadBadge, Text: strings.ToUpper(string(d.scene.Ending.Status))}
+	switch shape := d.scene.Shape; {
+	case shape == nil || d.view.Mystery:
+	case shape.Kind == "minimum":
+		return plot.Span{Role: plot.GoodBadge, Text: "CONVERGED"}
+	case shape.Kind == "saddle" || shape.Kind == "maximum":
+		return plot.Span{Role: plot.BadBadge, Text: strings.ToUpper(shape.Kind)}
+	}
+	return plot.Span{Role: plot.Selected, Text: "CONVERGED"} // green is for a point shown to be a minimum
+}
+
+// drawBreakpoints lists them at the right of the row, or counts them, and returns the width that is left.
+func (d *dashboard) drawBreakpoints(a plot.Area) int {
+	var list []string
+	for _, b := range d.scene.Breakpoints {
+		list = append(list, "◆ "+b.Text)
+	}
+	if list == nil {
+		return a.W
+	}
+	words := strings.Join(list, "  ")
+	if a.Measure(words) > a.W/2 {
+		words = "◆ " + text.Count(len(list), "breakpoint")
+	}
+	return a.PrintRight(0, plot.Bad, words) - 2
 }
 
 // drawTimeline draws the run as a bar, with the cursor and marks for repairs and for where breakpoints were hit.

@@ -5,6 +5,7 @@ import (
 
 	"optstep/tui/internal/panel"
 	"optstep/tui/internal/plot"
+	"optstep/tui/internal/scene"
 )
 
 // slot is a panel and its place, border included.
@@ -13,75 +14,119 @@ type slot struct {
 	area  plot.Area
 }
 
-// The room that a plot needs, border included.
-const minPlotWidth, minPlotHeight = 38, 11
+// The least room for a plot, a picture and a text, borders included.
+const (
+	minPlotWidth, minPlotHeight   = 30, 11
+	minPictureWidth, minTopHeight = 38, 12
+	minTextHeight                 = 6
+)
 
-// arrange lays out as many panels as fit: plots above, text below. page is the
-// plot that must be among them, and pages says how many sets the plots make.
-func arrange(a plot.Area, panels []*panel.Panel, page, focus *panel.Panel, zoomed, longStory bool) (slots []slot, at, pages int) {
-	if zoomed || a.H < minPlotHeight+4 || a.W < minPlotWidth {
-		return []slot{{focus, a}}, slices.Index(panels, focus), len(panels)
-	}
-	plots := slices.DeleteFunc(slices.Clone(panels), func(p *panel.Panel) bool { return p.Text })
-	texts := slices.DeleteFunc(slices.Clone(panels), func(p *panel.Panel) bool { return !p.Text })
-	columns, rows := min(3, a.W/minPlotWidth), 1
-	if a.H >= 2*minPlotHeight+8 {
-		rows = 2
-	}
-	if rows == 2 && len(plots) > 6 && a.W >= 4*minPlotWidth {
-		columns = 4
-	}
-	perPage := columns * rows
-	at, pages = max(0, slices.Index(plots, page))/perPage, (len(plots)+perPage-1)/perPage
-	first := max(0, min(at*perPage, len(plots)-perPage)) // the last page is filled from the one before
-	plots = plots[first:min(first+perPage, len(plots))]
+// layout is what decides where the panels go.
+type layout struct {
+	scene       *scene.Scene
+	panels      []*panel.Panel // as panel.For orders them
+	focus, page *panel.Panel   // page is the plot that the user last asked for, if any
+	zoomed      bool
+}
 
-	textHeight := max(6, min(14, a.H*2/7))
-	if rows == 1 {
-		textHeight = max(4, min(14, a.H-minPlotHeight, a.H*3/7))
+// arrange places as many panels as fit: the picture and the algorithm, a row of plots if there is room, and the texts.
+// hidden counts those that wait for Tab.
+func (l layout) arrange(a plot.Area) (slots []slot, hidden int) {
+	if l.zoomed || a.H < minTopHeight+3 || a.W < minPictureWidth {
+		return []slot{{l.focus, a}}, len(l.panels) - 1
 	}
-	upper := a.Rows(0, -textHeight)
-	if rows == 2 && len(plots) > 2 {
-		split := (len(plots) + 1) / 2
-		slots = append(spread(upper.Rows(0, (upper.H+1)/2), plots[:split]), spread(upper.Rows((upper.H+1)/2, 0), plots[split:])...)
-	} else {
-		slots = spread(upper, plots)
+	split := slices.IndexFunc(l.panels, func(p *panel.Panel) bool { return p.Text })
+	picture, source, plots, texts := l.panels[0], l.panels[1], l.panels[2:split], l.panels[split:]
+	if a.H < minTopHeight+minPlotHeight+minTextHeight || a.W < 2*minPictureWidth {
+		upper, lower := l.divide(a, texts, max(minTextHeight, min(12, a.H-minTopHeight-2, a.H*2/5)), minPlotHeight)
+		slots = append(spread(upper, l.few(picture, source, plots, min(3, a.W/minPictureWidth))), lower...)
+		return slots, len(l.panels) - len(slots)
 	}
-	return append(slots, arrangeTexts(a.Rows(upper.H, 0), texts, focus, longStory)...), at, pages
+	upper, lower := l.divide(a, texts, max(minTextHeight, min(12, a.H/5+1)), minTopHeight+minPlotHeight-1)
+	middle := max(minPlotHeight, upper.H*2/5)
+	top, wide := upper.Rows(0, -middle), a.W*51/100
+	if a.W >= 180 {
+		wide = a.W * 55 / 100
+	}
+	slots = []slot{{picture, top.Sub(0, 0, wide, top.H)}, {source, top.Sub(wide, 0, a.W, top.H)}}
+	slots = slices.Concat(slots, spread(upper.Rows(top.H, 0), l.row(plots, min(5, a.W/minPlotWidth))), lower)
+	return slots, len(l.panels) - len(slots)
+}
+
+// row picks that many plots. An idle one gets room only if it is asked for, and the one for the event at the cursor always does.
+func (l layout) row(plots []*panel.Panel, count int) []*panel.Panel {
+	row := slices.DeleteFunc(slices.Clone(plots), func(p *panel.Panel) bool { return p.Waits(l.scene) })
+	row = row[:min(count, len(row))]
+	wanted := l.page
+	if !slices.Contains(plots, wanted) {
+		wanted = panel.ForEvent(l.scene)
+	}
+	if slices.Contains(plots, wanted) && !slices.Contains(row, wanted) {
+		row = append(row[:min(count-1, len(row))], wanted)
+	}
+	return row
+}
+
+// few picks the panels of a screen with one row of them. Inside a step they are the algorithm and the event's own.
+func (l layout) few(picture, source *panel.Panel, plots []*panel.Panel, count int) []*panel.Panel {
+	chosen := []*panel.Panel{picture, plots[0], source}
+	if event := panel.ForEvent(l.scene); event == picture {
+		chosen = []*panel.Panel{picture, source, plots[0]}
+	} else if event != nil {
+		chosen = []*panel.Panel{event, source, picture}
+	}
+	chosen = chosen[:count]
+	if slices.Contains(l.panels, l.page) && !slices.Contains(chosen, l.page) {
+		chosen[count-1] = l.page
+	}
+	return chosen
+}
+
+// divide puts the texts along the bottom, and returns the rest. They grow if the story needs it, and leave some rows above.
+func (l layout) divide(a plot.Area, texts []*panel.Panel, height, above int) (plot.Area, []slot) {
+	var slots []slot
+	for _, whole := range []bool{false, true} {
+		slots = l.arrangeTexts(a.Rows(a.H-height, 0), texts, whole)
+		story := slots[len(slots)-1].area
+		needed := panel.StoryHeight(l.scene, story.Sub(0, 0, story.W-4, 1)) + 2
+		if height = max(height, min(needed, a.H-above)); needed <= height || whole {
+			slots = l.arrangeTexts(a.Rows(a.H-height, 0), texts, whole)
+			break
+		}
+	}
+	return a.Rows(0, -height), slots
 }
 
 // spread gives panels equal shares of a row.
 func spread(a plot.Area, panels []*panel.Panel) (slots []slot) {
 	for i, p := range panels {
-		left, right := a.W*i/len(panels), a.W*(i+1)/len(panels)
+		left, right := (a.W*i+len(panels)-1)/len(panels), (a.W*(i+1)+len(panels)-1)/len(panels)
 		slots = append(slots, slot{p, a.Sub(left, 0, right-left, a.H)})
 	}
 	return slots
 }
 
-// arrangeTexts always shows the last text, which tells the story, and one
-// other beside it. On a small screen a long story takes the whole row.
-func arrangeTexts(a plot.Area, texts []*panel.Panel, focus *panel.Panel, longStory bool) []slot {
-	story, other := texts[len(texts)-1], texts[0]
-	if focus.Text && focus != story {
-		other = focus
+// arrangeTexts shows the last text, which tells the story, and beside it the locals or the one in focus. With whole, the story is alone.
+func (l layout) arrangeTexts(a plot.Area, texts []*panel.Panel, whole bool) []slot {
+	story, others := texts[len(texts)-1], []*panel.Panel{texts[0]}
+	if a.W >= 160 || a.W >= 110 && len(texts) > 3 {
+		others = texts[:2:2]
 	}
-	if a.W < 72 || longStory && a.W < 110 && focus != other {
-		if focus == other {
-			story = other
-		}
+	asked := l.focus.Text && l.focus != story
+	if asked && !slices.Contains(others, l.focus) {
+		others = append(slices.Clone(others[:len(others)-1]), l.focus)
+	}
+	switch {
+	case a.W < 60 && asked:
+		return []slot{{l.focus, a}}
+	case a.W < 60 || whole && !asked:
 		return []slot{{story, a}}
 	}
-	if len(texts) >= 3 && a.W >= 110 {
-		first, second, pair := a.W*37/100, a.W*66/100, []*panel.Panel{texts[0], texts[1]}
-		if !slices.Contains(pair, other) {
-			pair[1] = other
-		}
-		return []slot{{pair[0], a.Sub(0, 0, first, a.H)}, {pair[1], a.Sub(first, 0, second-first, a.H)}, {story, a.Sub(second, 0, a.W, a.H)}}
+	width := a.W * 51 / 100
+	if len(others) > 1 {
+		width = a.W * 62 / 100
+	} else if a.W < 110 {
+		width = a.W * 2 / 5
 	}
-	split := a.W / 2
-	if a.W < 110 {
-		split = a.W * 2 / 5
-	}
-	return []slot{{other, a.Sub(0, 0, split, a.H)}, {story, a.Sub(split, 0, a.W, a.H)}}
+	return append(spread(a.Sub(0, 0, width, a.H), others), slot{story, a.Sub(width, 0, a.W, a.H)})
 }

@@ -72,9 +72,11 @@ func (m *menu) draw(a plot.Area) {
 	}
 	list := a
 	if a.H > 8 { // the summary in full, since a row may cut it
-		list = a.Rows(0, -3)
 		item, _ := m.chosen()
-		a.Rows(a.H-2, 0).Paragraph(0, plot.Plain, item.Name+": "+item.Summary+".")
+		summary := item.Name + ": " + item.Summary + "."
+		rows := min(a.H/2, max(2, 160/max(1, a.W), len(a.Wrap(summary))))
+		list = a.Rows(0, -rows-1)
+		a.Rows(a.H-rows, 0).Paragraph(0, plot.Plain, summary)
 	}
 	first := max(0, min(m.at-list.H/2, len(matches)-list.H))
 	m.rows = map[int]int{}
@@ -88,7 +90,9 @@ func (m *menu) draw(a plot.Area) {
 		if list.W >= 100 && (i == first || matches[i].Group != matches[i-1].Group) {
 			right = list.PrintRight(y, plot.Accent, matches[i].Group) - 1
 		}
-		list.Sub(0, 0, right, list.H).Print(x+1, y, plot.Muted, matches[i].Summary)
+		if right-x > 24 { // less would say nothing
+			list.Sub(0, 0, right, list.H).Print(x+1, y, plot.Muted, matches[i].Summary)
+		}
 	}
 	if first+list.H < len(matches) && list.H < a.H {
 		a.Print(2, list.H, plot.Accent, "↓ "+text.Count(len(matches)-first-list.H, "other"))

@@ -12,6 +12,7 @@ import (
 	"optstep/problems/formula"
 	"optstep/tui/internal/debugger"
 	"optstep/tui/internal/plot"
+	"optstep/tui/internal/text"
 )
 
 // picker chooses a problem, or takes a formula and a start, and then a method.
@@ -25,6 +26,7 @@ type picker struct {
 	loaded            *problems.Loaded
 	typed             bool // the problem is a formula
 	trouble           string
+	preview           preview
 }
 
 type stage int
@@ -36,11 +38,15 @@ const (
 	choosingMethod
 )
 
-const ownFormula = "type a formula"
+const ownFormula, lessons = "type a formula", "lessons"
 
 func newPicker(app *Model, from *dashboard) *picker {
 	items := slices.Insert(problems.Catalog(), 0, engine.Term{Name: ownFormula, Summary: "your own function, such as (x - 1)^2 + 10*(y - x^2)^2"})
-	return &picker{app: app, from: from, problems: menu{items: items, at: 1}, formula: newField(""), start: newField("")}
+	if app.options.Course != nil || app.options.OpenCourse != nil {
+		items = slices.Insert(items, 0, engine.Term{Name: lessons, Summary: "learn the methods inside the debugger, with tasks that check your answers"})
+	}
+	first := len(items) - len(problems.Catalog())
+	return &picker{app: app, from: from, problems: menu{items: items, at: first}, formula: newField(""), start: newField("")}
 }
 
 func (p *picker) menu() *menu {
@@ -158,6 +164,8 @@ func (p *picker) chooseProblem() error {
 		p.formula.set(p.problems.search.Value())
 		p.problems.search, p.stage = nil, typingFormula
 		p.confirm()
+	case item.Name == lessons:
+		return p.app.offerLessons()
 	case item.Name == ownFormula:
 		p.stage = typingFormula
 	default:
@@ -219,6 +227,11 @@ func (p *picker) draw(a plot.Area) {
 	var inner plot.Area
 	switch p.stage {
 	case choosingProblem:
+		if item, found := p.problems.chosen(); found && body.W >= 76 {
+			width := min(body.W/2, 70)
+			p.preview.draw(body.Sub(body.W-width, 0, width, body.H), item, p.app.options.Load)
+			body = body.Sub(0, 0, body.W-width, body.H)
+		}
 		inner, hints = body.Box("Choose a problem", true), append(hints, hint{"f", "type a formula", 1})
 	case choosingMethod:
 		inner = body.Box("Choose a method for "+p.loaded.Problem.Name, true)
@@ -246,7 +259,14 @@ func (p *picker) drawForm(a plot.Area) {
 	p.formula.draw(a.Sub(10, 1, a.W, 1), "100*(y - x^2)^2 + (1 - x)^2", p.stage == typingFormula)
 	a.Print(0, 3, plot.Strong, "Start")
 	p.start.draw(a.Sub(10, 3, a.W, 1), "such as -1.2, 1 or x=0, y=2; empty starts all at 1", p.stage == typingStart)
-	y := a.Paragraph(5, plot.Bad, p.trouble) + 1
+	y := 5
+	if typed := p.preview.of(problems.Source{Formula: p.formula.Value(), X0: "1,..."}, p.app.options.Load); typed != nil && p.formula.Value() != "" {
+		y = a.Paragraph(y, plot.Plain, variablesOf(typed))
+		for _, note := range typed.Notes {
+			y = a.Paragraph(y, plot.Warning, text.Sentence(note))
+		}
+	}
+	y = a.Paragraph(y, plot.Bad, p.trouble) + 1
 	a.Paragraph(y, plot.Muted, "Use + - * / ^ and exp, log, sqrt, sin, cos, abs, min, max and more. Any other name is a variable; "+
 		"a start without names goes in the order of the alphabet.")
 }

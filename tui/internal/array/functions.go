@@ -27,7 +27,7 @@ var functions = map[string]function{
 	"inv":   {arity: 1, apply: func(a []Value) (Value, error) { return solve(a[0], Identity(a[0].Rows)) }},
 	"eig":   {arity: 1, apply: eigenvalues},
 	"cond":  {arity: 1, apply: condition},
-	"det":   {arity: 1, apply: ofSquare(mat.Det)},
+	"det":   {arity: 1, apply: ofSquare(determinant)},
 	"trace": {arity: 1, apply: ofSquare(mat.Trace)},
 	"sum":   {arity: 1, apply: ofEntries(floats.Sum)},
 	"min":   {arity: 1, apply: ofEntries(slices.Min[[]float64]), shared: true},
@@ -91,6 +91,19 @@ func ofSquare(f func(mat.Matrix) float64) func([]Value) (Value, error) {
 		}
 		return NewNumber(f(args[0].dense())), nil
 	}
+}
+
+// determinant multiplies the pivots, which is exact for small whole numbers where a sum of logarithms is not.
+func determinant(a mat.Matrix) float64 {
+	var lu mat.LU
+	var upper mat.TriDense
+	lu.Factorize(a)
+	lu.UTo(&upper)
+	_, product := lu.LogDet() // its sign
+	for i := range upper.RawTriangular().N {
+		product *= math.Abs(upper.At(i, i))
+	}
+	return product
 }
 
 func ofEntries(f func([]float64) float64) func([]Value) (Value, error) {

@@ -69,6 +69,7 @@ func (v Value) Format(number func(float64) string, most int) string {
 	if v.Data == nil {
 		return v.Shape()
 	}
+	entry := func(e float64) string { return number(e + 0) } // which turns −0 into 0
 	list := func(count, shown int, item func(i int) string) string {
 		var items []string
 		for i := range min(count, shown) {
@@ -80,7 +81,7 @@ func (v Value) Format(number func(float64) string, most int) string {
 		return "[" + strings.Join(items, ", ") + "]"
 	}
 	row := func(data []float64) string {
-		return list(len(data), most, func(i int) string { return number(data[i]) })
+		return list(len(data), most, func(i int) string { return entry(data[i]) })
 	}
 	switch v.Rank {
 	case Number:

@@ -190,7 +190,7 @@ func TestStudentsAreApart(t *testing.T) {
 	if err := session.WindowChange(24, 80); err != nil {
 		t.Fatal(err)
 	}
-	ada.Shows("Tab 1/", "iter 3").Type("q").Ends()
+	ada.Shows("Tab: ", "iter 3").Type("q").Ends()
 	bo.Shows("iter 0").Type("c").Shows("CONVERGED")
 }
 

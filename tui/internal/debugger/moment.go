@@ -19,7 +19,9 @@ type Moment struct {
 	Whole  []engine.Event // of that step
 	Inside bool
 	// Now has the listing, the quantities and the locals as of the cursor. Only the session's own goroutine may measure with it.
-	Now    *engine.Moment
+	Now *engine.Moment
+	// Before is the moment at which the step in view began, or nil.
+	Before *engine.Moment
 	Ending *engine.Ending // if the cursor is at the end of the run
 }
 
@@ -49,7 +51,9 @@ func (s *Session) Moment(ctx context.Context) (m Moment, err error) {
 		}
 	}
 	m.Whole = m.Events
-	m.Now = step.End()
+	if m.Now = step.End(); m.From != nil {
+		m.Before = step.At(engine.Place{})
+	}
 	if m.Inside = leaving && cursor.Event <= len(m.Whole); m.Inside {
 		m.Events, m.Now = m.Events[:cursor.Event], step.At(engine.Place{Events: cursor.Event, Line: cursor.Line})
 	}

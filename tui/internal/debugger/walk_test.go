@@ -59,11 +59,16 @@ func bits(b *Branch, k int) string {
 	return text
 }
 
+// state is all that can be seen at the cursor.
+func state(s *Session) string {
+	return do(s, "locals") + do(s, "list") + do(s, "print evals + 1000*trials")
+}
+
 // walk checks that, whatever is done, the cursor's frame is that of the straight run.
-func walk(t *rapid.T, s *Session, straight *Branch) {
+func walk(t *rapid.T, s *Session, straight *Session) {
 	do(s, "goto 0")
 	for range 20 {
-		switch action := rapid.SampledFrom([]string{"next", "next 3", "back", "back 2", "step", "goto 7", "fork", "fork gtol=default", "switch 1", "reopen"}).Draw(t, "action"); action {
+		switch action := rapid.SampledFrom([]string{"next", "next 3", "back", "back 2", "step", "step", "rev step", "goto 7", "fork", "fork gtol=default", "switch 1", "reopen"}).Draw(t, "action"); action {
 		case "reopen":
 			cursor, branches := s.Cursor, len(s.Branches)
 			if s = reopened(s); s.Cursor != cursor || len(s.Branches) != branches {
@@ -77,8 +82,12 @@ func walk(t *rapid.T, s *Session, straight *Branch) {
 		default:
 			do(s, action)
 		}
-		if got, want := bits(s.Branch(), s.Cursor.K), bits(straight, s.Cursor.K); got != want {
+		if got, want := bits(s.Branch(), s.Cursor.K), bits(straight.Branch(), s.Cursor.K); got != want {
 			t.Fatalf("iteration %d is\n%s\nwant\n%s", s.Cursor.K, got, want)
+		}
+		straight.Cursor = s.Cursor
+		if got, want := state(s), state(straight); got != want && s.loaded.Problem.Prepare == nil { // what a program is asked only for a look is not recorded
+			t.Fatalf("at %v there is\n%s\nwant\n%s", s.Cursor, got, want)
 		}
 	}
 }
@@ -103,7 +112,7 @@ func TestWalksWithForksAndRecordings(t *testing.T) {
 		loaded := must(problems.Load(t.Context(), sources[i]))
 		straight := must(New(loaded, settings))
 		do(straight, "continue")
-		t.Run(method.Name, rapid.MakeCheck(func(t *rapid.T) { walk(t, must(New(loaded, settings)), straight.Branch()) }))
+		t.Run(method.Name, rapid.MakeCheck(func(t *rapid.T) { walk(t, must(New(loaded, settings)), straight) }))
 	}
 }
 
@@ -125,7 +134,7 @@ func TestWalksOnARandomProgram(t *testing.T) {
 	straight := must(New(loaded, settings))
 	do(straight, "continue")
 	before := calls()
-	rapid.Check(t, func(t *rapid.T) { walk(t, must(New(loaded, settings)), straight.Branch()) })
+	rapid.Check(t, func(t *rapid.T) { walk(t, must(New(loaded, settings)), straight) })
 	if calls() != before {
 		t.Errorf("the program was asked %d more times", calls()-before)
 	}

@@ -62,7 +62,7 @@ func contour(ctx context.Context, s *debugger.Session) (*plot.Plot, error) {
 	switch {
 	case m.Field == nil:
 	case n == 1:
-		addLine(p, len(colours)-1, "", pairs(m.Field.Abscissas(), m.Field.Values))
+		addLine(p, len(s.Branches), "", pairs(m.Field.Abscissas(), m.Field.Values))
 	default:
 		p.Add(levelCurves{m})
 	}
@@ -75,6 +75,19 @@ func contour(ctx context.Context, s *debugger.Session) (*plot.Plot, error) {
 		addLine(p, other.Branch, s.Branches[other.Branch].Name(), pairs(other.X, other.Y))
 	}
 	addLine(p, s.Current, s.Branch().Name(), pairs(m.U, m.V))
+	if n <= 2 {
+		addMarks(p, "start", draw.RingGlyph{}, color.Black, 4, pairs(m.U[:1], m.V[:1]))
+	}
+	var known plotter.XYs
+	for _, minimizer := range s.Branch().Run.Problem().Minimizers {
+		u, v := m.Plane.Project(minimizer)
+		if n == 1 {
+			v = s.Branch().Run.Probe(ctx).Value(minimizer)
+		}
+		known = append(known, plotter.XY{X: u, Y: v})
+	}
+	addMarks(p, "minimizer", draw.CrossGlyph{}, color.Black, 4, known)
+	addMarks(p, "end", draw.SquareGlyph{}, color.Black, 2.5, pairs(m.U[len(m.U)-1:], m.V[len(m.V)-1:]))
 	if p.X.Min, p.X.Max = m.Window.Left, m.Window.Right; n > 1 {
 		p.Y.Min, p.Y.Max = m.Window.Bottom, m.Window.Top
 	}

@@ -19,16 +19,18 @@ import (
 
 	"optstep/engine"
 	"optstep/tui/internal/debugger"
+	cells "optstep/tui/internal/plot"
 	"optstep/tui/internal/text"
 )
 
 // Formats are the endings of a figure's file.
 var Formats = []string{"svg", "png", "pdf"}
 
-// Kinds are the figures. With none named, all four go on one page.
-var Kinds = []string{"convergence", "step-size", "spectrum", "contour"}
+// Kinds are the figures. With none named, all that apply go on one page.
+var Kinds = []string{"convergence", "step-size", "spectrum", "contour", "fit", "residuals"}
 
-var makers = []func(context.Context, *debugger.Session) (*plot.Plot, error){convergence, stepSize, spectrum, contour}
+// A maker returns nil if its figure does not apply.
+var makers = []func(context.Context, *debugger.Session) (*plot.Plot, error){convergence, stepSize, spectrum, contour, fit, residuals}
 
 // Check reports a kind that does not exist.
 func Check(kind string) error {
@@ -49,13 +51,22 @@ func Write(ctx context.Context, w io.Writer, s *debugger.Session, format, kind s
 	for i, maker := range makers {
 		if kind == "" || kind == Kinds[i] {
 			p, err := maker(ctx, s)
-			if plots = append(plots, p); err != nil {
+			if err != nil {
 				return err
+			}
+			if p == nil {
+				continue
+			}
+			if plots = append(plots, p); kind == "" && Kinds[i] == "contour" { // the first figure's legend serves, and this one would cover level curves
+				p.Legend = plot.NewLegend()
 			}
 		}
 	}
-	side := (len(plots) + 2) / 3
-	width, height := vg.Length(side)*5.2*vg.Inch, vg.Length(side)*3.7*vg.Inch
+	if plots == nil {
+		return fmt.Errorf("the %s figure is for a fit to data", kind)
+	}
+	side, rows := min(2, len(plots)), (len(plots)+1)/2
+	width, height := vg.Length(side)*5.2*vg.Inch, vg.Length(rows)*3.7*vg.Inch
 	var canvas vg.CanvasWriterTo
 	switch format {
 	case "svg":
@@ -67,19 +78,16 @@ func Write(ctx context.Context, w io.Writer, s *debugger.Session, format, kind s
 	}
 	page, gap := draw.New(canvas), 4*vg.Millimeter
 	page.FillPolygon(color.White, []vg.Point{{}, {X: width}, {X: width, Y: height}, {Y: height}})
-	tiles := draw.Tiles{Rows: side, Cols: side, PadX: 2 * gap, PadY: gap, PadLeft: gap, PadRight: gap, PadTop: gap, PadBottom: gap}
+	tiles := draw.Tiles{Rows: rows, Cols: side, PadX: 2 * gap, PadY: gap, PadLeft: gap, PadRight: gap, PadTop: gap, PadBottom: gap}
 	for i, p := range plots {
-		if i == len(Kinds)-1 { // the first figure's legend serves, and this one would cover level curves
-			p.Legend = plot.NewLegend()
-		}
 		p.Draw(tiles.At(page, i%side, i/side))
 	}
 	_, err = canvas.WriteTo(w)
 	return err
 }
 
-// Okabe and Ito's colours, which colour-blind readers can tell apart.
-var colours = []color.RGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}}
+// colours are the screen's, as on a light background, so that a branch keeps its own.
+var colours = cells.SeriesColours()
 
 var dashes = [][]vg.Length{nil, {5, 2}, {1.5, 1.5}, {6, 2, 1.5, 2}}
 
@@ -97,10 +105,24 @@ func newPlot(title, across, up string) *plot.Plot {
 	return p
 }
 
+func drawable(points plotter.XYs) plotter.XYs {
+	return slices.DeleteFunc(points, func(xy plotter.XY) bool { return !(math.Abs(xy.X) < 1e150 && math.Abs(xy.Y) < 1e150) })
+}
+
+// addMarks draws those of the points that are finite.
+func addMarks(p *plot.Plot, name string, shape draw.GlyphDrawer, colour color.Color, radius vg.Length, points plotter.XYs) {
+	if points = drawable(points); len(points) == 0 {
+		return
+	}
+	marks := &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: radius, Shape: shape}}
+	if p.Add(marks); name != "" {
+		p.Legend.Add(label(name), marks)
+	}
+}
+
 // addLine draws the i-th line of a plot, through those of the points that are finite.
 func addLine(p *plot.Plot, i int, name string, points plotter.XYs) {
-	points = slices.DeleteFunc(points, func(xy plotter.XY) bool { return !(math.Abs(xy.X) < 1e150 && math.Abs(xy.Y) < 1e150) })
-	if len(points) == 0 {
+	if points = drawable(points); len(points) == 0 {
 		return
 	}
 	colour := colours[i%len(colours)]

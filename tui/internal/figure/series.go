@@ -12,17 +12,18 @@ import (
 
 	"optstep/engine"
 	"optstep/tui/internal/debugger"
+	"optstep/tui/internal/scene"
 	"optstep/tui/internal/text"
 )
 
-// logged returns log₁₀ of a quantity less an offset, by iteration. A long run
+// logged returns log₁₀ of a quantity by iteration. A long run
 // gives the extremes of each stretch.
-func logged(t *engine.Timeline, name string, offset float64) (points plotter.XYs) {
+func logged(t *engine.Timeline, name string) (points plotter.XYs) {
 	stride := 1 + t.Len()/1000
 	for k := 0; k < t.Len(); k += stride {
 		low, high := t.Range(name, k, k+stride-1)
-		if points = append(points, plotter.XY{X: float64(k), Y: math.Log10(high - offset)}); low != high {
-			points = append(points, plotter.XY{X: float64(k), Y: math.Log10(low - offset)})
+		if points = append(points, plotter.XY{X: float64(k), Y: math.Log10(high)}); low != high {
+			points = append(points, plotter.XY{X: float64(k), Y: math.Log10(low)})
 		}
 	}
 	return points
@@ -61,7 +62,7 @@ func newSeriesPlot(title, up string) *plot.Plot {
 	return p
 }
 
-func convergence(_ context.Context, s *debugger.Session) (*plot.Plot, error) {
+func convergence(ctx context.Context, s *debugger.Session) (*plot.Plot, error) {
 	run := s.Branch().Run
 	p := newSeriesPlot("Convergence: "+label(run.Problem().Name), "gradient norm")
 	if len(s.Branches) > 1 {
@@ -71,15 +72,24 @@ func convergence(_ context.Context, s *debugger.Session) (*plot.Plot, error) {
 	if p.Y.Label.Text = ""; run.Traits().Measure == "" {
 		measure = "gradient norm"
 	}
-	best, _ := run.Timeline().Range("f", 0, run.Timeline().Len())
-	addLine(p, 0, measure+", "+s.Branch().Name(), logged(run.Timeline(), "grad_norm", 0))
-	addLine(p, 1, "f - best f", logged(run.Timeline(), "f", best))
+	addLine(p, 0, measure+", "+s.Branch().Name(), logged(run.Timeline(), "grad_norm"))
+	floor, _ := scene.FloorOf(ctx, run) // without it the change in f is drawn
+	name, t := "|change in f|", run.Timeline()
+	value := func(k int) float64 { return math.Abs(t.Value("f", k) - t.Value("f", k-1)) }
+	if floor != nil {
+		name, value = "f - f*", func(k int) float64 { return floor.Above(t.Value("f", k)) }
+	}
+	var points plotter.XYs
+	for k := 0; k < t.Len(); k += 1 + t.Len()/1000 {
+		points = append(points, plotter.XY{X: float64(k), Y: math.Log10(value(k))})
+	}
+	addLine(p, 1, name, points)
 	return finish(p, 2), nil
 }
 
 func overlaid(p *plot.Plot, s *debugger.Session, quantity string) *plot.Plot {
 	for i, b := range s.Branches {
-		addLine(p, i, b.Name(), logged(b.Run.Timeline(), quantity, 0))
+		addLine(p, i, b.Name(), logged(b.Run.Timeline(), quantity))
 	}
 	return finish(p, len(s.Branches))
 }
@@ -91,7 +101,7 @@ func stepSize(_ context.Context, s *debugger.Session) (*plot.Plot, error) {
 		return overlaid(p, s, "step_norm"), nil
 	}
 	for i, line := range [][2]string{{"step_norm", "distance moved"}, {"alpha", "step length alpha"}, {"radius", "radius"}} {
-		addLine(p, i, line[1], logged(s.Branch().Run.Timeline(), line[0], 0))
+		addLine(p, i, line[1], logged(s.Branch().Run.Timeline(), line[0]))
 	}
 	return finish(p, 2), nil
 }

@@ -19,7 +19,7 @@ var activeSet = Panel{
 }
 
 func drawActiveSet(s *scene.Scene, c *Canvas) {
-	p, x := s.Problem(), s.Frame.X
+	p, x := s.Problem(), s.Point.X
 	count, extra := recorded(s, "active", plot.First, plot.Solid), plot.Span{}
 	if p.Ball > 0 {
 		extra.Text = fmt.Sprintf("‖x‖ %s of %s", text.Short(floats.Norm(x, 2)), text.Short(p.Ball))
@@ -40,7 +40,7 @@ func drawActiveSet(s *scene.Scene, c *Canvas) {
 
 func drawSlider(s *scene.Scene, a plot.Area, i int) {
 	low, high := s.Limits(i)
-	x, bar := s.Frame.X[i], a.Sub(7, 0, a.W-22, 1)
+	x, bar := s.Point.X[i], a.Sub(7, 0, a.W-22, 1)
 	a.Sub(0, 0, 6, 1).Print(0, 0, plot.Accent, s.Problem().Variable(i))
 	share := 0.5
 	switch gap := max(1, math.Abs(x)); { // with one bound, far away is a limit that is never reached
@@ -64,7 +64,7 @@ func drawSlider(s *scene.Scene, a plot.Area, i int) {
 	} else if x >= high {
 		role, words, at = plot.Warning, "at "+text.Short(high), bar.W-1
 	}
-	if g := s.Frame.Gradient; g != nil && (x <= low && g[i] > 0 || x >= high && g[i] < 0) {
+	if g := s.Point.Gradient; g != nil && (x <= low && g[i] > 0 || x >= high && g[i] < 0) {
 		words = "held " + words
 	}
 	bar.Put(at, 0, '●', role)

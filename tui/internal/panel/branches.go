@@ -68,6 +68,7 @@ func drawBranches(s *scene.Scene, c *Canvas) {
 func overlay(s *scene.Scene, c *Canvas, label, quantity string) {
 	chart := plot.Chart{Cursor: s.Frame.K}
 	legend := []plot.Span{{Text: labelled(label, s.Value(quantity))}}
+	shortest := math.MaxInt
 	for i, b := range s.Branches {
 		t, last := b.Run.Timeline(), b.Last()
 		series := plot.Series{Role: plot.SeriesRole(i), Stroke: plot.Dashed + plot.Stroke(i%2), NoCursor: i != s.Current, Range: func(from, to int) (float64, float64) {
@@ -79,11 +80,11 @@ func overlay(s *scene.Scene, c *Canvas, label, quantity string) {
 			}
 			return t.Range(quantity, max(from, b.ForkedAt*text.Truth(i != s.Current)), min(to, last))
 		}}
-		if end := last; s.View.ByEvaluations {
-			chart.Last, chart.Cursor, chart.Unit = max(chart.Last, int(t.Value("evals", last))), s.Frame.Evaluations.F, "evals"
-		} else {
-			chart.Last = max(chart.Last, end)
+		end := last
+		if s.View.ByEvaluations {
+			end, chart.Cursor, chart.Unit = int(t.Value("evals", last)), s.Frame.Evaluations.F, "evals"
 		}
+		chart.Last, shortest = max(chart.Last, end), min(shortest, end)
 		if i == s.Current { // the first is drawn on top
 			series.Stroke = plot.Solid
 			chart.Series = append([]plot.Series{series}, chart.Series...)
@@ -92,6 +93,8 @@ func overlay(s *scene.Scene, c *Canvas, label, quantity string) {
 		}
 		legend = append(legend, series.Legend(c.Area, strconv.Itoa(i+1)))
 	}
+	const crushed = 8 // a branch this many times shorter than the longest would be lost on an even axis
+	chart.LogSteps = chart.Last > crushed*max(shortest, 5)
 	c.Spans(0, legend...)
 	if stepAt := chart.Draw(c.Rows(1, 0)); stepAt != nil {
 		c.Click = func(x, _ int) string {

@@ -10,7 +10,8 @@ import (
 
 var convergence = Panel{
 	Name: "convergence", Title: "Convergence", Draw: drawConvergence,
-	Help: "How close the run is, on a log scale: the gradient's length ‖∇f‖, which is 0 at a solution, and f above the best value seen. The dots mark the tolerance. " +
+	Help: "How close the run is, on a log scale: the gradient's length ‖∇f‖, which is 0 at a solution, and f − f* if a minimizer is known or the run has converged, " +
+		"as far as f* is sure; otherwise |Δf|, the change in f at each step. The dots mark the tolerance. " +
 		"A straight line is linear convergence, and the rate is the factor by which ‖∇f‖ shrinks each step. A line that dives is superlinear; order 2 doubles the correct digits each step. " +
 		"Exact steepest descent shrinks the error by no worse than (κ−1)/(κ+1).",
 }
@@ -20,20 +21,20 @@ func drawConvergence(s *scene.Scene, c *Canvas) {
 		overlay(s, c, measureLabel(s), "grad_norm")
 		return
 	}
-	gradient, above := recorded(s, "grad_norm", plot.First, plot.Solid), aboveBest(s, plot.Second, plot.Dashed)
-	second := "f−best"
+	gradient := recorded(s, "grad_norm", plot.First, plot.Solid)
+	above, second := progress(s, plot.Second, plot.Dashed)
 	if s.Value("violation") >= 0 { // the lowest f may be an infeasible one
 		above, second = recorded(s, "violation", plot.Second, plot.Dashed), "violation"
 	}
-	gap, _ := above.Range(s.Frame.K, s.Frame.K)
+	gap, _ := above.Range(s.Point.K, s.Point.K)
 	series := []plot.Series{gradient, above}
 	// Until the run nears the tolerance, room for it would only flatten the lines.
 	least, _ := s.Timeline().Range("grad_norm", 0, s.Last)
 	if tolerance := s.Number("gtol") + s.Number("rtol")*s.Timeline().Value("grad_norm", 0); tolerance > 0 && least < 1e4*tolerance {
 		series = append(series, plot.Series{Role: plot.Muted, Stroke: plot.Dotted, Guide: true, Range: func(int, int) (float64, float64) { return tolerance, tolerance }})
 	}
-	c.Spans(0, gradient.Legend(c.Area, labelled(measureLabel(s), s.Frame.GradNorm)), above.Legend(c.Area, labelled(second, gap)))
-	c.chart(s, c.Rows(1, -1), false, series...)
+	y := c.legend(0, gradient.Legend(c.Area, labelled(measureLabel(s), s.Point.GradNorm)), above.Legend(c.Area, labelled(second, gap)))
+	c.chart(s, c.Rows(y, -1), false, series...)
 
 	rate, order := observedRate(s)
 	notes := []plot.Span{{Text: "rate " + text.Pad(rateText(rate), 5)}}

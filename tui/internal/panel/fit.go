@@ -41,7 +41,7 @@ func drawFit(s *scene.Scene, c *Canvas) {
 		heights, legend = plot.Extent{}, "model out of view"
 		heights.Add(s.Fit.Data.Y...)
 	}
-	c.Spans(0, plot.Span{Role: plot.Second, Text: "• " + s.Loaded.Curve.YName}, plot.Span{Role: plot.First, Text: legend})
+	c.Spans(0, plot.Span{Role: plot.Second, Text: c.Dots() + " " + s.Loaded.Curve.YName}, plot.Span{Role: plot.First, Text: legend})
 	canvas := plot.Framed(c.Rows(1, 0), s.Fit.Data.X, heights, s.Loaded.Curve.XName)
 	if len(s.Fit.Data.X) > 2*canvas.W { // whichever is sparser goes on top
 		canvas.Scatter(s.Fit.Data.X, s.Fit.Data.Y, plot.Second)

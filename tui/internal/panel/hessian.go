@@ -2,17 +2,22 @@ package panel
 
 import (
 	"math"
+	"slices"
 
 	"optstep/engine"
+	"optstep/tui/internal/array"
 	"optstep/tui/internal/plot"
 	"optstep/tui/internal/scene"
+	"optstep/tui/internal/text"
 )
 
 var hessian = Panel{
-	Name: "hessian", Title: "Hessian", Draw: drawHessian,
+	Name: "hessian", Title: "Hessian", Draw: drawHessian, Scrolls: true,
+	Idle: func(s *scene.Scene) bool { return !s.Traits.SecondOrder },
 	Help: "The Hessian's eigenvalues λ are the curvatures of f at this point, on a log axis that runs both ways from 0. All positive is a bowl; a negative one is a direction in which f bends down. " +
 		"The second row is the matrix that the method really uses: the Hessian after its repair, or the quasi-Newton guess. " +
-		"κ, the largest size over the smallest, says how narrow the valley is. ≈ marks an estimate.",
+		"κ, the largest size over the smallest, says how narrow the valley is. ≈ marks an estimate. " +
+		"A small Hessian is given entry by entry, and under it B, with * where the repair changed it. Zoomed, a large one is a heat map.",
 }
 
 func drawHessian(s *scene.Scene, c *Canvas) {
@@ -30,8 +35,13 @@ func drawHessian(s *scene.Scene, c *Canvas) {
 		about = " ≈"
 	}
 	lowest, highest := measured(s, "lambda_min", plot.First, plot.Solid), measured(s, "lambda_max", plot.Second, plot.Dashed)
-	c.Spans(0, lowest.Legend(c.Area, labelled("λmin"+about, h.Values[0])), highest.Legend(c.Area, labelled("λmax"+about, h.Values[len(h.Values)-1])))
-	c.Spans(1, definiteness(h), plot.Span{Text: labelled("κ"+about, h.Condition())})
+	low, high := h.Values[0], h.Values[len(h.Values)-1]
+	legend := []plot.Span{lowest.Legend(c.Area, labelled("λmin"+about, low)), highest.Legend(c.Area, labelled("λmax"+about, high))}
+	if c.Measure(legend[0].Text+legend[1].Text)+2 > c.W {
+		legend = []plot.Span{{Text: labelled("λ"+about, low) + " to " + text.Short(high)}}
+	}
+	c.Spans(0, legend...)
+	c.Spans(1, definiteness(h), plot.Span{Text: "κ" + about + " " + text.Digits(h.Condition(), 2)})
 
 	rows := []spectrumRow{{"∇²f", h.Values, '●'}}
 	if s.Model != nil && s.Model.Values != nil && !s.Traits.Linear {
@@ -56,6 +66,12 @@ func drawHessian(s *scene.Scene, c *Canvas) {
 		c.Spans(y, age, plot.Span{Text: reading(s, "shift", "shift")}, decrement)
 		y++
 	}
+	truth, used := s.Locals["hessian"].Array, s.Locals["B"].Array
+	matrices := []shown{{"∇²f", truth, array.Value{}}}
+	if s.Traits.Matrix == "" && (s.Value("shift") > 0 || low <= 0) && !slices.Equal(used.Data, truth.Data) {
+		matrices = append(matrices, shown{"B  ", used, truth})
+	}
+	y = c.drawMatrices(s, y, 6*text.Truth(c.roomy()), matrices...)
 	if c.H-y >= 4 && !s.Traits.Linear {
 		c.chart(s, c.Rows(y, 0), false, lowest, highest)
 	}

@@ -11,23 +11,12 @@ import (
 )
 
 var iterations = Panel{
-	Name: "iterations", Title: "Iterations", Draw: drawIterations, Text: true, Scrolls: true,
-	Help: "One row for each iteration: the value, the gradient's length, the step that led there and any repair that the method made. " +
-		"Beside or below it are the current variables and the gradient's entries, by name; ↑ and ↓ scroll through them.",
+	Name: "iterations", Title: "Iterations", Draw: drawIterations, Text: true,
+	Help: "One row for each iteration: the value, the gradient's length, the step that led there and any repair that the method made.",
 }
 
 func drawIterations(s *scene.Scene, c *Canvas) {
-	if c.W >= 88 {
-		drawHistory(s, c, c.Sub(0, 0, c.W-40, c.H))
-		listVariables(s, c, c.Sub(c.W-38, 0, 38, c.H))
-		return
-	}
-	rows := min(len(s.Frame.X)+1, max(3, c.H/2))
-	drawHistory(s, c, c.Rows(0, -rows))
-	listVariables(s, c, c.Sub(0, c.H-rows, min(c.W, 42), rows))
-}
-
-func drawHistory(s *scene.Scene, c *Canvas, a plot.Area) {
+	a := c.Area
 	step, label := "step_norm", "‖s‖"
 	if s.Traits.ChoosesStep {
 		step, label = "alpha", "α"
@@ -91,30 +80,4 @@ func Repairs(t *engine.Timeline, k int) string {
 		}
 	}
 	return strings.Join(names, ", ")
-}
-
-func listVariables(s *scene.Scene, c *Canvas, a plot.Area) {
-	n, room := len(s.Frame.X), a.H-1
-	first := c.scrolled(n, room)
-	nameWidth := max(4, min(14, a.W-24))
-	valueWidth := max(6, a.W-nameWidth-11)
-	heading := "variable"
-	if n > room {
-		heading = strconv.Itoa(first+1) + "-" + strconv.Itoa(min(n, first+room)) + " of " + strconv.Itoa(n)
-	}
-	a.Print(nameWidth+1, 0, plot.Muted, text.Pad("value", -valueWidth))
-	if a.Measure(heading) < nameWidth+valueWidth-6 {
-		a.Print(1, 0, plot.Muted, heading)
-	}
-	if s.Frame.Gradient != nil {
-		a.PrintRight(0, plot.Muted, "∇f")
-	}
-	for i := first; i < n && i < first+room; i++ {
-		y := i - first + 1
-		a.Sub(1, y, nameWidth, 1).Print(0, 0, plot.Accent, s.Problem().Variable(i))
-		a.Print(nameWidth+1, y, plot.Plain, text.Pad(text.Fixed(s.Frame.X[i], min(14, valueWidth)), -valueWidth))
-		if s.Frame.Gradient != nil {
-			a.PrintRight(y, plot.Plain, text.Short(s.Frame.Gradient[i]))
-		}
-	}
 }

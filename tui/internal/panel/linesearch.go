@@ -3,6 +3,7 @@ package panel
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strconv"
 
 	"optstep/tui/internal/plot"
@@ -14,19 +15,17 @@ var lineSearch = Panel{
 	Name: "search", Title: "Line search", Draw: drawLineSearch, Applies: func(s *scene.Scene) bool {
 		return s.Traits.SearchesLine || s.Traits.ChoosesStep && !s.Traits.Linear && !s.Traits.Merit
 	},
-	Help: "φ(α) is f along the direction of this step, and the digits are the step lengths tried, in order. " +
+	Idle: func(s *scene.Scene) bool { return s.Trials() == nil && !s.Traits.SearchesLine },
+	Help: "φ(α) is f along the direction of this step, or along its projected or proximal path; for newton-kkt it is the residual. " +
+		"The digits are the step lengths tried, in order. " +
 		"Armijo's condition asks a trial to lie below the dashed line, so that f falls enough. The curvature condition asks φ to have flattened, so that the step is not too short. " +
 		"With a fixed step the dashed parabola is the model that the step minimizes: if it stays above φ, f must fall. Press s to watch the trials one by one.",
 }
 
 func drawLineSearch(s *scene.Scene, c *Canvas) {
 	profile, trials := s.Profile, s.Trials()
-	if !s.Traits.SearchesLine { // the trials lie on a bent path, so there is no φ to draw
-		if trials == nil {
-			c.Notice("The step lengths that a step tries are listed here.")
-		} else {
-			drawTrials(c.Area, trials, "f")
-		}
+	if !s.Traits.SearchesLine && trials == nil {
+		c.Notice("Press s until the method tries a step.")
 		return
 	}
 	rows := min(max(1, len(trials)), max(1, c.H/3-1))
@@ -42,7 +41,7 @@ func drawLineSearch(s *scene.Scene, c *Canvas) {
 	table := c.Rows(chart.H, 0)
 	switch {
 	case trials != nil:
-		drawTrials(table, trials, "f")
+		drawTrials(table, trials, "φ")
 	case s.Direction() == nil && s.Ending == nil:
 		table.Paragraph(0, plot.Muted, "This is f along −∇f. Press s to watch the method choose and try a step.")
 	case profile != nil && profile.Slope0 >= 0 && !profile.Preview:
@@ -60,6 +59,9 @@ func drawProfile(s *scene.Scene, a plot.Area, trials []scene.Trial) {
 	// The dip is what matters, so a steep rise beyond it is cut off.
 	if dip := profile.F0 - extent.Low; dip > 0 {
 		extent.High = min(extent.High, profile.F0+2*dip)
+		if profile.Bounds != nil {
+			extent.Add(max(slices.Min(profile.Bounds), extent.Low-dip/2))
+		}
 	}
 	margin := (extent.High/2 - extent.Low/2) / 8
 	if margin == 0 {
@@ -67,17 +69,22 @@ func drawProfile(s *scene.Scene, a plot.Area, trials []scene.Trial) {
 	}
 	canvas := plot.NewCanvas(a.Rows(0, -1), plot.Window{Right: reach, Bottom: extent.Low - margin, Top: extent.High + margin})
 	legend := ""
-	if len(trials) > 0 {
+	if profile.Bounds != nil {
+		for i, bound := range profile.Bounds {
+			canvas.Dot(profile.Alphas[i], bound, plot.Third)
+		}
+		legend = "··· bound"
+	} else if len(trials) > 0 {
 		first := trials[0]
 		if slope := cmp.Or(s.Number("c1"), 1e-4) * profile.Slope0; !math.IsNaN(first.Bound) {
 			start := first.Bound - slope*first.Alpha
 			canvas.Dashes(0, start, reach, start+slope*reach, plot.Third)
-			legend = "··· Armijo line"
+			legend = "··· Armijo"
 		} else if s.Settings["line-search"] == "fixed" {
 			for _, alpha := range profile.Alphas[:len(profile.Alphas)-1] {
 				canvas.Dot(alpha, profile.F0+profile.Slope0*alpha*(1-alpha/(2*first.Alpha)), plot.Third)
 			}
-			legend = "··· model parabola"
+			legend = "··· model"
 		}
 	}
 	canvas.Curve(profile.Alphas, profile.Values, plot.Second)
@@ -101,7 +108,11 @@ func drawTrials(a plot.Area, trials []scene.Trial, judged string) {
 	} else if trials[0].Point != nil {
 		second[1] = ""
 	}
-	a.Print(0, 0, plot.Muted, " #"+text.Pad(a.Spell("α"), -9)+text.Pad(a.Spell(judged), -10)+"  Armijo "+second[1])
+	heading, indent, gap := "  Armijo "+second[1], 4, 7
+	if a.W < 21+len(heading) { // initials, then
+		heading, indent, gap = " A "+second[1][:min(1, len(second[1]))], 1, 2
+	}
+	a.Print(0, 0, plot.Muted, " #"+text.Pad(a.Spell("α"), -9)+text.Pad(a.Spell(judged), -10)+heading)
 	first := max(0, len(trials)-(a.H-1))
 	for i, trial := range trials[first:] {
 		role := plot.Plain
@@ -111,9 +122,9 @@ func drawTrials(a plot.Area, trials []scene.Trial, judged string) {
 		x := a.Print(0, i+1, role, text.Pad(strconv.Itoa(first+i+1), -2)+" "+text.Pad(text.Short(trial.Alpha), -8)+text.Pad(text.Fixed(trial.F, 10-text.Truth(trial.F < 0)), -10))
 		for j, condition := range []string{"armijo", second[0]} {
 			if holds, tested := trial.Conditions[condition]; tested && holds {
-				a.Put(x+4+7*j, i+1, '✓', plot.Good)
+				a.Put(x+indent+gap*j, i+1, '✓', plot.Good)
 			} else if tested {
-				a.Put(x+4+7*j, i+1, '✗', plot.Bad)
+				a.Put(x+indent+gap*j, i+1, '✗', plot.Bad)
 			}
 		}
 	}

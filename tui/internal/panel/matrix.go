@@ -9,17 +9,23 @@ import (
 )
 
 var matrix = Panel{
-	Name: "matrix", Title: "BFGS matrix", Draw: drawMatrix, Applies: func(s *scene.Scene) bool { return s.Traits.Matrix != "" },
+	Name: "matrix", Title: "BFGS matrix", Draw: drawMatrix, Scrolls: true, Applies: func(s *scene.Scene) bool { return s.Traits.Matrix != "" },
 	Retitle: func(s *scene.Scene) string { return s.Traits.Matrix + " matrix" },
 	Help: "A quasi-Newton method builds its own guess B of the Hessian from the steps s and the changes in gradient y. The plot compares the condition numbers of B and the true Hessian. " +
-		"sᵀy must be positive, or the update is skipped. The secant residual shows that Bs = y holds. " +
+		"A small B is given entry by entry, with * on what this step changed. sᵀy must be positive, or the update is skipped. " +
+		"Zoomed, it shows H too, or a large B as a heat map. There the secant residual shows that Bs = y holds. " +
 		"The error vs ∇²f is Dennis and Moré's ‖(B − ∇²f)s‖/‖s‖: convergence is superlinear when it tends to 0.",
 }
 
 func drawMatrix(s *scene.Scene, c *Canvas) {
 	own, truth := measured(s, "qn_cond", plot.First, plot.Solid), measured(s, "cond", plot.Second, plot.Dashed)
-	c.Spans(0, own.Legend(c.Area, reading(s, "κ(B)", "qn_cond")), truth.Legend(c.Area, reading(s, "κ(∇²f)", "cond")))
-	c.chart(s, c.Rows(1, -2), false, own, truth)
+	y := c.legend(0, own.Legend(c.Area, reading(s, "κ(B)", "qn_cond")), truth.Legend(c.Area, reading(s, "κ(∇²f)", "cond")))
+	notes, spare := 1, 5
+	matrices := []shown{{"B", s.Locals["B"].Array, s.Earlier["B"].Array}}
+	if c.roomy() {
+		notes, spare, matrices = 2, 8, append(matrices, shown{name: "H", matrix: s.Locals["H"].Array})
+	}
+	c.chart(s, c.Rows(c.drawMatrices(s, y, spare, matrices...), -notes), false, own, truth)
 
 	skips := s.Timeline().Count("update-skipped", 0, s.Frame.K)
 	curvature, counts := plot.Span{Text: reading(s, "sᵀy", "sy")}, plot.Span{Text: text.Count(skips, "skip")}
@@ -35,6 +41,6 @@ func drawMatrix(s *scene.Scene, c *Canvas) {
 	} else if damped := s.Timeline().Count("update-damped", 0, s.Frame.K); damped > 0 {
 		extra.Text = strconv.Itoa(damped) + " damped"
 	}
-	c.Spans(c.H-2, curvature, counts, extra)
-	c.Spans(c.H-1, plot.Span{Text: reading(s, "vs ∇²f", "dennis_more")}, plot.Span{Role: plot.Muted, Text: reading(s, "secant", "secant_residual")})
+	c.Spans(c.H-notes, curvature, counts, extra)
+	c.Spans(c.H-notes+1, plot.Span{Text: reading(s, "vs ∇²f", "dennis_more")}, plot.Span{Role: plot.Muted, Text: reading(s, "secant", "secant_residual")})
 }

@@ -8,6 +8,7 @@ import (
 	"optstep/tui/internal/plot"
 	"optstep/tui/internal/report"
 	"optstep/tui/internal/scene"
+	"optstep/tui/internal/text"
 )
 
 var narrative = Panel{
@@ -54,6 +55,16 @@ func drawNarrative(s *scene.Scene, c *Canvas) {
 	if first+c.H < len(lines) {
 		c.Put(0, c.H-1, '↓', plot.Accent)
 	}
+}
+
+// StoryHeight returns the rows that What happened needs, at that width, for what it must not leave out.
+func StoryHeight(s *scene.Scene, a plot.Area) (height int) {
+	for _, p := range story(s) {
+		if p.weight == essential {
+			height += len(a.Sub(2, 0, a.W, 1).Wrap(p.words))
+		}
+	}
+	return height
 }
 
 // trim drops the lightest passages, oldest first, until the rest fit.
@@ -125,7 +136,7 @@ func opening(s *scene.Scene) []passage {
 		passages = slices.Insert(passages, 0, passage{' ', plot.Muted, s.Problem().Name + ": " + summary + ".", routine})
 	}
 	for _, note := range s.Loaded.Notes {
-		passages = append(passages, passage{'!', plot.Warning, note + ".", essential})
+		passages = append(passages, passage{'!', plot.Warning, text.Sentence(note), essential})
 	}
 	return passages
 }

@@ -25,6 +25,8 @@ type Panel struct {
 	// Applies is nil for a panel that suits every run.
 	Applies func(s *scene.Scene) bool
 	Draw    func(s *scene.Scene, c *Canvas)
+	// Idle, if set, says that the panel has little to show for this method or moment, and so can wait for Tab.
+	Idle func(s *scene.Scene) bool
 	// Text panels sit along the bottom, and the others above them.
 	Text    bool
 	Scrolls bool
@@ -38,32 +40,76 @@ type Canvas struct {
 	Scroll int
 	// Click, if the panel sets it, returns the command for a click on a cell of the grid.
 	Click func(x, y int) string
+	// Map is set by the Path panel, for the mouse to zoom and pan.
+	Map *plot.Canvas
 }
 
-// All is the one table of panels, in the order they are laid out.
+// roomy reports whether there is space for the rarer figures, as there is when the panel is zoomed.
+func (c *Canvas) roomy() bool { return c.W >= 70 && c.H >= 17 }
+
+// All is the one table of panels. Those that say most come first.
 func All() []*Panel {
 	return []*Panel{
-		&path, &convergence, &profile, &display, &fit, &residuals, &singular, &region, &errorBounds, &ritz, &activeSet, &sparsity, &rates, &constraints, &merit, &pattern,
-		&stepSize, &lineSearch, &hessian, &matrix,
-		&branches, &iterations, &programLog, &narrative,
+		&fit, &path, &algorithm,
+		&convergence, &profile, &display, &residuals, &region, &errorBounds, &ritz, &plainError,
+		&constraints, &merit, &activeSet, &sparsity, &rates, &pattern,
+		&stepSize, &hessian, &matrix, &singular, &lineSearch,
+		&locals, &branches, &programLog, &iterations, &narrative,
 	}
 }
 
-// For returns the panels that mean something for the scene.
-func For(s *scene.Scene) (panels []*Panel) {
+// For returns the panels that mean something for the scene: the picture, the algorithm, the plots, and then the texts.
+func For(s *scene.Scene) []*Panel {
+	var plots, idle, texts []*Panel
 	for _, p := range All() {
-		if p.Applies == nil || p.Applies(s) {
-			panels = append(panels, p)
+		switch {
+		case p.Applies != nil && !p.Applies(s):
+		case p.Text:
+			texts = append(texts, p)
+		case p.Idle != nil && p.Idle(s):
+			idle = append(idle, p)
+		default:
+			plots = append(plots, p)
 		}
 	}
-	// The step's size says least, so it is the one to wait for Tab when there are too many plots.
-	if plots := slices.IndexFunc(panels, func(p *Panel) bool { return p.Text }); plots > 6 && slices.Contains(panels, &stepSize) {
-		panels = slices.Insert(slices.DeleteFunc(panels, func(p *Panel) bool { return p == &stepSize }), plots-1, &stepSize)
+	if plots[0] == &fit { // the curve says more than the map, which waits
+		plots, idle = slices.Delete(plots, 1, 2), slices.Insert(idle, 0, &path)
 	}
-	if i := slices.Index(panels, &fit); i > 0 { // for a fit, the curve says more than the map
-		panels[0], panels[i] = panels[i], panels[0]
+	panels := slices.Concat(plots, idle, texts)
+	// Inside a search, and before there is a step to plot, φ(α) takes the place of the step sizes.
+	step, search := slices.Index(panels, &stepSize), slices.Index(panels, &lineSearch)
+	if step >= 0 && search >= 0 && (s.Inside && (s.Direction() != nil || s.Trials() != nil) || s.Last == 0 && s.Traits.SearchesLine) {
+		panels[step], panels[search] = panels[search], panels[step]
 	}
 	return panels
+}
+
+// eventPanels says where each kind of event is best seen: the first that the run has. For the rest it is the picture.
+var eventPanels = map[string][]*Panel{
+	"trial": {&lineSearch, &merit}, "search-failed": {&lineSearch, &merit}, "penalized": {&merit}, "corrected": {&merit},
+	"factored": {&hessian}, "hessian-modified": {&hessian}, "indefinite": {&hessian}, "negative-curvature": {&hessian},
+	"updated": {&matrix}, "scaled": {&matrix}, "update-skipped": {&matrix}, "update-damped": {&matrix},
+	"step-accepted": {&region, &errorBounds}, "step-rejected": {&region}, "rank-deficient": {&singular},
+	"multipliers": {&constraints}, "relaxed": {&constraints}, "active-set-changed": {&constraints, &activeSet, &sparsity},
+}
+
+// ForEvent returns the panel that shows the event at the cursor, or nil if the cursor is at none.
+func ForEvent(s *scene.Scene) *Panel {
+	if !s.Inside || len(s.Events) == 0 {
+		return nil
+	}
+	panels := For(s)
+	for _, p := range eventPanels[s.Events[len(s.Events)-1].Kind()] {
+		if slices.Contains(panels, p) {
+			return p
+		}
+	}
+	return panels[0]
+}
+
+// Waits reports whether the panel is shown only when it is asked for.
+func (p *Panel) Waits(s *scene.Scene) bool {
+	return p.Idle != nil && p.Idle(s) || p == &stepSize && s.Last == 0
 }
 
 // Heading returns the title for the scene.
@@ -81,13 +127,20 @@ func recorded(s *scene.Scene, name string, role plot.Role, stroke plot.Stroke) p
 	}}
 }
 
-// aboveBest returns the series of f less its lowest value so far.
-func aboveBest(s *scene.Scene, role plot.Role, stroke plot.Stroke) plot.Series {
-	best, _ := s.Timeline().Range("f", 0, s.Last)
+// progress returns a true account of how f falls: f − f* if f* is known, and else its mean change per step.
+func progress(s *scene.Scene, role plot.Role, stroke plot.Stroke) (series plot.Series, label string) {
+	t := s.Timeline()
+	if s.Floor == nil {
+		return plot.Series{Role: role, Stroke: stroke, Range: func(from, to int) (float64, float64) {
+			from, to = max(from, 1), min(to, s.Last)
+			change := math.Abs(t.Value("f", from-1)-t.Value("f", to)) / float64(max(0, to+1-from))
+			return change, change
+		}}, "|Δf|"
+	}
 	return plot.Series{Role: role, Stroke: stroke, Range: func(from, to int) (float64, float64) {
-		low, high := s.Timeline().Range("f", from, min(to, s.Last))
-		return low - best, high - best
-	}}
+		low, high := t.Range("f", from, min(to, s.Last))
+		return s.Floor.Above(low), s.Floor.Above(high)
+	}}, "f−f*"
 }
 
 // measureLabel is a short name for the method's measure of stationarity.
@@ -100,17 +153,17 @@ func measured(s *scene.Scene, name string, role plot.Role, stroke plot.Stroke) p
 
 // chart draws series by iteration; a click on it moves the cursor.
 func (c *Canvas) chart(s *scene.Scene, a plot.Area, linear bool, series ...plot.Series) {
-	if stepAt := (plot.Chart{Series: series, Last: s.Last, Cursor: s.Frame.K, Linear: linear}).Draw(a); stepAt != nil {
+	if stepAt := (plot.Chart{Series: series, Last: s.Last, Cursor: s.Point.K, Linear: linear}).Draw(a); stepAt != nil {
 		c.Click = func(x, _ int) string { return "goto " + strconv.Itoa(stepAt(x)) }
 	}
 }
 
-// labelled writes "name value" at a steady width, with a dash where there is no value.
+// labelled writes "name value", with a dash where there is no value.
 func labelled(name string, v float64) string {
 	if math.IsNaN(v) {
-		return name + " " + text.Pad("–", 7)
+		return name + " –"
 	}
-	return name + " " + text.Pad(text.Short(v), 7)
+	return name + " " + text.Short(v)
 }
 
 // reading is labelled for a quantity at the cursor, with ≈ on an estimate.
@@ -130,6 +183,20 @@ func pending(s *scene.Scene, part scene.Part) string {
 		return "Not measured: " + s.Trouble
 	}
 	return "measuring…"
+}
+
+// legend writes spans on as few rows as hold them, from row y, and returns the row after them.
+func (c *Canvas) legend(y int, spans ...plot.Span) int {
+	for first, width, i := 0, 0, 0; i <= len(spans); i++ {
+		if i == len(spans) || width > 0 && width+c.Measure(spans[i].Text) > c.W {
+			c.Spans(y, spans[first:i]...)
+			first, width, y = i, 0, y+1
+		}
+		if i < len(spans) && spans[i].Text != "" {
+			width += c.Measure(spans[i].Text) + 2
+		}
+	}
+	return y
 }
 
 // scrolled returns the first of the rows to show.

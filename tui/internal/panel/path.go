@@ -11,9 +11,14 @@ import (
 
 var path = Panel{
 	Name: "path", Title: "Path", Draw: drawPath,
-	Help: "A map of f, with level curves like a hiker's contours; the brighter ones are lower. ● is the current point, ○ the start and ★ a known minimizer. " +
-		"The line is the path so far, the dashes are the search direction, and digits are the trial points in order. Shading marks where f is not finite or a constraint is broken. Constraints, their linear models, a trust region and a simplex are drawn as lines. " +
-		"v switches to a close-up, and a click offers a fork from that point. With one variable this is the graph of f. Past two it is a slice through the current point; x and y pick variables for it.",
+	Help: "A map of f, with dotted level curves; the lighter ground is lower. ● is the current point, • the earlier ones, ○ the start and ★ a known minimizer. " +
+		"The dashes are the search direction, and digits are the trial points in order. " +
+		"The blue curve is what the method believes: the level curve of its quadratic model through the point. " +
+		"In a trust region C is the Cauchy point and N the Newton point. A simplex has its best vertex B, its worst W and the centroid c. " +
+		"░ marks where f is not finite or a constraint is broken. " +
+		"v switches to a close-up of the step. < and > or the wheel zoom, shift and an arrow or a drag with the right button pans, and 0 goes back. " +
+		"A click offers a fork from that point, and the command basins shows where each start leads. " +
+		"With one variable this is the graph of f. Past two it is a slice through the current point; x and y pick variables for it.",
 }
 
 // PathDots returns the size in dots of the map inside a Path panel with that many cells.
@@ -31,21 +36,10 @@ func drawPath(s *scene.Scene, c *Canvas) {
 		window.Bottom, window.Top = graphHeight(s)
 	}
 	canvas := plot.NewCanvas(c.Rows(0, -1), window)
-	switch {
-	case m.Field == nil:
-	case graph:
-		canvas.Shade(m.Field)
-		canvas.Curve(m.Field.Abscissas(), m.Field.Values, plot.LevelLow)
-	default:
-		canvas.Contours(m.Field)
-	}
-	if graph {
-		low, high := s.Limits(0)
-		for _, limit := range []float64{low, high} {
-			canvas.Line(limit, window.Bottom, limit, window.Top, plot.Fifth)
-		}
-	} else {
-		drawGeometry(s, canvas)
+	drawGround(s, canvas, graph)
+	canvas.Curve(m.Model.X, m.Model.Y, modelRole(s, graph))
+	if !graph {
+		drawOutlines(s, canvas, false)
 		drawAim(s, canvas)
 	}
 	if s.Inside {
@@ -54,17 +48,36 @@ func drawPath(s *scene.Scene, c *Canvas) {
 	for _, other := range m.Others {
 		canvas.Curve(other.X, other.Y, plot.SeriesRole(other.Branch))
 	}
-	canvas.Curve(m.U, m.V, plot.SeriesRole(s.Current))
-	for _, other := range m.Others { // numbered, so that colour is not all that tells them apart
-		canvas.Mark(other.X[len(other.X)-1], other.Y[len(other.Y)-1], trialMark(other.Branch), plot.SeriesRole(other.Branch))
+	if graph { // a solid chord would hide the graph
+		for i := 1; i < len(m.U); i++ {
+			canvas.Dashes(m.U[i-1], m.V[i-1], m.U[i], m.V[i], plot.SeriesRole(s.Current))
+		}
+	} else {
+		canvas.Curve(m.U, m.V, plot.SeriesRole(s.Current))
+		drawOutlines(s, canvas, true)
+		drawProposal(s, canvas)
 	}
-	c.Click = func(x, y int) string { return formAt(s, canvas, x-canvas.X, y-canvas.Y) }
 	drawLandmarks(s, canvas, graph)
-
+	c.Map, c.Click = canvas, func(x, y int) string { return formAt(s, canvas, x-canvas.X, y-canvas.Y) }
 	if m.Field == nil && s.Withheld[scene.MapPart] > 0 {
 		c.Paragraph(0, plot.Muted, pending(s, scene.MapPart))
 	}
+	captionMap(s, c, canvas)
+}
 
+// modelRole is blue, unless that is taken by the graph of f or by another branch.
+func modelRole(s *scene.Scene, graph bool) plot.Role {
+	switch {
+	case graph:
+		return plot.Third
+	case len(s.Branches) > 1:
+		return plot.Plain
+	}
+	return plot.Second
+}
+
+func captionMap(s *scene.Scene, c *Canvas, canvas *plot.Canvas) {
+	m, window := s.Map, canvas.Window
 	span := func(label string, low, high float64) string {
 		digits := 2
 		for digits < 9 && math.Abs(high-low) < math.Pow(10, float64(1-digits))*math.Abs(high) {
@@ -79,11 +92,26 @@ func drawPath(s *scene.Scene, c *Canvas) {
 	if c.Measure(across+up)+2 > c.W {
 		across = "→ " + m.Plane.Labels[0]
 	}
-	closeUp := ""
-	if s.CloseUp() {
-		closeUp = "v: all"
+	var remark plot.Span
+	axes, _ := m.Plane.Axes()
+	switch _, _, inView := canvas.CellAt(m.U[len(m.U)-1], m.V[len(m.V)-1]); {
+	case m.Basins != nil && m.Basins.Left > 0:
+		remark = plot.Span{Role: plot.Accent, Text: text.Count(m.Basins.Left, "start") + " to go"}
+	case m.Basins != nil:
+		remark = plot.Span{Role: plot.Accent, Text: text.Count(len(m.Basins.Ends), "end")}
+	case s.View.Window != plot.Window{}:
+		remark = plot.Span{Role: plot.Accent, Text: "0: reset"}
+	case !inView:
+		remark = plot.Span{Role: plot.Warning, Text: "x is off the map; v follows"}
+	case s.CloseUp():
+		remark = plot.Span{Role: plot.Accent, Text: "v: all"}
+	case m.Model.X != nil:
+		remark = plot.Span{Role: modelRole(s, axes[1] < 0), Text: "─ model"}
 	}
-	c.Spans(c.H-1, plot.Span{Role: plot.Muted, Text: across}, plot.Span{Role: plot.Muted, Text: up}, plot.Span{Role: plot.Accent, Text: closeUp})
+	if remark.Role == plot.Warning && c.Measure(across+up+remark.Text)+4 > c.W {
+		across, up = "→ "+m.Plane.Labels[0], "↑ "+m.Plane.Labels[1]
+	}
+	c.Spans(c.H-1, plot.Span{Role: plot.Muted, Text: across}, plot.Span{Role: plot.Muted, Text: up}, remark)
 }
 
 // formAt returns the command that offers a fork from the point at a cell.
@@ -122,110 +150,4 @@ func graphHeight(s *scene.Scene) (bottom, top float64) {
 		margin = max(1, math.Abs(extent.High)/2)
 	}
 	return max(extent.Low-margin, -math.MaxFloat64), min(extent.High+margin, math.MaxFloat64)
-}
-
-// drawGeometry draws the method's region and the step that it proposes.
-func drawGeometry(s *scene.Scene, canvas *plot.Canvas) {
-	for _, outline := range s.Map.Outlines {
-		role := plot.Third
-		if outline.Constraint {
-			role = plot.Fifth
-		} else if outline.Faded {
-			role = plot.Muted
-		}
-		canvas.Curve(outline.X, outline.Y, role)
-	}
-	if proposed := s.Proposed(); proposed != nil {
-		fromU, fromV := s.Map.Plane.Project(s.From.X)
-		u, v := s.Map.Plane.Project(proposed)
-		canvas.Dashes(fromU, fromV, u, v, plot.Third)
-		if _, rejected := s.Latest("step-rejected"); rejected {
-			canvas.Mark(u, v, '✗', plot.Bad)
-		} else {
-			canvas.Mark(u, v, 'p', plot.Third)
-		}
-	}
-}
-
-// drawAim draws the direction as far as the longest trial.
-func drawAim(s *scene.Scene, canvas *plot.Canvas) {
-	p := s.Direction()
-	if p == nil {
-		return
-	}
-	longest, trials := 0.0, s.Trials()
-	for _, trial := range trials {
-		longest = max(longest, trial.Alpha)
-	}
-	if trials == nil && s.From != s.Frame { // a step with no search has been taken, and the path shows it
-		return
-	} else if trials == nil {
-		longest = 1
-	}
-	u, v := s.Map.Plane.Project(s.From.X)
-	du, dv := s.Map.Plane.Components(p)
-	canvas.Dashes(u, v, u+longest*du, v+longest*dv, plot.Third)
-	if trials == nil {
-		canvas.Mark(u+du, v+dv, 'p', plot.Third)
-	}
-}
-
-func drawLandmarks(s *scene.Scene, canvas *plot.Canvas, graph bool) {
-	m := s.Map
-	last := len(m.U) - 1
-	if len(s.Frame.X) <= 2 {
-		canvas.Mark(m.U[0], m.V[0], '○', plot.First)
-	}
-	if _, byVariables := m.Plane.Axes(); byVariables && !graph {
-		for _, minimizer := range s.Problem().Minimizers {
-			u, v := m.Plane.Project(minimizer)
-			canvas.Mark(u, v, '★', plot.Good)
-		}
-	}
-	p, trials := s.Direction(), s.Trials()
-	for i, trial := range trials {
-		var u, v float64
-		switch {
-		case trial.Point != nil && (s.Inside || s.Traits.ChoosesStep): // a direct search's many trials would hide its pattern
-			u, v = m.Plane.Project(trial.Point)
-		case p != nil:
-			u, v = m.Plane.Project(s.From.X)
-			du, dv := m.Plane.Components(p)
-			u, v = u+trial.Alpha*du, v+trial.Alpha*dv
-		default:
-			continue
-		}
-		if graph {
-			v = trial.F
-		}
-		canvas.Mark(u, v, trialMark(i), verdictRole(trial.Accepted))
-	}
-	canvas.Mark(m.U[last], m.V[last], '●', plot.Strong)
-}
-
-// trialMark numbers the first trials.
-func trialMark(i int) rune {
-	if i < 9 {
-		return rune('1' + i)
-	}
-	return '+'
-}
-
-func verdictRole(good bool) plot.Role {
-	if good {
-		return plot.Good
-	}
-	return plot.Bad
-}
-
-// drawInnerRun draws the points of an inner method so far.
-func drawInnerRun(s *scene.Scene, canvas *plot.Canvas, graph bool) {
-	u, v := s.Map.Plane.Project(s.From.X)
-	for _, x := range s.InnerPoints() {
-		fromU, fromV := u, v
-		if u, v = s.Map.Plane.Project(x); !graph {
-			canvas.Line(fromU, fromV, u, v, plot.Third)
-			canvas.Mark(u, v, '•', plot.Third)
-		}
-	}
 }

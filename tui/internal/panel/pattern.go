@@ -3,6 +3,7 @@ package panel
 import (
 	"strconv"
 
+	"optstep/tui/internal/array"
 	"optstep/tui/internal/plot"
 	"optstep/tui/internal/scene"
 	"optstep/tui/internal/text"
@@ -34,7 +35,10 @@ func drawPattern(s *scene.Scene, c *Canvas) {
 	if s.Traits.Global {
 		notes = []plot.Span{{Text: strconv.Itoa(s.Frame.Evaluations.F) + " boxes"}}
 	}
-	c.Spans(0, legend...)
-	c.chart(s, c.Rows(1, -1), false, size, condition)
+	y := c.legend(0, legend...)
+	if vertices := s.Locals["simplex"].Array; c.fits(vertices, c.H-y-5) {
+		y = c.drawEntries(y, "", vertices, array.Value{})
+	}
+	c.chart(s, c.Rows(y, -1), false, size, condition)
 	c.Spans(c.H-1, notes...)
 }

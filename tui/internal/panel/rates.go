@@ -3,17 +3,19 @@ package panel
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
+	"optstep/engine"
 	"optstep/tui/internal/plot"
 	"optstep/tui/internal/scene"
+	"optstep/tui/internal/text"
 )
 
 var rates = Panel{
-	Name: "rates", Title: "Rates", Draw: drawRates,
-	Applies: func(s *scene.Scene) bool {
-		return s.Traits.Proximal
-	},
-	Help: "How far f is above the best value seen, beside guides of the shape 1/k and 1/k² from iteration 1. On a convex problem proximal gradient is sure to fall like the first and its accelerated form like the second. " +
-		"The guides show the shapes, not the theorems' constants. The accelerated line ripples because f may rise.",
+	Name: "rates", Title: "Rates", Draw: drawRates, Applies: func(s *scene.Scene) bool { return s.Traits.Proximal },
+	Help: "f − f* beside Beck and Teboulle's bounds for a convex f: R²/2tk for proximal gradient, and 2R²/t(k + 1)² for its accelerated form. " +
+		"R is the distance from the start to the minimizer, and t the shortest step taken; a fixed step must be at most 1/L. " +
+		"Until the minimizer is known the guides show only the shapes 1/k and 1/k², beside the change in f. The accelerated line ripples because f may rise.",
 }
 
 // guide is a series that falls steadily.
@@ -27,10 +29,29 @@ func guide(value func(k float64) float64, first, last int, role plot.Role, strok
 }
 
 func drawRates(s *scene.Scene, c *Canvas) {
-	gap, last := aboveBest(s, plot.First, plot.Solid), max(s.Last, 10)
+	gap, label := progress(s, plot.First, plot.Solid)
 	start, _ := gap.Range(1, 1)
-	slow := guide(func(k float64) float64 { return start / k }, 1, last, plot.Second, plot.Dashed)
-	fast := guide(func(k float64) float64 { return start / (k * k) }, 1, last, plot.Third, plot.Dotted)
-	c.Spans(0, gap.Legend(c.Area, "f−best"), slow.Legend(c.Area, "O(1/k)"), fast.Legend(c.Area, "O(1/k²)"))
-	c.chart(s, c.Rows(1, 0), false, gap, slow, fast)
+	slowLabel, slowAt := "O(1/k)", func(k float64) float64 { return start / k }
+	fastLabel, fastAt := "O(1/k²)", func(k float64) float64 { return start / (k * k) }
+	if constant := rateConstant(s); constant > 0 {
+		slowLabel, slowAt = text.Short(constant/2)+"/k", func(k float64) float64 { return constant / (2 * k) }
+		fastLabel, fastAt = text.Short(2*constant)+"/(k+1)²", func(k float64) float64 { return 2 * constant / ((k + 1) * (k + 1)) }
+	}
+	last := max(s.Last, 10)
+	slow, fast := guide(slowAt, 1, last, plot.Second, plot.Dashed), guide(fastAt, 1, last, plot.Third, plot.Dotted)
+	y := c.legend(0, gap.Legend(c.Area, label), slow.Legend(c.Area, slowLabel), fast.Legend(c.Area, fastLabel))
+	c.chart(s, c.Rows(y, 0), false, gap, slow, fast)
+}
+
+// rateConstant returns R²/t, or NaN if it is not known. The theorems are about one run, in the method's own units.
+func rateConstant(s *scene.Scene) float64 {
+	if s.Floor == nil || s.Branches[s.Current].Parent != nil || s.Settings["scale"] != "none" {
+		return math.NaN()
+	}
+	distance := s.Timeline().Value("error", 0)
+	if ending := s.Run.Ending(); ending != nil && ending.Status == engine.Converged {
+		distance = floats.Distance(s.Problem().Start, ending.Last.X, 2)
+	}
+	shortest, _ := s.Timeline().Range("alpha", 0, s.Last)
+	return distance * distance / shortest
 }

@@ -7,7 +7,7 @@ import (
 )
 
 var region = Panel{
-	Name: "region", Title: "Trust region", Draw: drawRegion, Applies: func(s *scene.Scene) bool { return s.Timeline().Value("radius", s.Frame.K) >= 0 },
+	Name: "region", Title: "Trust region", Draw: drawRegion, Applies: func(s *scene.Scene) bool { return s.Traits.Damped || s.Timeline().Value("radius", s.Frame.K) >= 0 },
 	Retitle: func(s *scene.Scene) string {
 		if s.Traits.Damped {
 			return "Damping"
@@ -20,19 +20,21 @@ var region = Panel{
 
 func drawRegion(s *scene.Scene, c *Canvas) {
 	radius, multiplier := recorded(s, "radius", plot.First, plot.Solid), recorded(s, "multiplier", plot.Second, plot.Dashed)
-	legend := []plot.Span{radius.Legend(c.Area, reading(s, "radius", "radius"))}
+	var legend []plot.Span
+	if s.Value("radius") >= 0 {
+		legend = append(legend, radius.Legend(c.Area, reading(s, "radius", "radius")))
+	}
 	if low, _ := multiplier.Range(0, s.Last); low >= 0 {
 		legend = append(legend, multiplier.Legend(c.Area, reading(s, "λ", "multiplier")))
 	}
-	c.Spans(0, legend...)
-	c.chart(s, c.Rows(1, -2), false, radius, multiplier)
+	c.chart(s, c.Rows(c.legend(0, legend...), -2), false, radius, multiplier)
 
 	verdict, judged := s.Latest("step-accepted", "step-rejected")
 	if !judged {
 		return
 	}
 	rho := verdict.Value("rho")
-	c.Spans(c.H-2, plot.Span{Text: labelled("predicted", verdict.Value("predicted"))}, plot.Span{Text: "actual " + text.Short(verdict.Value("actual"))})
+	c.Spans(c.H-2, plot.Span{Text: labelled("pred.", verdict.Value("predicted"))}, plot.Span{Text: "actual " + text.Short(verdict.Value("actual"))})
 	role, words := plot.Good, "good"
 	switch {
 	case verdict.Kind() == "step-rejected":

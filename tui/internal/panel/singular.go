@@ -20,7 +20,7 @@ func drawSingular(s *scene.Scene, c *Canvas) {
 		c.Notice(pending(s, scene.JacobianPart))
 		return
 	}
-	local, n := s.Fit.Local, len(s.Frame.X)
+	local, n := s.Fit.Local, len(s.Point.X)
 	if local.Singular == nil {
 		c.Notice("The Jacobian is not finite at this point.")
 		return
@@ -52,7 +52,7 @@ func drawSingular(s *scene.Scene, c *Canvas) {
 		}
 		nameWidth := max(4, min(12, table.W-27))
 		table.Sub(0, i-first, nameWidth, 1).Print(0, 0, plot.Accent, s.Problem().Variable(i))
-		table.Print(nameWidth, i-first, role, text.Fixed(s.Frame.X[i], 13)+" "+spread)
+		table.Print(nameWidth, i-first, role, text.Fixed(s.Point.X[i], 13)+" "+spread)
 	}
 	if first+table.H < n {
 		c.PrintRight(y, plot.Accent, "↓")

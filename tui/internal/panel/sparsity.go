@@ -13,7 +13,7 @@ var sparsity = Panel{
 }
 
 func drawSparsity(s *scene.Scene, c *Canvas) {
-	count, x := recorded(s, "nonzeros", plot.First, plot.Solid), s.Frame.X
+	count, x := recorded(s, "nonzeros", plot.First, plot.Solid), s.Point.X
 	c.Spans(0, count.Legend(c.Area, fmt.Sprintf("%.0f of %d are not 0", s.Value("nonzeros"), len(x))))
 	rows := min((len(x)+c.W-1)/c.W, max(1, c.H/3))
 	for i, v := range x[:min(len(x), rows*c.W)] {

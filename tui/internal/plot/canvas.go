@@ -44,7 +44,7 @@ func (c *Canvas) set(x, y int, role Role) {
 		return
 	}
 	i := y/4*c.W + x/2
-	if c.roles[i] != role && (role < LevelLow || c.roles[i] < LevelLow) {
+	if c.roles[i] != role {
 		c.dots[i] = 0
 	}
 	c.dots[i] |= brailleBits[y%4][x%2]
@@ -57,7 +57,7 @@ func (c *Canvas) glyph(dots uint8, role Role) rune {
 	switch {
 	case !c.ASCII():
 		return 0x2800 + rune(dots)
-	case role >= First && role < LevelLow:
+	case role >= First && role < Level:
 		return rune("*+x%~"[role-First])
 	case dots&upperHalf == dots:
 		return '\''

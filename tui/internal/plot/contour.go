@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"math"
 	"slices"
 
 	"optstep/tui/internal/text"
@@ -16,8 +17,8 @@ type Field struct {
 	Edges    []*Field
 
 	// The pieces of each level curve are kept, since a field outlives many frames.
-	tracedFor int
-	traced    [][][4]float64
+	levels []float64
+	traced [][4]float64
 }
 
 // Point returns the place of a sample, or of a point between samples.
@@ -63,24 +64,60 @@ func (f *Field) Trace(level float64, segment func(x0, y0, x1, y1 float64)) {
 	}
 }
 
-// Contours draws level curves, brighter where they are lower, then the shading and the constraints.
+// Contours shades the ground by height and draws its level curves, then what is excluded, and the constraints.
+// A level curve has one dot to a cell, so that it recedes behind solid lines even without colour.
 func (c *Canvas) Contours(f *Field) {
-	if count := min(12, 3+c.H/7); f.tracedFor != count {
-		f.tracedFor, f.traced = count, nil
-		for i, level := range f.Levels(count) {
-			f.traced = append(f.traced, nil)
-			f.Trace(level, func(x0, y0, x1, y1 float64) { f.traced[i] = append(f.traced[i], [4]float64{x0, y0, x1, y1}) })
+	if f.levels == nil {
+		f.levels = f.Levels(Heights - 1)
+		for _, level := range f.levels {
+			f.Trace(level, func(x0, y0, x1, y1 float64) { f.traced = append(f.traced, [4]float64{x0, y0, x1, y1}) })
 		}
 	}
-	for i, pieces := range slices.Backward(f.traced) {
-		for _, p := range pieces {
-			c.Line(p[0], p[1], p[2], p[3], LevelLow+Role(3*i/len(f.traced)))
+	for row := range c.H {
+		for column := range c.W {
+			if height := f.at(c.PointAt(column, row)); text.Finite(height) {
+				below, _ := slices.BinarySearch(f.levels, height)
+				c.Paint(column, row, Lowest+Ground(below))
+			}
+		}
+	}
+	for _, p := range f.traced {
+		c.Line(p[0], p[1], p[2], p[3], Level)
+	}
+	for i, dots := range c.dots {
+		if c.roles[i] == Level {
+			c.dots[i] = middleDot(dots)
+			c.Put(i%c.W, i/c.W, c.glyph(c.dots[i], Level), Level)
 		}
 	}
 	c.Shade(f)
 	for _, edge := range f.Edges {
 		edge.Trace(0, func(x0, y0, x1, y1 float64) { c.Line(x0, y0, x1, y1, Fifth) })
 	}
+}
+
+// middleDot keeps one of a cell's dots, as near its middle as any.
+func middleDot(dots uint8) uint8 {
+	for _, row := range []int{1, 2, 0, 3} {
+		for _, dot := range brailleBits[row] {
+			if dots&dot != 0 {
+				return dot
+			}
+		}
+	}
+	return 0
+}
+
+// at interpolates between the four samples around a point.
+func (f *Field) at(x, y float64) float64 {
+	across, up := fraction(x, f.Left, f.Right)*float64(f.Columns-1), fraction(y, f.Bottom, f.Top)*float64(f.Rows-1)
+	if math.IsNaN(across+up) || f.Rows < 2 {
+		return math.NaN()
+	}
+	column, row := max(0, min(f.Columns-2, int(across))), max(0, min(f.Rows-2, int(up)))
+	between := func(a, b, share float64) float64 { return a*(1-share) + b*share }
+	lower, upper := f.Values[row*f.Columns+column:], f.Values[(row+1)*f.Columns+column:]
+	return between(between(lower[0], lower[1], across-float64(column)), between(upper[0], upper[1], across-float64(column)), up-float64(row))
 }
 
 // Shade marks the cells that are excluded or, on a plane, where the function is not finite.

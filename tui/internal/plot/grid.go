@@ -8,8 +8,9 @@ import (
 )
 
 type cell struct {
-	r    rune // 0 for the second half of a wide character
-	role Role
+	r      rune // 0 for the second half of a wide character
+	role   Role
+	ground Ground
 }
 
 // Grid is a screen of cells. Nothing can be drawn outside it, and all text is
@@ -70,7 +71,14 @@ func (a Area) Put(x, y int, r rune, role Role) {
 		r = text.ASCIIRune(r)
 	}
 	if c := a.cell(x, y); c != nil {
-		*c = cell{r, role}
+		c.r, c.role = r, role
+	}
+}
+
+// Paint sets what lies behind a cell's character.
+func (a Area) Paint(x, y int, ground Ground) {
+	if c := a.cell(x, y); c != nil {
+		c.ground = ground
 	}
 }
 
@@ -88,7 +96,7 @@ func (a Area) Fill(r rune, role Role) {
 	for y := range a.H {
 		row := a.grid.cells[(a.Y+y)*a.grid.width+a.X:][:a.W]
 		for x := range row {
-			row[x] = cell{r, role}
+			row[x] = cell{r: r, role: role}
 		}
 	}
 }
@@ -190,7 +198,7 @@ func (a Area) Render(theme *Theme) string {
 		if y > 0 {
 			out.WriteByte('\n')
 		}
-		role := Plain
+		var last cell
 		for x := 0; x < a.W; x++ {
 			c := *a.cell(x, y)
 			next := a.cell(x+1, y)
@@ -199,13 +207,14 @@ func (a Area) Render(theme *Theme) string {
 			} else if wide || c.r == 0 { // the other half was drawn over
 				c.r = ' '
 			}
-			if c.role != role {
-				out.WriteString(theme.change(role, c.role))
-				role = c.role
+			if c.r == ' ' && !looks[c.role].reverse && !looks[last.role].reverse { // a space needs no colour
+				c.role = last.role
 			}
+			theme.change(&out, last, c)
+			last = c
 			out.WriteRune(c.r)
 		}
-		out.WriteString(theme.change(role, Plain))
+		theme.change(&out, last, cell{})
 	}
 	return out.String()
 }

@@ -2,7 +2,6 @@ package plot
 
 import (
 	"math"
-	"strconv"
 
 	"optstep/tui/internal/text"
 )
@@ -18,7 +17,6 @@ type scaleKind uint8
 
 const (
 	linear scaleKind = iota
-	logarithmic
 	signedLog
 )
 
@@ -56,22 +54,6 @@ func (e *Extent) Linear() Scale {
 	return Scale{low: e.Low, high: e.High}
 }
 
-// Log returns a scale by powers of ten: a plain one for an extent with nothing
-// below 0, else one that runs both ways from 0.
-func (e *Extent) Log() Scale {
-	if !e.any || math.IsInf(e.Smallest, 1) {
-		return Scale{kind: logarithmic, low: -1, high: 1}
-	}
-	if e.Low < 0 {
-		return e.SignedLog()
-	}
-	low, high := math.Floor(log10(e.Smallest)), math.Ceil(log10(e.High))
-	if low == high {
-		low, high = low-1, high+1
-	}
-	return Scale{kind: logarithmic, low: low, high: high}
-}
-
 // SignedLog returns a scale with 0 on it, and a power of ten at each step away from 0.
 func (e *Extent) SignedLog() Scale {
 	s := Scale{kind: signedLog}
@@ -94,16 +76,13 @@ func log10(v float64) float64 {
 
 func (s Scale) position(v float64) float64 {
 	switch {
-	case s.kind == logarithmic:
-		return log10(v)
 	case s.kind == linear || v == 0:
 		return v
 	}
 	return math.Copysign(max(0, 1+log10(math.Abs(v))-s.unit), v)
 }
 
-// Fraction returns where v lies along the axis, from 0 to 1. It is NaN for a
-// value that has no place there, such as 0 on a log scale.
+// Fraction returns where v lies along the axis, from 0 to 1. It is NaN for a value that is not finite.
 func (s Scale) Fraction(v float64) float64 {
 	if position := s.position(v); text.Finite(position) {
 		return max(0, min(1, fraction(position, s.low, s.high)))
@@ -120,39 +99,22 @@ type Tick struct {
 // Ticks returns at most about count round values, in ascending order.
 func (s Scale) Ticks(count int) (ticks []Tick) {
 	if s.kind == linear {
-		digits := 2
+		digits := 3
 		for digits < 8 && text.Digits(s.low, digits) == text.Digits(s.high, digits) {
 			digits++
 		}
-		ticks = []Tick{{0, text.Digits(s.low, digits)}, {1, text.Digits(s.high, digits)}}
-		if s.low < 0 && s.high > 0 && count > 2 {
-			ticks = []Tick{ticks[0], {s.Fraction(0), "0"}, ticks[1]}
-		}
-		return ticks
+		return []Tick{{0, text.Digits(s.low, digits)}, {1, text.Digits(s.high, digits)}}
 	}
 	stride := math.Ceil((s.high - s.low) / float64(max(1, count-1)))
-	first := s.high - stride*math.Floor((s.high-s.low)/stride)
-	if s.kind == signedLog {
-		first = stride * math.Ceil(s.low/stride)
-	}
-	for position := first; position <= s.high; position += stride {
+	for position := stride * math.Ceil(s.low/stride); position <= s.high; position += stride {
 		ticks = append(ticks, Tick{fraction(position, s.low, s.high), s.label(position)})
 	}
 	return ticks
 }
 
 func (s Scale) label(position float64) string {
-	sign, exponent := "", int(position)
-	if s.kind == signedLog {
-		if position == 0 {
-			return "0"
-		}
-		if exponent = int(math.Abs(position) - 1 + s.unit); position < 0 {
-			sign = "-"
-		}
+	if position == 0 {
+		return "0"
 	}
-	if exponent >= -1 && exponent <= 2 {
-		return sign + [...]string{"0.1", "1", "10", "100"}[exponent+1]
-	}
-	return sign + "1e" + strconv.Itoa(exponent)
+	return "-"[:text.Truth(position < 0)] + powerOfTen(int(math.Abs(position)-1+s.unit))
 }

@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"image/color"
 	"strings"
 
 	"charm.land/lipgloss/v2"
@@ -28,14 +29,12 @@ const (
 	Third
 	Fourth
 	Fifth
-	LevelLow // level curves
-	LevelMid
-	LevelHigh
+	Level // level curves
 	numRoles
 )
 
 // SeriesRole returns the colour of the i-th of several like things.
-func SeriesRole(i int) Role { return First + Role(i%int(LevelLow-First)) }
+func SeriesRole(i int) Role { return First + Role(i%int(Level-First)) }
 
 // Background is what is known of the terminal's background.
 type Background int
@@ -76,13 +75,33 @@ var looks = [numRoles]look{
 	Third:     {colours: [3]string{"134", "177", "127"}},
 	Fourth:    {colours: green},
 	Fifth:     {colours: red},
-	LevelLow:  {colours: [3]string{"37", "44", "30"}},
-	LevelMid:  {colours: [3]string{"31", "31", "74"}},
-	LevelHigh: {colours: [3]string{"61", "60", "146"}},
+	Level:     {colours: [3]string{"244", "243", "247"}},
+}
+
+// Ground is the background of a cell: none, a height of f, or a basin.
+type Ground uint8
+
+// The grounds.
+const (
+	Heights           = 7 // how many shades f has
+	Basins            = 6
+	Lowest     Ground = 1
+	FirstBasin        = Lowest + Heights
+	numGrounds        = FirstBasin + Basins
+)
+
+// grounds are by Background. Shades that suit an unknown one do not exist, so its heights have none.
+var grounds = [3][numGrounds]string{
+	Unknown: {FirstBasin: "94", "24", "53", "22", "52", "58"},
+	Dark:    {Lowest: "239", "238", "237", "236", "235", "234", "233", "94", "24", "53", "22", "52", "58"},
+	Light:   {Lowest: "231", "255", "254", "253", "252", "251", "250", "223", "153", "183", "157", "217", "229"},
 }
 
 // Theme holds the escape sequence of each role. The zero Theme draws plain text.
-type Theme struct{ start [numRoles]string }
+type Theme struct {
+	start  [numRoles]string
+	ground [numGrounds]string
+}
 
 // NewTheme returns the colours for a background.
 func NewTheme(background Background) *Theme {
@@ -94,12 +113,33 @@ func NewTheme(background Background) *Theme {
 		}
 		theme.start[role], _, _ = strings.Cut(style.Render("@"), "@")
 	}
+	for ground, colour := range grounds[background] {
+		if colour != "" {
+			theme.ground[ground], _, _ = strings.Cut(lipgloss.NewStyle().Background(lipgloss.Color(colour)).Render("@"), "@")
+		}
+	}
 	return theme
 }
 
-func (t *Theme) change(from, to Role) string {
-	if t.start[from] == "" {
-		return t.start[to]
+func (t *Theme) change(out *strings.Builder, from, to cell) {
+	start, ground := t.start[to.role], t.ground[to.ground]
+	oldStart, oldGround := t.start[from.role], t.ground[from.ground]
+	if start != oldStart && oldStart != "" || ground == "" && oldGround != "" {
+		out.WriteString("\x1b[m")
+		oldStart, oldGround = "", ""
 	}
-	return "\x1b[m" + t.start[to]
+	if start != oldStart {
+		out.WriteString(start)
+	}
+	if ground != oldGround {
+		out.WriteString(ground)
+	}
+}
+
+// SeriesColours returns the colours of the series on a light background, in order.
+func SeriesColours() (colours []color.Color) {
+	for _, look := range looks[First:Level] {
+		colours = append(colours, lipgloss.Color(look.colours[Light]))
+	}
+	return colours
 }

@@ -16,7 +16,7 @@ const maxEdges = 16
 
 func measureConstraints(ctx context.Context, s *Scene) (err error) {
 	if p := s.Problem(); p.Equalities != nil || p.Constraints != nil {
-		s.Constraints, _, err = s.Frame.Constraints(ctx)
+		s.Constraints, _, err = s.Point.Constraints(ctx)
 	}
 	return err
 }

@@ -29,7 +29,7 @@ func measureResiduals(ctx context.Context, s *Scene) error {
 		return nil
 	}
 	probe := s.Run.Probe(ctx)
-	r := probe.Residuals(s.Frame.X)
+	r := probe.Residuals(s.Point.X)
 	if probe.Err() != nil {
 		return probe.Err()
 	}
@@ -41,24 +41,24 @@ func measureResiduals(ctx context.Context, s *Scene) error {
 	}
 	var places []float64
 	if curve := s.Loaded.Curve; curve != nil && len(curve.X) == len(r) {
-		places, fit.Data, fit.Model = curve.X, thinned(curve.X, curve.Y), thinned(curve.Model(s.Frame.X))
+		places, fit.Data, fit.Model = curve.X, Thinned(curve.X, curve.Y), Thinned(curve.Model(s.Point.X))
 	}
-	fit.Residuals, s.Fit = thinned(places, r), fit
+	fit.Residuals, s.Fit = Thinned(places, r), fit
 	return nil
 }
 
 func measureJacobian(ctx context.Context, s *Scene) (err error) {
 	if s.Fit != nil {
 		fit := *s.Fit
-		fit.Local, err = s.Frame.Fit(ctx)
+		fit.Local, err = s.Point.Fit(ctx)
 		s.Fit = &fit
 	}
 	return err
 }
 
-// thinned cuts many points down to a picture's worth: of each run of them the
+// Thinned cuts many points down to a picture's worth: of each run of them the
 // first, the lowest and the highest, so that outliers stay. Without xs they are numbered from 1.
-func thinned(xs, ys []float64) (kept Points) {
+func Thinned(xs, ys []float64) (kept Points) {
 	run := 1 + len(ys)/1500
 	for first := 0; first < len(ys); first += run {
 		part := ys[first:min(first+run, len(ys))]

@@ -20,6 +20,10 @@ type Map struct {
 	// Field is f over the window, or nil until it is measured. With one variable it has one row.
 	Field    *plot.Field
 	Outlines []Outline
+	// Model is the level curve of the method's quadratic model through x; with one variable, its graph.
+	Model     Points
+	Landmarks []Landmark
+	Basins    *Basins // if they were asked for
 	// Others are the paths of the other branches, for up to two variables.
 	Others []OtherPath
 }
@@ -49,7 +53,7 @@ func (o *Observer) layOutMap(s *Scene, trail []*engine.Frame) *Map {
 		m.U, m.V = append(m.U, u), append(m.V, v)
 	}
 	if trail == nil {
-		m.U, m.V = recordedPath(s.Timeline(), 0, s.Frame.K, len(s.Frame.X))
+		m.U, m.V = recordedPath(s.Timeline(), 0, s.Point.K, len(s.Frame.X))
 		for i, b := range s.Branches {
 			if i != s.Current {
 				u, v := recordedPath(b.Run.Timeline(), b.ForkedAt, b.Last(), len(s.Frame.X))
@@ -57,8 +61,15 @@ func (o *Observer) layOutMap(s *Scene, trail []*engine.Frame) *Map {
 			}
 		}
 	}
-	m.Window = frameWindow(s, m)
+	if m.Window = s.View.Window; m.Window == (plot.Window{}) {
+		m.Window = frameWindow(s, m)
+	}
 	m.Outlines = outlines(s, m)
+	m.markSimplex(s)
+	if s.Map = m; s.View.Basins && o.basins.serves(s) {
+		o.basins.publish(s)
+		m = s.Map
+	}
 	if kept := o.field; trail == nil && kept != nil && kept.run == s.Run && kept.field.Window == m.Window && kept.size == s.View.pathSize() {
 		m.Field = kept.field
 	}
@@ -95,7 +106,7 @@ func (o *Observer) measureMap(ctx context.Context, b *debugger.Branch, s *Scene)
 		if s.View.leisurely {
 			length = 20_000
 		}
-		for k := max(0, s.Frame.K-max(1, min(length, 200_000/n))); k <= s.Frame.K; k++ {
+		for k := max(0, s.Frame.K-max(1, min(length, 200_000/n))); k <= s.Point.K; k++ {
 			frame, err := b.Frame(ctx, k)
 			if err != nil {
 				return err

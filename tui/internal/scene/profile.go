@@ -14,6 +14,7 @@ import (
 // Profile is the objective along the step in view: φ(α) = f(x + αp).
 type Profile struct {
 	Alphas, Values []float64
+	Bounds         []float64 // what a search along a bent path needs the values to be under
 	F0, Slope0     float64
 	// Preview is set before any direction has been chosen; p is then −∇f.
 	Preview bool
@@ -49,7 +50,7 @@ func (s *Scene) Trials() (trials []Trial) {
 				switch v := field.Values[0]; field.Name {
 				case "alpha":
 					trial.Alpha = v
-				case "f", "merit": // the merit comes later, and is what is judged
+				case "f", "merit", "residual": // the others come later, and are what is judged
 					trial.F = v
 				case "armijo_bound":
 					trial.Bound = v
@@ -91,6 +92,27 @@ func measureProfile(ctx context.Context, s *Scene) error {
 		s.Profile = profile
 	}
 	return probe.Err()
+}
+
+// measureBentSearch is the profile of a search whose trials do not lie on a line.
+func measureBentSearch(ctx context.Context, s *Scene) (err error) {
+	if !s.Traits.ChoosesStep || s.Traits.SearchesLine || s.Traits.Linear || s.Traits.Merit {
+		return nil
+	}
+	profile, probe := &Profile{}, s.Run.Probe(ctx)
+	if trials := s.Trials(); trials != nil {
+		count := affordable(s, func() { probe.Value(s.Frame.X) }, profilePoints, 60)
+		for i := range count + 1 { // a proximal step of 0 is not defined
+			profile.Alphas = append(profile.Alphas, reachOf(trials, 1)*max(1e-9, float64(i)/float64(count)))
+		}
+		if profile.Values, profile.Bounds, err = s.Now.Search(ctx, profile.Alphas); profile.Values != nil {
+			profile.F0 = profile.Values[0]
+		}
+	}
+	if err == nil {
+		s.Profile = profile
+	}
+	return err
 }
 
 // reachOf is how far to draw. It follows the latest trial, and holds the one before if it is near.

@@ -4,6 +4,7 @@ package scene
 
 import (
 	"context"
+	"maps"
 	"math"
 	"strconv"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"optstep/engine"
 	"optstep/problems"
 	"optstep/tui/internal/debugger"
+	"optstep/tui/internal/plot"
 	"optstep/tui/internal/report"
 )
 
@@ -24,6 +26,8 @@ type View struct {
 	Axes          [2]int
 	Picked        bool
 	ByEvaluations bool
+	Window        plot.Window // the part of the plane that the user has chosen; zero if none
+	Basins        bool
 	Mystery       bool // the end point's kind is not to be given away
 	leisurely     bool // it is for a figure, which may take seconds
 	// Requests counts the times that the user has asked for what is withheld.
@@ -48,6 +52,14 @@ type Scene struct {
 	Hits        []debugger.Hit
 	// Disagreement says where a replay departs from the recording in view.
 	Disagreement string
+
+	Point   *engine.Frame // the iterate that x is at, which is the next one once the step has moved it
+	Listing []engine.Line
+	Line    int // of the listing, from 1
+	// Locals are by name, and Earlier has B as it was when the step in view began. Large matrices have no entries.
+	Locals, Earlier map[string]debugger.Value
+	Shown           []debugger.Value // the displays' values
+	Floor           *Floor
 
 	Hessian, Model *engine.Spectrum
 	Readings       map[string]engine.Reading
@@ -77,8 +89,11 @@ func (s *Scene) Uses(setting string) bool { return s.Settings[setting] != "" }
 
 // Value returns a quantity at the cursor, or NaN if it has none yet.
 func (s *Scene) Value(name string) float64 {
-	if reading := s.Readings[name]; reading.Applies {
+	switch reading, read := s.Readings[name]; {
+	case reading.Applies:
 		return reading.Value
+	case read:
+		return nan
 	}
 	return s.Timeline().Value(name, s.Frame.K)
 }
@@ -88,6 +103,8 @@ type Observer struct {
 	traces        map[traceKey]map[int]float64
 	shapes        map[*engine.Ending]*engine.Shape
 	field         *keptField
+	basins        *basinSearch
+	floors        map[floorKey]*Floor
 	root          *debugger.Branch
 	disagreements map[*debugger.Branch]string
 	requests      int
@@ -109,7 +126,11 @@ func (o *Observer) Glance(ctx context.Context, session *debugger.Session, view V
 	if o.root != session.Branches[0] { // another problem has been opened
 		*o = Observer{root: session.Branches[0], requests: o.requests, disagreements: map[*debugger.Branch]string{}}
 	}
-	s.VariableProfile = b.Profile
+	s.VariableProfile, s.Point, s.Floor = b.Profile, s.Now.Point(), o.floors[floorKeyOf(&s)]
+	s.Listing, s.Line = s.Now.Listing()
+	if err := readAtOnce(ctx, &s); err != nil {
+		return s, err
+	}
 	s.Shape, s.Disagreement = o.shapes[s.Ending], o.disagreements[b]
 	o.withhold(&s)
 	o.recallTraces(&s)
@@ -127,14 +148,18 @@ func (o *Observer) Study(ctx context.Context, session *debugger.Session, s Scene
 		measure func(*Scene) error
 	}{
 		{ProfilePart, func(s *Scene) error { return measureProfile(ctx, s) }},
+		{ProfilePart, func(s *Scene) error { return measureBentSearch(ctx, s) }},
 		{ProfilePart, func(s *Scene) error { return measureMerit(ctx, s) }},
 		{JacobianPart, func(s *Scene) error { return measureConstraints(ctx, s) }},
 		{ResidualsPart, func(s *Scene) error { return measureResiduals(ctx, s) }},
 		{JacobianPart, func(s *Scene) error { return measureJacobian(ctx, s) }},
-		{HessianPart, func(s *Scene) (err error) { s.Hessian, err = s.Frame.Hessian(ctx); return err }},
+		{HessianPart, func(s *Scene) (err error) { s.Hessian, err = s.Point.Hessian(ctx); return err }},
 		{HessianPart, func(s *Scene) error { return o.measureShape(ctx, s) }},
 		{free, func(s *Scene) error { return measureReadings(ctx, s) }},
+		{free, func(s *Scene) error { return measureLocals(ctx, session, s) }},
+		{HessianPart, func(s *Scene) error { return o.measureFloor(ctx, s) }},
 		{free, func(s *Scene) error { return o.measureMap(ctx, b, s) }},
+		{HessianPart, func(s *Scene) error { return measureBelief(ctx, s) }},
 		{JacobianPart, func(s *Scene) error { return measureTangents(ctx, s) }},
 		{free, func(s *Scene) error { return o.measureTraces(ctx, session, s, show) }},
 		{free, func(s *Scene) (err error) {
@@ -142,6 +167,7 @@ func (o *Observer) Study(ctx context.Context, session *debugger.Session, s Scene
 			o.disagreements[b] = s.Disagreement
 			return err
 		}},
+		{MapPart, func(s *Scene) error { return o.measureBasins(ctx, s, show) }},
 	} {
 		if s.Withheld[stage.part] > 0 {
 			continue
@@ -175,16 +201,16 @@ func (o *Observer) measureShape(ctx context.Context, s *Scene) error {
 func measureReadings(ctx context.Context, s *Scene) (err error) {
 	thrifty := s.Withheld[HessianPart] > 0
 	if !thrifty || s.Traits.Matrix != "" {
-		if s.Model, err = s.Frame.Model(ctx); err != nil {
+		if s.Model, err = s.Now.Model(ctx); err != nil {
 			return err
 		}
 	}
-	readings := map[string]engine.Reading{}
+	readings := maps.Clone(s.Readings)
 	for _, quantity := range engine.Quantities() {
 		if quantity.Group != "measured" || thrifty && report.CallsObjective(quantity.Name) {
 			continue
 		}
-		reading, err := s.Frame.Quantity(ctx, quantity.Name)
+		reading, err := s.Now.Quantity(ctx, quantity.Name)
 		if err != nil {
 			return err
 		}

@@ -3,7 +3,6 @@ package scene
 import (
 	"context"
 	"math"
-	"slices"
 	"sort"
 
 	"optstep/engine"
@@ -37,14 +36,6 @@ func (t Trace) Range(from, to int) (low, high float64) {
 type traceKey struct {
 	run  *engine.Run
 	name string
-}
-
-// At returns the sample at iteration k, or NaN.
-func (t Trace) At(k int) float64 {
-	if i, ok := slices.BinarySearch(t.ks, k); ok {
-		return t.values[i]
-	}
-	return nan
 }
 
 // DisplayKey is the name of a displayed formula's trace.

@@ -14,17 +14,23 @@ func frameWindow(s *Scene, m *Map) plot.Window {
 	axes, byVariables := m.Plane.Axes()
 	var box [2]plot.Extent
 	add := func(u, v float64) { box[0].Add(u); box[1].Add(v) }
-	first := 0
-	if s.CloseUp() {
-		first = max(0, len(m.U)-3)
-	}
-	for i := first; i < len(m.U); i++ {
-		add(m.U[i], m.V[i])
-	}
 	here := [2]float64{}
 	here[0], here[1] = m.Plane.Project(s.Frame.X)
-	add(here[0], here[1])
 	whole := byVariables && !s.CloseUp()
+	if s.CloseUp() {
+		for _, x := range stepPoints(s) {
+			add(m.Plane.Project(x))
+		}
+	} else {
+		for i := range m.U {
+			if !byVariables || !thrown(s, m.U[0], m.U[i]) && (axes[1] < 0 || !thrown(s, m.V[0], m.V[i])) {
+				add(m.U[i], m.V[i])
+			}
+		}
+	}
+	if box[0].Empty() {
+		add(here[0], here[1])
+	}
 	if minimizers := s.Problem().Minimizers; whole && len(minimizers) <= 4 {
 		for _, minimizer := range minimizers {
 			add(m.Plane.Project(minimizer))
@@ -49,7 +55,9 @@ func frameWindow(s *Scene, m *Map) plot.Window {
 	// What the step touched belongs in the picture, unless it would dwarf the path.
 	reach := 2 * max(box[0].High-box[0].Low, box[1].High-box[1].Low)
 	for _, x := range s.Touched() {
-		if u, v := m.Plane.Project(x); reach == 0 || (s.Inside || !whole || s.Frame.K == 0) && math.Hypot(u-here[0], v-here[1]) <= reach {
+		u, v := m.Plane.Project(x)
+		near := (s.Inside || !whole || s.Frame.K == 0) && math.Hypot(u-here[0], v-here[1]) <= reach
+		if !s.CloseUp() && (near || reach == 0) && !(whole && (thrown(s, m.U[0], u) || axes[1] >= 0 && thrown(s, m.V[0], v))) {
 			add(u, v)
 		}
 	}
@@ -59,16 +67,38 @@ func frameWindow(s *Scene, m *Map) plot.Window {
 		centre[i], half[i] = box[i].Low/2+box[i].High/2, 1.25*(box[i].High/2-box[i].Low/2)
 	}
 	if axes[1] < 0 {
-		centre[1], half[1] = 0, 0
+		centre[1], half[0], half[1] = 0, 2*half[0], 0 // with room for the parabola
 	}
 	if half == [2]float64{} { // nothing has moved yet, so the variables' sizes set the scale
 		for i := range half {
-			if half[i] = 1; byVariables && here[i] != 0 {
-				half[i] = math.Abs(here[i])
+			if half[i] = 1; byVariables && centre[i] != 0 {
+				half[i] = math.Abs(centre[i])
 			}
 		}
 	}
 	return fitWindow(centre, half, float64(s.View.PathWidth)/float64(s.View.PathHeight), !byVariables, axes[1] < 0)
+}
+
+// thrown reports whether a variable has gone so far from its start that a map of both would show nothing.
+func thrown(s *Scene, start, v float64) bool {
+	const far = 1e8 // times its size
+	return s.Problem().Minimizers == nil && math.Abs(v-start) > far*max(1, math.Abs(start)) || !text.Finite(v)
+}
+
+// stepPoints returns what a close-up holds: the ends of the step in view, its region, and inside it the latest trial.
+func stepPoints(s *Scene) [][]float64 {
+	points := [][]float64{s.Frame.X, s.Point.X}
+	if s.From == nil {
+		return points
+	}
+	points = append(points, s.From.X)
+	if touched := s.Touched(); s.Inside && touched != nil {
+		points = append(points, touched[len(touched)-1])
+	}
+	if step, ok := s.Latest("model-step"); ok && step.List("reach") != nil && !s.Traits.Damped && len(s.From.X) <= 2 {
+		points = append(points, along(s.From.X, 1, step.List("reach")), along(s.From.X, -1, step.List("reach")))
+	}
+	return slices.DeleteFunc(points, func(x []float64) bool { return x == nil })
 }
 
 // fitWindow rounds a box outward, so that the window holds still from step to

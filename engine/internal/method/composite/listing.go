@@ -23,7 +23,7 @@ var (
 
 // rounding is the departure that every test of these methods has.
 func rounding(c *core.Config) string {
-	return listing.Either(c.Textbook, "", "; by slopes if f is lost in rounding")
+	return listing.Either(c.Textbook, "", "   (by slopes if f is lost in rounding)")
 }
 
 // ProximalGradientListing returns the pseudocode of `apg` if accelerated, else of `prox-gradient`.

@@ -97,6 +97,12 @@ func promised(env *core.Env, at core.Point, x []float64) float64 {
 // that the linear model of f, with h, promises for it.
 func backtrack(env *core.Env, at core.Point, first float64, path func(alpha float64) []float64) (core.Point, *core.Stop) {
 	noise := linesearch.Rounding * math.Abs(at.F)
+	if env.Observer != nil {
+		env.Observer.Searching(func(alpha float64) (float64, float64) {
+			x := path(alpha)
+			return env.Value(x) + env.Penalty(x), at.F + env.C1*min(promised(env, at, x), 0)
+		})
+	}
 	var blurred bool
 	var notFinite []float64
 	alpha := first

@@ -35,6 +35,13 @@ func (m *proximal) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	if env.LineSearch == "fixed" || env.Textbook {
 		m.step = cmp.Or(env.Step, 1)
 	}
+	if env.Observer != nil {
+		env.Observer.Searching(func(t float64) (float64, float64) {
+			x, _ := env.Prox(from.X, from.G, t)
+			d := linalg.Sub(x, from.X)
+			return env.Value(x) + env.Penalty(x), from.F + linalg.Dot(from.G, d) + linalg.Dot(d, d)/(2*t) + env.Penalty(x)
+		})
+	}
 	var notFinite []float64
 	for first := m.step; m.step >= 1e-40*first; m.step *= env.Shrink {
 		x, _ := env.Prox(from.X, from.G, m.step)

@@ -20,7 +20,7 @@ type parts struct {
 }
 
 // guessed is how a first trial is sized for a direction with no natural length.
-const guessed = "last αgᵀp / gᵀp, or min(1, 1/‖p‖)"
+const guessed = "the last αgᵀp / gᵀp, or at first min(1, 1/‖p‖)"
 
 func (p parts) listing(c *core.Config) listing.Listing {
 	first := linesearch.First(c, "")
@@ -60,7 +60,7 @@ func firstUnless(c *core.Config, condition string) string {
 	case condition == "":
 		return guessed
 	}
-	return "1, but " + condition + ": " + guessed
+	return "1   (" + condition + ": " + guessed + ")"
 }
 
 // resetLine comes before the direction's line, as its event does.

@@ -65,6 +65,12 @@ func (m *kkt) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 		return at, stop
 	}
 	env.Emit(kktStep{dx})
+	if from := m.nu; env.Observer != nil {
+		env.Observer.Searching(func(t float64) (float64, float64) {
+			there, _, _ := evaluate(env, linalg.Along(at.X, t, dx), linalg.Along(from, t, dnu))
+			return there.Measure, (1 - env.C1*t) * at.Measure
+		})
+	}
 	t := cmp.Or(env.Step, 1)
 	for ; t > 1e-12; t *= env.Shrink {
 		nu := linalg.Along(m.nu, t, dnu)

@@ -28,7 +28,7 @@ func SQPListing(c *core.Config) listing.Listing {
 		bend := listing.On("  if α = 1: bend the path back onto the constraints, and try again", "by {bend}", core.Corrected)
 		search = slices.Insert(search, 1, bend...)
 	}
-	search[0].Text += listing.Either(c.Textbook || c.LineSearch == "fixed", "", "; by the KKT conditions if φ is lost in rounding")
+	search[0].Text += listing.Either(c.Textbook || c.LineSearch == "fixed", "", "   (by the KKT conditions if φ is lost in rounding)")
 	unsized := *c
 	unsized.ScaleH0 = false
 	return listing.New(start, listing.While("‖KKT‖"),

@@ -65,7 +65,7 @@ func Judgement(c *core.Config) []listing.Line {
 	weigh, take := "ρ ← (f − f(x + p)) / (m(0) − m(p))", "if f fell: x ← x + p"
 	resize := "Δ ← Δ/2 if x stayed or ρ < ¼;  2Δ if ρ > ¾"
 	if !c.Textbook {
-		weigh, take = weigh+"; by slopes if f is lost in rounding", core.Say("if ρ > %v: x ← x + p", acceptable)
+		weigh, take = weigh+"   (by slopes if f is lost in rounding)", core.Say("if ρ > %v: x ← x + p", acceptable)
 		resize = "Δ ← ‖p‖ · (0.1 to 0.5, by a parabola) if ρ < ¼;  max(Δ, 2‖p‖) if ρ > ¾"
 	}
 	return slices.Concat(

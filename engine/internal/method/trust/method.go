@@ -36,6 +36,7 @@ type Solver func(env *core.Env, m model, radius float64) step
 // method is a trust-region method. A rejected step is an iteration that stays put.
 type method struct {
 	solve   Solver
+	repairs bool // the solver makes the matrix positive definite
 	radius  float64
 	hessian *mat.SymDense // at the current point, once evaluated; never written
 	learned *quasi.Dense  // in its place
@@ -46,9 +47,14 @@ type method struct {
 var formulas = map[string]quasi.Formula{"sr1": quasi.SR1, "bfgs": quasi.BFGS}
 
 // With returns the starter of the method that uses the solver.
-func With(solve Solver) core.Starter {
+func With(solve Solver) core.Starter { return start(solve, false) }
+
+// StartDogleg is the starter of `trust-dogleg`.
+var StartDogleg = start(dogleg, true)
+
+func start(solve Solver, repairs bool) core.Starter {
 	return func(env *core.Env, x []float64) (core.Method, core.Point) {
-		m := &method{solve: solve, radius: cmp.Or(env.Radius, max(1, linalg.Norm(x)))}
+		m := &method{solve: solve, repairs: repairs, radius: cmp.Or(env.Radius, max(1, linalg.Norm(x)))}
 		at := env.Evaluate(x)
 		if formula, learns := formulas[env.Model]; learns {
 			m.formula, m.learned = formula, new(descent.FirstMatrix(env, at, false))
@@ -134,7 +140,15 @@ func (m *method) Model(*core.Env, core.Point) core.Model {
 	return *m.learned
 }
 
-func (m *method) SolvesWith(env *core.Env, at core.Point) *mat.SymDense { return env.Hessian(at) }
+func (m *method) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
+	h := env.Hessian(at)
+	if m.repairs && !env.Textbook {
+		if factor, stop := descent.Repaired(env, h, at.X); stop == nil {
+			return factor.Matrix
+		}
+	}
+	return h
+}
 
 func (m *method) Inherit(env *core.Env, parent core.Memory) {
 	m.radius = cmp.Or(parent.Radius, m.radius)

@@ -40,10 +40,10 @@ func fullStep(p []float64, radius, multiplier float64) step {
 	return step{p, core.Say("The model's own minimum, at distance %v, is inside the radius %v.", linalg.Norm(p), radius), multiplier, true}
 }
 
-// Dogleg follows −g to the Cauchy point, then turns toward the Newton point.
+// dogleg follows −g to the Cauchy point, then turns toward the Newton point.
 // A model that is not positive definite has none, so a modified one gives it;
 // the textbook stays at the Cauchy point.
-func Dogleg(env *core.Env, m model, radius float64) step {
+func dogleg(env *core.Env, m model, radius float64) step {
 	if env.Textbook {
 		if _, definite := linalg.Cholesky(m.dense()); !definite {
 			return Cauchy(env, m, radius)
