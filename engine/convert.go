@@ -22,6 +22,7 @@ func (p *Problem) inner() *objective.Problem {
 		return nil
 	}
 	inner := &objective.Problem{
+		Status:    p.status,
 		Variables: p.Variables, Start: p.Start,
 		Func: blamedValue(p.Func), Grad: blamed(p.Grad), Hess: blamed(p.Hess),
 		Residuals: blamed(p.Residuals), NumResiduals: p.NumResiduals, Jacobian: blamed(p.Jacobian),
@@ -91,6 +92,7 @@ func blamed[Result any](fill func(Result, []float64)) func(Result, []float64) {
 
 func publishProblem(p *objective.Problem) *Problem {
 	public := &Problem{
+		status:    p.Status,
 		Variables: p.Variables, Start: p.Start, Func: p.Func, Grad: p.Grad, Hess: p.Hess,
 		Residuals: p.Residuals, NumResiduals: p.NumResiduals, Jacobian: p.Jacobian, Exact: (*Exact)(p.Exact),
 		Lower: p.Lower, Upper: p.Upper, L1: p.L1, Ball: p.Ball, Equalities: p.Equalities, Targets: p.Targets,

@@ -1,9 +1,12 @@
 package engine_test
 
 import (
+	"errors"
 	"math"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/optimize"
 
 	"optstep/engine"
 	"optstep/problems"
@@ -169,4 +172,25 @@ func TestAnEndingHasItsReasonAndNumbers(t *testing.T) {
 	}
 	_, end := solve(raises, "")
 	endsAs(t, end, engine.Failed, "no {way}")
+}
+
+func TestAGonumProblemsStatusEndsTheRun(t *testing.T) {
+	for status, want := range map[optimize.Status]engine.Status{optimize.Failure: engine.Failed, optimize.RuntimeLimit: engine.Limit} {
+		var trouble error
+		met := optimize.NotTerminated
+		run := must(engine.Start(engine.FromGonum(optimize.Problem{
+			Func: func(x []float64) float64 { // the trouble comes at the very step that converges
+				if x[0] == 0 {
+					if met = status; status == optimize.Failure {
+						trouble = errors.New("the sensor is off")
+					}
+				}
+				return x[0] * x[0]
+			},
+			Grad:   func(g, x []float64) { g[0] = 2 * x[0] },
+			Status: func() (optimize.Status, error) { return met, trouble },
+		}, []float64{1}), settings("gd line-search=fixed step=0.5")))
+		endsAs(t, must(run.Finish(background)), want, "Status")
+		near(t, "the start, rewound", must(run.Timeline().Seek(background, 0)).X, 0, 1)
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize"
 
+	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/objective"
 )
@@ -67,6 +68,8 @@ type Problem struct {
 	// is the place for work that can block or fail, such as asking another
 	// program. An error other than the context's ends the run as Failed.
 	Prepare func(ctx context.Context, x []float64, need Need) error
+
+	status func() *core.Stop // of a gonum problem
 }
 
 // Data describes what a problem is fitted to. Any part may be left out.
@@ -117,9 +120,26 @@ func (p *Problem) Fix(held map[int]float64) *Problem {
 	return fixed
 }
 
-// FromGonum returns the problem of minimizing a gonum problem from start.
+// FromGonum returns the problem of minimizing a gonum problem from start. Its Status is asked after
+// each iteration: an error ends the run as Failed, and any other wish to stop as Limit.
 func FromGonum(p optimize.Problem, start []float64) *Problem {
-	return &Problem{Name: "gonum problem", Start: start, Func: p.Func, Grad: p.Grad, Hess: p.Hess}
+	problem := &Problem{Name: "gonum problem", Start: start, Func: p.Func, Grad: p.Grad, Hess: p.Hess}
+	if p.Status == nil {
+		return problem
+	}
+	problem.status = func() *core.Stop {
+		defer objective.Blame(p.Status)
+		switch status, err := p.Status(); {
+		case err != nil:
+			return &core.Stop{Reason: core.FunctionRaised, Phrase: core.Literal("the problem's Status reported an error: " + err.Error())}
+		case status == optimize.Failure:
+			return &core.Stop{Reason: core.FunctionRaised, Phrase: core.Literal("the problem's Status reported a failure")}
+		case status != optimize.NotTerminated:
+			return &core.Stop{Reason: core.AskedToStop, Phrase: core.Literal("the problem's Status asked to stop, with " + status.String())}
+		}
+		return nil
+	}
+	return problem
 }
 
 // Quadratic returns the problem of minimizing ½xᵀAx − bᵀx from 0, which solves

@@ -149,3 +149,11 @@ type Curve struct {
 func (c *Curve) Model(x []float64) (xs, ys []float64) {
 	return c.built.Curve.Model(c.built.Complete(x))
 }
+
+// Columns returns the data as it was read, by the names that the formulas use. It must not be written.
+func (l *Loaded) Columns() map[string][]float64 {
+	if l.built == nil {
+		return nil
+	}
+	return l.built.Columns
+}

@@ -21,6 +21,7 @@ type Source struct {
 	Formula                string
 	Fit                    string
 	Data                   string // the file for Fit, or for a formula's sums over rows
+	Sheet                  string // of Data, if that is a workbook
 	RHS                    string // the file of b, for a Matrix Market file
 	Python, PythonGradient string // each FILE:FUNCTION
 	Exec                   string // a shell command
@@ -76,7 +77,9 @@ func (s Source) check() error {
 	return nil
 }
 
-func (s Source) namesMatrix() bool { return strings.HasSuffix(strings.ToLower(s.Name), ".mtx") }
+func (s Source) namesMatrix() bool {
+	return strings.HasSuffix(strings.TrimSuffix(strings.ToLower(s.Name), ".gz"), ".mtx")
+}
 
 // definition finds the problem that the source names, with the flags laid over it.
 func (s Source) definition(find func(Source) (*definition.Definition, error)) (*definition.Definition, error) {
@@ -88,7 +91,7 @@ func (s Source) definition(find func(Source) (*definition.Definition, error)) (*
 		return nil, err
 	}
 	return d.With(definition.Flags{
-		Data: s.Data, X0: s.X0, N: s.N, Params: s.Params,
+		Data: s.Data, Sheet: s.Sheet, X0: s.X0, N: s.N, Params: s.Params,
 		Bounds: s.Bounds, SubjectTo: s.SubjectTo, L1: s.L1, Ball: s.Ball, Fix: s.Fix,
 		Sigma: s.Sigma, AbsoluteSigma: s.AbsoluteSigma, Likelihood: s.Likelihood, Intervals: s.Intervals,
 	})

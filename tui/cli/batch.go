@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -13,14 +14,19 @@ import (
 	"github.com/charmbracelet/x/term"
 	"github.com/spf13/cobra"
 
+	"optstep/problems"
 	"optstep/tui/internal/debugger"
 	"optstep/tui/internal/report"
+	"optstep/tui/internal/text"
 )
 
 // batch is the debugger as plain text. A script stops at its first bad command;
 // a person at a terminal is told, and goes on.
 func batch(c *console, flags *problemFlags, cmd *cobra.Command, args []string) error {
 	ctx := cmd.Context()
+	if flags.source.Data == "-" || flags.source.Iterates == "-" {
+		return errors.New("--batch reads its commands from standard input, so the data must come from a file")
+	}
 	session, err := flags.openLoudly(c, cmd, args, nil)
 	if err != nil {
 		return err
@@ -72,13 +78,16 @@ type inputLine struct {
 // readLines reads on another goroutine, so that an interrupt need not wait for input.
 func readLines(ctx context.Context, input io.Reader) <-chan inputLine {
 	const longest = 1 << 20
-	lines, scanner := make(chan inputLine), bufio.NewScanner(input)
-	scanner.Buffer(nil, longest)
+	lines := make(chan inputLine)
 	go func() {
+		decoded, err := decodeWide(input)
+		scanner := bufio.NewScanner(decoded)
+		scanner.Buffer(nil, longest)
+		scanner.Split(anyLineEnd())
 		for line := (inputLine{}); line.err == nil; {
 			if scanner.Scan() {
-				line.text = scanner.Text()
-			} else if line.err = cmp.Or(scanner.Err(), io.EOF); errors.Is(line.err, bufio.ErrTooLong) {
+				line.text, line.err = problems.Decode(scanner.Bytes())
+			} else if line.err = cmp.Or(err, scanner.Err(), io.EOF); errors.Is(line.err, bufio.ErrTooLong) {
 				line.err = fmt.Errorf("it is past the limit of %d bytes for a command", longest)
 			}
 			select {
@@ -91,8 +100,40 @@ func readLines(ctx context.Context, input io.Reader) <-chan inputLine {
 	return lines
 }
 
+// decodeWide reads a script in UTF-16 or UTF-32 whole. Any other is left to be read a line at a time, as a person or a program sends it.
+func decodeWide(input io.Reader) (io.Reader, error) {
+	const longest = 64 << 20
+	buffered := bufio.NewReader(input)
+	if first, _ := buffered.Peek(1); len(first) == 0 || first[0] == '\n' && buffered.Buffered() == 1 {
+		return buffered, nil
+	}
+	if head, _ := buffered.Peek(2); !bytes.ContainsAny(head, "\x00") && head[0] < 0xfe {
+		return buffered, nil
+	}
+	content, err := io.ReadAll(io.LimitReader(buffered, longest))
+	decoded, decodeErr := problems.Decode(content)
+	return strings.NewReader(decoded), cmp.Or(err, decodeErr)
+}
+
+// anyLineEnd splits at LF, CR LF or CR.
+func anyLineEnd() bufio.SplitFunc {
+	afterReturn := false
+	return func(data []byte, atEOF bool) (int, []byte, error) {
+		start := text.Truth(afterReturn && len(data) > 0 && data[0] == '\n')
+		end := bytes.IndexAny(data[start:], "\r\n")
+		switch {
+		case end >= 0:
+			afterReturn = data[start+end] == '\r'
+			return start + end + 1, data[start : start+end], nil
+		case atEOF && len(data) > start:
+			return len(data), data[start:], nil
+		}
+		return 0, nil, nil
+	}
+}
+
 func (c *console) obey(ctx context.Context, session *debugger.Session, line string) (quit bool, err error) {
-	if line = strings.TrimSpace(strings.TrimPrefix(line, "\ufeff")); line == "" || line[0] == '#' {
+	if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
 		return false, nil
 	}
 	command, _, err := debugger.Lookup(line)

@@ -187,3 +187,20 @@ func peakMegabytes(cmd *exec.Cmd) float64 {
 	_ = cmd.Wait()
 	return float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
 }
+
+// BenchmarkStepOverSSH counts the bytes that a step sends to a dark terminal of 120×40, over a whole run.
+func BenchmarkStepOverSSH(b *testing.B) {
+	const steps = 40
+	s := startServer(b, b.TempDir())
+	for b.Loop() {
+		term, _ := termtest.Remote(b, s.dial(b, "student"), 120, 40, "rosenbrock")
+		term.Shows("iter 0", "Hessian").Type("\x1b]11;rgb:0000/0000/0000\x07")
+		time.Sleep(300 * time.Millisecond)
+		before := len(term.Raw())
+		for k := 1; k <= steps; k++ {
+			term.Type("n").Shows(fmt.Sprintf("iter %d ", k))
+			time.Sleep(60 * time.Millisecond) // for the panels that are measured later
+		}
+		b.ReportMetric(float64(len(term.Raw())-before)/steps, "B/step")
+	}
+}

@@ -48,6 +48,9 @@ func newCompare(c *console) *cobra.Command {
 			}
 			defer session.Close()
 			if err := c.compare(cmd.Context(), session, asJSON); err != nil {
+				if cmd.Context().Err() != nil {
+					files.keepSoFar(cmd.Context(), c, session)
+				}
 				return err
 			}
 			return files.write(cmd.Context(), c, session)

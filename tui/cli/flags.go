@@ -29,7 +29,8 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	flags.SortFlags = false
 	flags.StringVarP(&f.source.Formula, "formula", "f", "", "minimize this `FORMULA`")
 	flags.StringVar(&f.source.Fit, "fit", "", "fit a `MODEL` such as 'y ~ a*exp(-b*t)' to the data, by least squares")
-	flags.StringVar(&f.source.Data, "data", "", "the `FILE` of data for --fit, or for sum(…) in a formula")
+	flags.StringVar(&f.source.Data, "data", "", "the `FILE` of data for --fit, or for sum(…) in a formula; - is standard input")
+	flags.StringVar(&f.source.Sheet, "sheet", "", "the `NAME` of a workbook's sheet; by default the first that has the columns")
 	flags.StringVar(&f.source.RHS, "rhs", "", "the `FILE` of b for a Matrix Market file; by default b = A·1")
 	flags.StringVar(&f.source.Python, "python", "", "minimize a Python function, given as `FILE:FUNC`")
 	flags.StringVar(&f.source.PythonGradient, "python-gradient", "", "its gradient or Jacobian, as `FILE:FUNC`")

@@ -9,6 +9,7 @@ import (
 	"optstep/engine"
 	"optstep/engine/diagnose"
 	"optstep/problems"
+	"optstep/tui/internal/debugger"
 	"optstep/tui/internal/report"
 	"optstep/tui/internal/text"
 )
@@ -20,6 +21,7 @@ var lists = map[string]func() []engine.Term{
 	"quantities": engine.Quantities,
 	"findings":   diagnose.Codes,
 	"lessons":    nil, // they depend on a flag
+	"locals":     debugger.LocalTerms,
 	"events":     engine.EventKinds,
 }
 
@@ -34,7 +36,7 @@ func newList(c *console) *cobra.Command {
 	var folder string
 	names := slices.Sorted(maps.Keys(lists))
 	cmd := &cobra.Command{
-		Use:       "list problems|methods|lessons|settings|quantities|events|findings",
+		Use:       "list problems|methods|lessons|settings|quantities|locals|events|findings",
 		Short:     "List what can be named",
 		Example:   "  optstep list problems\n  optstep list methods --json",
 		ValidArgs: names,

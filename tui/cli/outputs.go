@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -73,4 +75,18 @@ func (o *outputs) write(ctx context.Context, c *console, session *debugger.Sessi
 		err = errors.Join(err, files.Export(ctx, session, o.plot, o.figure, true))
 	}
 	return err
+}
+
+// keepSoFar writes the files of a run that was interrupted, and says so. A second interrupt ends the process at once.
+func (o *outputs) keepSoFar(ctx context.Context, c *console, session *debugger.Session) {
+	paths := slices.DeleteFunc([]string{o.save, o.trace, o.plot}, func(path string) bool { return path == "" })
+	if len(paths) == 0 || slices.ContainsFunc(session.Branches, func(b *debugger.Branch) bool { return b.Last() < 0 }) {
+		return
+	}
+	c.warn(fmt.Sprintf("interrupted after iteration %d; writing the run so far (Ctrl-C again gives that up)", session.Branch().Last()))
+	if err := o.write(context.WithoutCancel(ctx), c, session); err != nil {
+		c.warn(err.Error())
+		return
+	}
+	c.warn("the run so far is in " + strings.Join(paths, " and "))
 }

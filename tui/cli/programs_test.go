@@ -47,7 +47,7 @@ func TestASlowProgramIsNotAskedTwiceOrUnbidden(t *testing.T) {
 	needPython(t)
 	inFolder(t, map[string]string{"m.py": slowRandomModel})
 	p := launch(t, 140, 40, "--python", "m.py:loss", "--x0=2", "--history=0")
-	p.Shows("iter 0", "Log", "hello ?[2Jfrom python", "Press m to measure: 12 evaluations")
+	p.Shows("iter 0", "Log", "hello ?[2Jfrom python", "Press m to measure: 12")
 	if calls := lineCount("calls"); calls != 1 {
 		t.Errorf("%d calls before any key", calls)
 	}

@@ -71,6 +71,7 @@ func referencePage() string {
 		p.row(code(term.Name), code(term.Default), code(term.Choices...), term.Summary)
 	}
 	p.terms("Quantities", "Kept", engine.Quantities())
+	p.terms("Locals", "", debugger.LocalTerms())
 	p.terms("Events", "Class", engine.EventKinds())
 	p.terms("Reasons for an ending", "Status", engine.Reasons())
 	p.table("Findings", "Code", "Meaning")

@@ -38,6 +38,9 @@ func newRun(c *console) *cobra.Command {
 				return err
 			}
 			result, err := c.solve(cmd.Context(), session, !asJSON)
+			if cmd.Context().Err() != nil {
+				files.keepSoFar(cmd.Context(), c, session)
+			}
 			if err == nil && asJSON {
 				err = report.WriteJSON(c.out, result)
 			}

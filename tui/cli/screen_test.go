@@ -3,10 +3,14 @@
 package cli
 
 import (
+	"bufio"
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -44,11 +48,11 @@ func (p *program) resize(width, height int) {
 	_ = pty.Setsize(p.pty, &pty.Winsize{Cols: uint16(width), Rows: uint16(height)}) // a failure shows on the screen
 }
 
-func (p *program) quit() { p.Type("q").Ends() }
+func (p *program) quit() { p.Type("qq").Ends() } // the second is for unsaved forks
 
 func click(x, y int) string { return fmt.Sprintf("\x1b[<0;%d;%dM\x1b[<0;%[1]d;%[2]dm", x+1, y+1) }
 
-var panelTitles = []string{"Path", "Convergence", "Step size", "Line search", "Hessian", "BFGS matrix", "Iterations", "What happened"}
+var panelTitles = []string{"Path", "Algorithm", "Convergence", "Step size", "Hessian", "BFGS matrix", "Locals", "What happened"}
 
 func TestFirstScreenShowsEveryPanel(t *testing.T) {
 	p := launch(t, 120, 40, "rosenbrock")
@@ -73,8 +77,8 @@ func TestSteppingAndRewinding(t *testing.T) {
 	p.Type("p").Shows("iter 1 ", "-1.17528", "1.38067")
 	p.Type("c").Shows("iter 6 ", "CONVERGED", "local minimum")
 	p.Type("g").Shows("iter 0 / 6", "λmin 23.6").Type("G").Shows("iter 6 ").Type("C").Shows("iter 0 ")
-	p.Type("\x1b[<65;10;10M").Shows("iter 1 ") // the wheel
-	p.Type(click(60, 38)).Shows("iter 3 ")     // the middle of the timeline
+	p.Type("\x1b[<65;100;10M").Shows("iter 1 ") // the wheel
+	p.Type(click(60, 38)).Shows("iter 3 ")      // the middle of the timeline
 	p.Type("g++++ ").Shows("CONVERGED")
 	p.quit()
 }
@@ -87,16 +91,17 @@ func TestPlayPauses(t *testing.T) {
 
 func TestSmallScreenReachesEveryPanel(t *testing.T) {
 	p := launch(t, 80, 24, "rosenbrock")
-	p.Shows("Path", "What happened", "Tab 1/3", "q quit")
-	for _, title := range panelTitles[1:] {
+	p.Shows("Path", "What happened", "Tab: 6 more", "q quit")
+	p.Type("n").Shows("iter 1")
+	for _, title := range slices.Insert(slices.Insert(slices.Clone(panelTitles[1:]), 6, "Iterations"), 5, "Line search") {
 		p.Type("\t").Shows("┏ " + title)
 	}
-	p.Type("z").Hides("Iterations").Type("z").Shows("Iterations")
+	p.Type("z").Hides("Locals").Type("z").Shows("Locals")
 	p.Type("?").Shows("Help", "next, previous iteration", "one event to a sentence").Type("q").Hides("Help")
 	p.resize(200, 60)
 	p.Shows(panelTitles...)
 	p.resize(30, 8)
-	p.Shows("iter 0")
+	p.Shows("iter 1")
 	p.quit()
 }
 
@@ -119,7 +124,7 @@ func TestAwkwardRunsAreShownPlainly(t *testing.T) {
 		{"-1/x^2", "0", "FAILED", "-Inf"},
 		{"7", "1,2,3", "CONVERGED", "undecided"},
 		{"x^2 + y^2", "0,0", "CONVERGED", "after 0 iterations"},
-		{"-exp(x + y)", "0,0", "DIVERGED", "past the limit"},
+		{"-exp(x + y)", "0,0", "DIVERGED", "Diverged after"},
 	} {
 		p := launch(t, 160, 40, "-f", c[0], "--x0="+c[1])
 		p.Shows("iter 0").Type("nspSc").Shows(c[2:]...).Hides("measuring").Hides("internal error")
@@ -192,4 +197,65 @@ func TestWhyOnTheScreen(t *testing.T) {
 	p.Shows("iter 0").Type("w").Shows("step-too-large (fault", "apply the fix").Type("\r").Shows("iter 0 /", "began here")
 	p.Type("w").Shows("apply the fix").Type("a").Shows("branch 2", "CONVERGED")
 	p.quit()
+}
+
+func TestQuitAsksAboutUnsavedForks(t *testing.T) {
+	p := launch(t, 100, 30, "rosenbrock")
+	p.Shows("iter 0").Type(":fork gd\r").Shows("branch 2").Type("q").Shows("1 fork not saved").Type("n").Shows("iter 1").Type("q").Shows("q again")
+	p.Type(":save " + filepath.Join(t.TempDir(), "kept") + "\r").Shows("saved ").Hides("not saved").Type("q").Ends()
+}
+
+func TestTheTerminalSurvivesAStop(t *testing.T) {
+	shell := exec.CommandContext(t.Context(), "sh", "-i")
+	shell.Env = append(os.Environ(), "TERM=xterm-256color", "PS1=ready> ", "ENV=")
+	terminal, err := pty.StartWithSize(shell, &pty.Winsize{Cols: 100, Rows: 30})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _, _ = terminal.Close(), shell.Wait() }()
+	screen, pidFile := termtest.Attach(t, terminal, terminal, 100, 30), filepath.Join(t.TempDir(), "pid")
+	screen.Shows("ready>").Type("sh -c 'echo $$ >" + pidFile + "; exec optstep rosenbrock'\r").Shows("iter 0")
+	written, _ := os.ReadFile(pidFile)
+	pid, err := strconv.Atoi(strings.TrimSpace(string(written)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for k, stop := range []func(){
+		func() { screen.Type("\x1a") },
+		func() { _ = syscall.Kill(pid, syscall.SIGTSTP) },
+	} {
+		stop()
+		screen.Hides("Convergence").Until("the prompt", func(text string) bool { return strings.HasSuffix(strings.TrimSpace(text), "ready>") })
+		screen.Type(fmt.Sprintf("echo $((%d + 100))\r", k)).Shows(strconv.Itoa(k+100) + "\n").Type("fg\r").Shows("Convergence")
+		screen.Type("n").Shows(fmt.Sprintf("iter %d", k+1))
+	}
+	screen.Type("q").Hides("Convergence").Type("exit\r")
+}
+
+func TestAnInterruptedRunIsKept(t *testing.T) {
+	folder := t.TempDir()
+	const slow = `python3 -uc "import sys, json, time
+for i, line in enumerate(sys.stdin):
+    x = json.loads(line)['x'][0]
+    if i == 30: print('far enough', file=sys.stderr); time.sleep(0.5)
+    print(json.dumps({'f': x * x, 'gradient': [2 * x], 'hessian': [[2]]}))"`
+	cmd := exec.CommandContext(t.Context(), "sh", "-c", `umask 027; exec optstep run --exec "$0" --x0 1 -m gd --line-search fixed --step 1e-6 --json --save run.optstep --trace run.csv`, slow)
+	cmd.Dir = folder
+	errs, _ := cmd.StderrPipe()
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	said := ""
+	for lines := bufio.NewScanner(errs); lines.Scan(); said += lines.Text() {
+		if strings.Contains(lines.Text(), "far enough") {
+			_ = cmd.Process.Signal(os.Interrupt)
+		}
+	}
+	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 130 || !strings.Contains(said, "so far is in run.optstep and run.csv") {
+		t.Fatalf("%v: %s", cmd.ProcessState, said)
+	}
+	trace, _ := os.ReadFile(filepath.Join(folder, "run.csv"))
+	if info, err := os.Stat(filepath.Join(folder, "run.optstep")); err != nil || info.Mode().Perm() != 0o640 || strings.Count(string(trace), "\n") < 30 {
+		t.Errorf("got %v, %v and the trace\n%s", info, err, trace)
+	}
 }

@@ -69,5 +69,33 @@ func describe(loaded *problems.Loaded) []string {
 	for _, name := range slices.Sorted(maps.Keys(params)) {
 		lines = append(lines, fmt.Sprintf("--param %s=%s", name, text.Full(params[name])))
 	}
-	return lines
+	return append(lines, firstRows(loaded)...)
+}
+
+// firstRows shows the data, or another solver's points, as they were understood.
+func firstRows(loaded *problems.Loaded) []string {
+	const shown, widest = 5, 8
+	columns, p := maps.Clone(loaded.Columns()), loaded.Problem
+	names := slices.Sorted(maps.Keys(columns))
+	if len(names) == 0 && len(p.Iterates) > 0 {
+		columns = map[string][]float64{}
+		for i := range min(len(p.Start), widest) {
+			names = append(names, p.Variable(i))
+			for _, x := range p.Iterates {
+				columns[names[i]] = append(columns[names[i]], x[i])
+			}
+		}
+	}
+	if len(names) == 0 {
+		return nil
+	}
+	count, rows := len(columns[names[0]]), [][]string{names}
+	for i := range min(count, shown) {
+		var row []string
+		for _, name := range names {
+			row = append(row, text.Full(columns[name][i]))
+		}
+		rows = append(rows, row)
+	}
+	return append([]string{text.Count(count, "row") + ", which begin:"}, text.Table(rows)...)
 }

@@ -41,6 +41,7 @@ const (
 	MaxEvals         Reason = "max-evals"
 	MaxBoxes         Reason = "max-boxes"
 	LastIterate      Reason = "last-iterate"
+	AskedToStop      Reason = "asked-to-stop"
 	NotFiniteValue   Reason = "not-finite"
 	NotDefinite      Reason = "not-definite"
 	NumericalFailure Reason = "numerical-failure"
@@ -80,6 +81,7 @@ var Reasons = []ReasonInfo{
 	{MaxEvals, Limit, "max-evals was reached"},
 	{MaxBoxes, Limit, "the limit on boxes was reached"},
 	{LastIterate, Limit, "another solver's points have ended"},
+	{AskedToStop, Limit, "the Status of a gonum problem ended the run"},
 	{NotFiniteValue, Failed, "a value or a derivative that the method needs is not finite"},
 	{NotDefinite, Failed, "the matrix of a linear system is not positive definite"},
 	{NumericalFailure, Failed, "a factorization broke down or overflowed"},

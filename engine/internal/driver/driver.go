@@ -106,7 +106,7 @@ func (d *Driver) Advance(ctx context.Context, at *Position) (*Attempt, error) {
 		return nil, err
 	case aborted != nil:
 		stop = aborted
-	case stop == nil:
+	case stop == nil && (!d.Settings.Method.Is(method.Follows) || d.Solver() != nil || linalg.AllFinite(next.X)): // a file's point is shown as it is
 		stop = at.progress.Unusable(next, at.Frame)
 	}
 	if stop != nil {

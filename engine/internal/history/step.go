@@ -41,12 +41,17 @@ func (t *Timeline) Step(ctx context.Context) (*core.Frame, error) {
 	if err != nil {
 		return nil, err
 	}
+	asked, err := t.status()
+	if err != nil {
+		return nil, err
+	}
 	if failed != nil {
+		failed.Stop = cmp.Or(asked, failed.Stop)
 		ending, err := t.End(ctx, at, failed)
 		t.record(nil, ending)
 		return nil, cmp.Or(err, ErrEnded)
 	}
-	if err := t.arrive(ctx, at, t.Test(at)); err != nil {
+	if err := t.arrive(ctx, at, cmp.Or(asked, t.Test(at))); err != nil {
 		return nil, err
 	}
 	t.checkpoints.offer(at, time.Since(began), t.Settings.HistoryMB)
@@ -59,11 +64,24 @@ func (t *Timeline) open(ctx context.Context) (*core.Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := t.arrive(ctx, at, cmp.Or(stop, t.Test(at))); err != nil {
+	asked, err := t.status()
+	if err != nil {
+		return nil, err
+	}
+	if err := t.arrive(ctx, at, cmp.Or(asked, stop, t.Test(at))); err != nil {
 		return nil, err
 	}
 	t.checkpoints.keep(at)
 	return at.Frame, nil
+}
+
+// status asks the problem whether the run must stop. Its answer depends on when it is asked, so a replay does not ask.
+func (t *Timeline) status() (asked *core.Stop, err error) {
+	if t.Problem.Status == nil {
+		return nil, nil
+	}
+	raised, err := objective.Guard(func() { asked = t.Problem.Status() })
+	return cmp.Or(raised, asked), err
 }
 
 // arrive records a new position, at which the run ends if stop is not nil.

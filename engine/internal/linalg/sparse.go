@@ -78,10 +78,10 @@ func (a Sparse) DoNonZero(visit func(i, j int, v float64)) {
 
 // Asymmetry finds the first entry that differs from its mirror by more than rounding.
 func (a Sparse) Asymmetry() (i, j int, found bool) {
-	const rounding = 1e-13
+	const rounding = 1e-10 // of the entry, or of the diagonal, beside which one that should be 0 is noise
 	for i, row := range a {
 		for _, e := range row {
-			if math.Abs(e.Value-a.At(e.Column, i)) > rounding*math.Abs(e.Value) {
+			if gap := math.Abs(e.Value - a.At(e.Column, i)); gap > 0 && gap > rounding*max(math.Abs(e.Value), math.Sqrt(math.Abs(a.At(i, i)))*math.Sqrt(math.Abs(a.At(e.Column, e.Column)))) {
 				return i, e.Column, true
 			}
 		}

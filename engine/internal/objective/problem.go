@@ -35,6 +35,8 @@ type Problem struct {
 
 	Matrix               mat.NonZeroDoer
 	Minimizers, Iterates [][]float64
+	// Status, if set, is asked after each new iteration whether the run must stop.
+	Status func() *core.Stop
 
 	Solver     *core.Solver
 	Data       *Data

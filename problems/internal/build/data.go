@@ -1,6 +1,7 @@
 package build
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,17 +11,26 @@ import (
 	"optstep/problems/formula"
 	"optstep/problems/internal/data"
 	"optstep/problems/internal/definition"
-	"optstep/problems/internal/number"
 	"optstep/problems/internal/textfile"
 )
 
-// openTable reads a file of numbers and finds its layout.
-func openTable(path string, wanted []string) (*data.Table, error) {
-	text, err := textfile.Text(path, textfile.MaxDataBytes, wanted...)
+// openTable reads a file of numbers and finds its layout. sheet picks one of a workbook.
+func openTable(path, sheet string, wanted []string) (t *data.Table, err error) {
+	content, err := textfile.Read(path, textfile.MaxDataBytes)
 	if err != nil {
 		return nil, err
 	}
-	t, err := data.Open(text, wanted)
+	var text string
+	switch {
+	case data.IsWorkbook(content):
+		t, err = data.OpenWorkbook(content, sheet, wanted)
+	case sheet != "":
+		err = errors.New("--sheet is for an Excel workbook, and this is none")
+	default:
+		if text, err = textfile.Decode(content, wanted...); err == nil {
+			t, err = data.Open(text, wanted)
+		}
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -39,7 +49,7 @@ func (b *Built) readData() error {
 	if err != nil {
 		return err
 	}
-	t, err := openTable(b.Data, wanted)
+	t, err := openTable(b.Data, b.Sheet, wanted)
 	if err != nil {
 		return b.Fail("data", err)
 	}
@@ -83,8 +93,9 @@ func (b *Built) readColumns(t *data.Table, wanted []string) error {
 	if err != nil {
 		return err
 	}
-	if strings.Join(t.Header, "") == "" {
-		return fmt.Errorf("it has no header: add a first line that names the columns, such as %s", strings.Join(wanted[:min(len(wanted), len(t.Header))], ","))
+	if !t.Named && len(matches) == 0 {
+		return fmt.Errorf("it has no header: call the columns col1, col2, … in the formula, or add a first line that names them, such as %s",
+			strings.Join(wanted[:min(len(wanted), len(t.Header))], ","))
 	}
 	if len(matches) == 0 {
 		return fmt.Errorf("the formula uses none of its columns%s", b.headerHint(wanted))
@@ -104,17 +115,16 @@ func (b *Built) readColumns(t *data.Table, wanted []string) error {
 	for i, name := range names {
 		b.Columns[name] = rows.Columns[i]
 	}
-	b.noteSkipped(b.Data, rows)
+	b.noteReading(b.Data, rows)
 	return nil
 }
 
-func (b *Built) noteSkipped(path string, rows *data.Data) {
-	if rows.Skipped > 0 {
-		b.Notes = append(b.Notes, fmt.Sprintf("%s: skipped %s with missing values, the first on line %d, and used %d",
-			path, number.Count(rows.Skipped, "row"), rows.FirstSkipped, len(rows.Columns[0])))
+func (b *Built) noteReading(path string, rows *data.Data) {
+	if path == textfile.StandardInput {
+		path = "standard input"
 	}
-	if rows.Commented > 0 {
-		b.Notes = append(b.Notes, fmt.Sprintf("%s: left out %s among the rows", path, number.Count(rows.Commented, "comment line")))
+	for _, note := range rows.Notes {
+		b.Notes = append(b.Notes, path+": "+note)
 	}
 }
 

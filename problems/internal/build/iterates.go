@@ -24,14 +24,31 @@ var (
 	bookkeeping    = []string{"k", "i", "it", "iter", "iteration", "nit", "step", "index", "f", "fun", "fval", "loss", "cost", "objective", "value", "grad_norm"}
 )
 
+// tracedColumns returns those of x if the file is one of optstep's own traces: after the quantities, and before the gradient.
+func (it *iterates) tracedColumns() (columns []int) {
+	header := it.table.Header
+	if len(header) < 3 || !slices.Equal(header[:3], []string{"k", "f", "grad_norm"}) || header[len(header)-1] != "events" {
+		return nil
+	}
+	quantities := engine.Quantities()
+	for i, name := range header[:len(header)-1] {
+		if !strings.HasPrefix(name, "g[") && !slices.ContainsFunc(quantities, func(q engine.Term) bool { return q.Name == name }) {
+			columns = append(columns, i)
+		}
+	}
+	return columns
+}
+
 // pointColumns guesses the columns that hold x, when their names are no help.
 func (it *iterates) pointColumns() []int {
 	var numbered, others []int
-	header := it.table.Header
-	for i, name := range header {
+	if traced := it.tracedColumns(); traced != nil {
+		return traced
+	}
+	for i, name := range it.table.Header {
 		if numberedColumn.MatchString(name) {
 			numbered = append(numbered, i)
-		} else if unnamed := strings.Join(header, "") == ""; unnamed || name != "" && !slices.Contains(bookkeeping, strings.ToLower(name)) {
+		} else if name != "" && !slices.Contains(bookkeeping, strings.ToLower(name)) {
 			others = append(others, i)
 		}
 	}
@@ -46,6 +63,11 @@ func (it *iterates) columnsFor(p *engine.Problem) ([]int, error) {
 	names, header := make([]string, min(len(p.Start), len(it.table.Header)+1)), it.table.Header
 	for i := range names {
 		names[i] = p.Variable(i)
+	}
+	if traced := it.tracedColumns(); len(traced) == len(p.Start) && slices.ContainsFunc(names, func(name string) bool {
+		return !slices.Contains(header[traced[0]:], name) // a variable with a quantity's name is x[i] there
+	}) {
+		return traced, nil
 	}
 	matches, err := it.table.Match(names)
 	if err != nil {
@@ -75,11 +97,12 @@ func (it *iterates) read(b *Built, columns []int) ([][]float64, error) {
 	if len(columns) == 0 {
 		return nil, errors.New("no column holds a variable: name them x1, x2, …")
 	}
+	it.table.KeepNotFinite = true // such a point is what the user came about
 	rows, err := it.table.Read(columns)
 	if err != nil {
 		return nil, err
 	}
-	b.noteSkipped(it.path, rows)
+	b.noteReading(it.path, rows)
 	points := make([][]float64, len(rows.Columns[0]))
 	for k := range points {
 		for _, column := range rows.Columns {
@@ -93,7 +116,7 @@ func (it *iterates) read(b *Built, columns []int) ([][]float64, error) {
 // once from any start to learn its variables, and then from the first point,
 // unless the user gave a start for another method.
 func (b *Built) follow(path string, ownStart bool) error {
-	t, err := openTable(path, nil)
+	t, err := openTable(path, "", nil)
 	if err != nil {
 		return fmt.Errorf("--iterates: %w", err)
 	}
@@ -118,6 +141,9 @@ func (b *Built) follow(path string, ownStart bool) error {
 	}
 	if err != nil {
 		return fmt.Errorf("--iterates: %s: %w", it.path, err)
+	}
+	if slices.ContainsFunc(b.Iterates[0], func(v float64) bool { return !number.Finite(v) }) {
+		return fmt.Errorf("--iterates: %s: the first row is the start, and must have a finite number for each variable", it.path)
 	}
 	var start []string
 	for i, v := range b.Iterates[0] {

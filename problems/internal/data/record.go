@@ -17,10 +17,11 @@ var separators = []byte{'\t', ';', ',', '|', spaces, wideSpaces}
 
 // scanner splits text into records.
 type scanner struct {
-	rest      string
-	line      int // of rest, from 1
-	separator byte
-	fields    []string
+	rest         string
+	line         int // of rest, from 1
+	separator    byte
+	fields       []string
+	numberedRows bool // a line that begins as #1 does is no comment
 }
 
 // spreadsheetErrors start with # but are cells, not comments.
@@ -31,6 +32,9 @@ func (s *scanner) commentMark() int {
 	line := strings.TrimLeft(s.rest, " ")
 	mark := len(line) - len(strings.TrimLeft(line, "#%/"))
 	if mark == 0 || line[:mark] == "/" {
+		return 0
+	}
+	if s.numberedRows && len(line) > 1 && line[0] == '#' && unicode.IsDigit(rune(line[1])) {
 		return 0
 	}
 	for _, cell := range spreadsheetErrors {

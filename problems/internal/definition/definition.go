@@ -37,6 +37,7 @@ type Definition struct {
 	Reconstrained bool // by the command line
 
 	Data     string // the path of the file that Columns comes from
+	Sheet    string // of a workbook
 	Columns  map[string][]float64
 	Rows     []int // the data's own numbers for its rows, if some were skipped
 	Notes    []string

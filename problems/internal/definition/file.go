@@ -54,6 +54,7 @@ var fileKeys = []fileKey{
 		return ok && len(d.Residuals) > 0
 	}},
 	{name: "data", wanted: "a file's name in quotes", read: text(func(d *Definition) *string { return &d.Data })},
+	{name: "sheet", wanted: "a sheet's name in quotes", read: text(func(d *Definition) *string { return &d.Sheet })},
 	{name: "sigma", wanted: "a formula in quotes, or a number", read: func(d *Definition, v document.Value) bool {
 		_, isText := v.Text()
 		_, isNumber := v.Number()
@@ -167,7 +168,7 @@ func ReadFile(path string) (*Definition, error) {
 		return nil, err
 	}
 	d, err := parseFile(path, decoded)
-	if err == nil && d.Data != "" && !filepath.IsAbs(d.Data) {
+	if err == nil && d.Data != "" && d.Data != textfile.StandardInput && !filepath.IsAbs(d.Data) {
 		d.Data = filepath.Join(filepath.Dir(path), filepath.FromSlash(d.Data))
 	}
 	return d, err

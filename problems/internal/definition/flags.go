@@ -2,6 +2,7 @@ package definition
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,7 +10,7 @@ import (
 
 // Flags are the values that the command line lays over a definition; problems.Source documents them.
 type Flags struct {
-	Data, X0          string
+	Data, Sheet, X0   string
 	N                 int
 	Params            []string
 	Bounds, SubjectTo []string
@@ -35,6 +36,9 @@ func (d *Definition) With(flags Flags) (*Definition, error) {
 		return nil, fmt.Errorf("--data: %s takes no data", d.Name)
 	}
 	d.X0, d.Data = flags.X0, cmp.Or(flags.Data, d.Data)
+	if d.Sheet = cmp.Or(flags.Sheet, d.Sheet); d.Sheet != "" && d.Data == "" {
+		return nil, errors.New("--sheet goes with --data")
+	}
 	d.Sigma, d.AbsoluteSigma = cmp.Or(flags.Sigma, d.Sigma), d.AbsoluteSigma || flags.AbsoluteSigma
 	d.Likelihood, d.Intervals = d.Likelihood || flags.Likelihood, d.Intervals || flags.Intervals
 	if err := d.addFixed(flags.Fix); err != nil {

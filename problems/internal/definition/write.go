@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"optstep/problems/internal/textfile"
 )
 
 // Write returns the definition as a problem file, with that start.
@@ -33,7 +35,13 @@ func (d *Definition) Write(l Layout, start []float64) string {
 	}
 	columns := mapValues(d.Columns, tomlNumbers)
 	if path, err := filepath.Abs(d.Data); d.Data != "" && err == nil {
+		if d.Data == textfile.StandardInput {
+			path = d.Data
+		}
 		line("data", tomlString(filepath.ToSlash(path)))
+	}
+	if d.Sheet != "" {
+		line("sheet", tomlString(d.Sheet))
 		columns = nil
 	}
 	for _, entry := range []struct {

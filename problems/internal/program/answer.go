@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 )
 
@@ -124,7 +125,7 @@ func flatten(name string, rows []Numbers, count, width int) (values []float64, e
 // answer checks a reply's shapes for n variables.
 func (r *reply) answer(n int) (a *Answer, err error) {
 	a = &Answer{F: math.NaN(), Traceback: r.Traceback}
-	if len(r.Error) > 0 && string(r.Error) != "null" {
+	if !slices.Contains([]string{"", "null", "false", `""`, "0", "[]", "{}"}, string(r.Error)) {
 		if json.Unmarshal(r.Error, &a.Error) != nil || a.Error == "" {
 			a.Error = string(r.Error)
 		}

@@ -45,8 +45,8 @@ const scriptSilence = time.Minute
 func (c *Client) awaitReport(ctx context.Context, p *process) ([]byte, error) {
 	const look, grace = 100 * time.Millisecond, 5 * time.Second
 	began, interrupted := time.Now(), time.Time{}
-	c.heard.Store(&began)
-	ticker := time.NewTicker(look)
+	c.heard.Store(new(began))
+	ticker, watch := time.NewTicker(look), newPauseWatch(look)
 	defer ticker.Stop()
 	for {
 		select {
@@ -64,6 +64,11 @@ func (c *Client) awaitReport(ctx context.Context, p *process) ([]byte, error) {
 				c.addLog(string(l.text)) // from a program that it started
 			}
 		case <-ticker.C:
+			if pause := watch.stopped(); pause > 0 {
+				began = began.Add(pause)
+				c.heard.Store(new(time.Now()))
+				continue
+			}
 			late := time.Since(*c.heard.Load()) > scriptSilence
 			if c.command.Timeout > 0 {
 				late = time.Since(began) > c.command.Timeout

@@ -208,21 +208,28 @@ func (c *Client) ask(ctx context.Context, x []float64, need engine.Need) error {
 // await waits for the answer to the question in hand. If ctx ends first, the question stays open.
 func (c *Client) await(ctx context.Context, p *process) error {
 	patience := c.patience()
-	timeout := time.NewTimer(max(time.Until(c.asked.sent.Add(patience)), 10*time.Millisecond))
-	defer timeout.Stop()
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-timeout.C:
-		return c.abandon(p, fmt.Errorf("the program gave no answer within %v; it must flush its output after each line, and a slow one needs a longer --timeout", patience.Round(time.Millisecond)))
-	case l, open := <-p.lines:
-		return c.receive(p, l, open)
-	case <-p.exited: // a child of it may still hold its output open
+	const tick = 20 * time.Millisecond
+	ticker, watch := time.NewTicker(tick), newPauseWatch(tick)
+	defer ticker.Stop()
+	for {
 		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-ticker.C:
+			if c.asked.sent = c.asked.sent.Add(watch.stopped()); time.Since(c.asked.sent) > patience && len(p.lines) == 0 {
+				const cure = "it must flush its output after each line, and a slow one needs a longer --timeout"
+				return c.abandon(p, fmt.Errorf("the program gave no answer within %v; %s", patience.Round(time.Millisecond), cure))
+			}
 		case l, open := <-p.lines:
+			c.asked.sent = c.asked.sent.Add(watch.stopped())
 			return c.receive(p, l, open)
-		case <-time.After(time.Second):
-			return c.receive(p, line{}, false)
+		case <-p.exited: // a child of it may still hold its output open
+			select {
+			case l, open := <-p.lines:
+				return c.receive(p, l, open)
+			case <-time.After(time.Second):
+				return c.receive(p, line{}, false)
+			}
 		}
 	}
 }

@@ -5,9 +5,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"os"
 	"strings"
 	"unicode/utf8"
 
@@ -19,39 +16,6 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
-
-// MaxDataBytes is the limit on a data or matrix file.
-const MaxDataBytes = 1 << 30
-
-// Read returns a file's bytes, refusing one of more than limit before it is read.
-func Read(path string, limit int64) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		if errors.Is(err, fs.ErrNotExist) {
-			return nil, fmt.Errorf("%s: there is no such file; check the name and the folder", path)
-		}
-		return nil, err
-	}
-	defer func() { _ = file.Close() }() // it was only read
-	tooLarge := fmt.Errorf("%s is past the limit of %d MB for such a file; use a part of it, or give the function as a program with --exec", path, limit>>20)
-	var content bytes.Buffer
-	if info, err := file.Stat(); err == nil {
-		if info.IsDir() {
-			return nil, fmt.Errorf("%s is a folder: name a file", path)
-		}
-		if info.Size() > limit {
-			return nil, tooLarge
-		}
-		content.Grow(int(info.Size()) + bytes.MinRead)
-	}
-	if _, err := content.ReadFrom(io.LimitReader(file, limit+1)); err != nil {
-		return nil, err
-	}
-	if int64(content.Len()) > limit {
-		return nil, tooLarge
-	}
-	return content.Bytes(), nil
-}
 
 var marks = []struct {
 	prefix   string
@@ -75,7 +39,7 @@ var codePages = []encoding.Encoding{
 func Decode(content []byte, expected ...string) (string, error) {
 	for _, magic := range []string{"PK\x03\x04", "\xd0\xcf\x11\xe0", "\x1f\x8b", "%PDF"} {
 		if bytes.HasPrefix(content, []byte(magic)) {
-			return "", errors.New("this is a spreadsheet, a document or an archive, not text: unpack it or save it as CSV")
+			return "", errors.New("this is a spreadsheet, a document or an archive, not text: unpack it, or save it as CSV or .xlsx")
 		}
 	}
 	if source := detect(content, expected); source != nil {

@@ -12,13 +12,18 @@ import (
 	"optstep/tui/internal/debugger"
 	"optstep/tui/internal/panel"
 	"optstep/tui/internal/plot"
+	"optstep/tui/internal/text"
 )
 
 // act carries out a command that concerns the screen.
 func (d *dashboard) act(name, args string) (tea.Cmd, error) {
 	switch name {
 	case "quit":
-		return tea.Quit, nil
+		if d.scene == nil || d.scene.Unsaved == 0 || d.warned || d.task != nil {
+			return tea.Quit, nil
+		}
+		d.warned = true
+		d.message = plot.Span{Role: plot.Warning, Text: text.Count(d.scene.Unsaved, "fork") + " not saved: q again quits, and :save FILE keeps all."}
 	case "help":
 		return nil, d.help(args)
 	case "play":

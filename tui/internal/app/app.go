@@ -60,7 +60,8 @@ type Model struct {
 	theme         *plot.Theme
 	screen        screen
 	watched       bool
-	err           error // why the program had to end
+	suspend       func() // nil unless the terminal is this process's own
+	err           error  // why the program had to end
 }
 
 // New returns the program's model. Its work ends with ctx, or at Close.
@@ -149,6 +150,11 @@ func (m *Model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		switch msg.String() {
 		case "ctrl+c":
 			return m, tea.Quit
+		case "ctrl+z":
+			if m.suspend != nil {
+				m.suspend()
+			}
+			return m, nil
 		case "ctrl+l":
 			return m, tea.ClearScreen
 		}

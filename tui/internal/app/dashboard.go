@@ -30,6 +30,7 @@ type dashboard struct {
 
 	focus, page *panel.Panel
 	zoomed      bool
+	warned      bool // the last command was a quit that would lose work
 	scrolls     map[*panel.Panel]int
 	view        scene.View
 	player      player
@@ -206,6 +207,7 @@ func (d *dashboard) press(key tea.KeyPressMsg) tea.Cmd {
 // execute carries out a line: here if it concerns the screen, else on the worker.
 func (d *dashboard) execute(line string) tea.Cmd {
 	command, args, err := debugger.Lookup(line)
+	d.warned = d.warned && err == nil && command.Name == "quit"
 	var cmd tea.Cmd
 	switch {
 	case err != nil:

@@ -31,6 +31,7 @@ func Run(ctx context.Context, options Options) error {
 	program := tea.NewProgram(model, programOptions...)
 	// Quitting, unlike cancelling the program, restores the terminal in good order.
 	defer context.AfterFunc(ctx, program.Quit)()
+	model.suspend = controlJob(model.ctx, program)
 	_, err := program.Run()
 	select {
 	case <-model.Close():

@@ -80,6 +80,9 @@ func (s *Session) save(ctx context.Context, args string) error {
 		path += ".optstep"
 	}
 	if err = s.Abilities.Save(ctx, s, path, replace); err == nil {
+		for _, b := range s.Branches {
+			b.saved = true
+		}
 		s.say("saved " + path)
 	}
 	return err

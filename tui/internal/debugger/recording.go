@@ -136,7 +136,7 @@ func (r *recording) restore(onLog func(string)) (s *Session, err error) {
 }
 
 func (s *Session) restoreBranch(saved savedBranch) (err error) {
-	b := &Branch{Label: saved.Label, ForkedAt: saved.ForkedAt, params: saved.Params, start: saved.Start}
+	b := &Branch{Label: saved.Label, ForkedAt: saved.ForkedAt, params: saved.Params, start: saved.Start, saved: true}
 	if saved.Parent < 0 || saved.Parent > len(s.Branches) || saved.Parent == 0 && saved.ForkedAt != 0 || b.start != nil && len(b.start) != len(s.loaded.Problem.Start) {
 		return errDamaged
 	}

@@ -10,6 +10,7 @@ import (
 	"optstep/engine"
 	"optstep/problems"
 	"optstep/tui/internal/report"
+	"optstep/tui/internal/text"
 )
 
 // Branch is one run, with the problem that it solves.
@@ -25,6 +26,7 @@ type Branch struct {
 	Diagnosis *report.Diagnosis
 	Profile   *Profile // likewise, once one has been asked for
 
+	saved  bool                  // it is in a recording
 	flags  engine.Settings       // those from the command line
 	params map[string]float64    // changed from the parent's
 	start  []float64             // if a branch with no parent has its own
@@ -186,4 +188,12 @@ func (b *Branch) step(ctx context.Context, k int) (*engine.Step, error) {
 		return nil, err
 	}
 	return engine.Between(from, to), nil
+}
+
+// Unsaved counts the forks that are in no recording, if the session can save one.
+func (s *Session) Unsaved() (count int) {
+	for _, b := range s.Branches {
+		count += text.Truth(b.Parent != nil && !b.saved && b.flags == nil && s.Abilities.Save != nil)
+	}
+	return count
 }

@@ -85,8 +85,10 @@ func walk(t *rapid.T, s *Session, straight *Session) {
 		if got, want := bits(s.Branch(), s.Cursor.K), bits(straight.Branch(), s.Cursor.K); got != want {
 			t.Fatalf("iteration %d is\n%s\nwant\n%s", s.Cursor.K, got, want)
 		}
-		straight.Cursor = s.Cursor
-		if got, want := state(s), state(straight); got != want && s.loaded.Problem.Prepare == nil { // what a program is asked only for a look is not recorded
+		if straight.Cursor = s.Cursor; s.loaded.Problem.Prepare != nil { // a look would ask the program for more
+			continue
+		}
+		if got, want := state(s), state(straight); got != want {
 			t.Fatalf("at %v there is\n%s\nwant\n%s", s.Cursor, got, want)
 		}
 	}

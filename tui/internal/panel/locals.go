@@ -19,7 +19,7 @@ var locals = Panel{
 }
 
 func drawLocals(s *scene.Scene, c *Canvas) {
-	const firstWidth, width = 13, 10
+	const firstWidth, width = 14, 10
 	n := len(s.Point.X)
 	footer := []plot.Span{{Text: "f " + text.Digits(s.Point.F, 10)}}
 	if multipliers := s.Locals["multipliers"]; multipliers.Applies {

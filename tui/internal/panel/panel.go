@@ -51,9 +51,9 @@ func (c *Canvas) roomy() bool { return c.W >= 70 && c.H >= 17 }
 func All() []*Panel {
 	return []*Panel{
 		&fit, &path, &algorithm,
-		&convergence, &profile, &display, &residuals, &region, &errorBounds, &ritz, &plainError,
+		&convergence, &profile, &display, &residuals, &singular, &region, &errorBounds, &ritz, &plainError,
 		&constraints, &merit, &activeSet, &sparsity, &rates, &pattern,
-		&stepSize, &hessian, &matrix, &singular, &lineSearch,
+		&stepSize, &hessian, &matrix, &lineSearch,
 		&locals, &branches, &programLog, &iterations, &narrative,
 	}
 }
@@ -76,12 +76,16 @@ func For(s *scene.Scene) []*Panel {
 		plots, idle = slices.Delete(plots, 1, 2), slices.Insert(idle, 0, &path)
 	}
 	panels := slices.Concat(plots, idle, texts)
-	// Inside a search, and before there is a step to plot, φ(α) takes the place of the step sizes.
 	step, search := slices.Index(panels, &stepSize), slices.Index(panels, &lineSearch)
-	if step >= 0 && search >= 0 && (s.Inside && (s.Direction() != nil || s.Trials() != nil) || s.Last == 0 && s.Traits.SearchesLine) {
+	if step >= 0 && search >= 0 && searchComesFirst(s) {
 		panels[step], panels[search] = panels[search], panels[step]
 	}
 	return panels
+}
+
+// searchComesFirst reports whether φ(α) takes the place of the step sizes: inside a search, and before there is a step to plot.
+func searchComesFirst(s *scene.Scene) bool {
+	return s.Inside && (s.Direction() != nil || s.Trials() != nil) || s.Last == 0 && s.Traits.SearchesLine
 }
 
 // eventPanels says where each kind of event is best seen: the first that the run has. For the rest it is the picture.

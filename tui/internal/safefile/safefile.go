@@ -2,6 +2,8 @@
 package safefile
 
 import (
+	"cmp"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -43,7 +45,7 @@ func Write(path string, replace bool, fill func(io.Writer) error) error {
 }
 
 func write(path string, fill func(io.Writer) error) error {
-	mode := fs.FileMode(0o644)
+	var mode fs.FileMode // of the file that is replaced
 	if info, err := os.Stat(path); err == nil {
 		if mode = info.Mode(); !mode.IsRegular() { // a device or a pipe must not be replaced
 			return writeThrough(path, fill)
@@ -52,7 +54,8 @@ func write(path string, fill func(io.Writer) error) error {
 			return err
 		}
 	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".optstep-*")
+	// Unlike os.CreateTemp, this leaves a new file's mode to the umask.
+	file, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".optstep-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, cmp.Or(mode.Perm(), 0o666))
 	if err != nil {
 		return err
 	}
@@ -61,11 +64,20 @@ func write(path string, fill func(io.Writer) error) error {
 		_ = file.Close()
 		return err
 	}
-	_ = file.Chmod(mode.Perm()) // some file systems have no modes
+	if mode != 0 {
+		_ = file.Chmod(mode.Perm()) // some file systems have no modes
+	}
 	if err := errors.Join(file.Sync(), file.Close()); err != nil {
 		return err
 	}
-	return os.Rename(file.Name(), path)
+	if err := os.Rename(file.Name(), path); err != nil {
+		return err
+	}
+	// The new name is on disk only once its folder is. Not every system can sync one.
+	if folder, err := os.Open(filepath.Dir(path)); err == nil {
+		_ = errors.Join(folder.Sync(), folder.Close())
+	}
+	return nil
 }
 
 func writeThrough(path string, fill func(io.Writer) error) error {

@@ -47,6 +47,7 @@ type Scene struct {
 
 	Branches    []*debugger.Branch
 	Current     int
+	Unsaved     int // of them
 	Displays    []string
 	Breakpoints []debugger.Breakpoint
 	Hits        []debugger.Hit
@@ -127,6 +128,7 @@ func (o *Observer) Glance(ctx context.Context, session *debugger.Session, view V
 		*o = Observer{root: session.Branches[0], requests: o.requests, disagreements: map[*debugger.Branch]string{}}
 	}
 	s.VariableProfile, s.Point, s.Floor = b.Profile, s.Now.Point(), o.floors[floorKeyOf(&s)]
+	s.Unsaved = session.Unsaved()
 	s.Listing, s.Line = s.Now.Listing()
 	if err := readAtOnce(ctx, &s); err != nil {
 		return s, err

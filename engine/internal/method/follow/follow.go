@@ -2,6 +2,8 @@
 package follow
 
 import (
+	"math"
+
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/kkt"
 	"optstep/engine/internal/linalg"
@@ -39,6 +41,10 @@ func (follower) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	}
 	if env.K+1 >= len(env.Iterates) {
 		return at, core.NewStop(core.LastIterate, "the recorded points end here")
+	}
+	if x := env.Iterates[env.K+1]; !linalg.AllFinite(x) {
+		env.Emit(core.Note{Of: core.StepAccepted, Text: core.Say("The solver moved to %v, which is not finite.", x)})
+		return core.Point{X: x, F: math.NaN(), Measure: math.NaN()}, nil
 	}
 	next := env.Evaluate(env.Iterates[env.K+1])
 	s := linalg.Sub(next.X, at.X)

@@ -51,7 +51,7 @@ func TestEverySolverLiesBetweenCauchyAndExact(t *testing.T) {
 		if cauchy > -slope*min(radius, slope/size)/2+1e-12 {
 			t.Fatalf("the Cauchy point gives only %g", cauchy)
 		}
-		for name, solve := range map[string]Solver{"dogleg": Dogleg, "steihaug": Steihaug} {
+		for name, solve := range map[string]Solver{"dogleg": dogleg, "steihaug": Steihaug} {
 			if p := solve(env, m, radius).p; linalg.Norm(p) > radius*(1+1e-12) || !(m.value(p) <= cauchy+1e-10 && m.value(p) >= exact-1e-10) {
 				t.Fatalf("%s gives %g, outside [%g, %g]", name, m.value(p), exact, cauchy)
 			}
