@@ -405,9 +405,9 @@ func byF(a, b vec) int { return cmp.Compare(plainF(a), plainF(b)) }
 // The direct searches begin with steps of 0.25.
 func onSimplex(move func(v []vec) []vec) stepper {
 	var v []vec
-	return func(x vec) vec {
+	return func(vec) vec {
 		if v == nil {
-			x = vec{1.3, -0.9} // the first iterate is the best vertex, not the start
+			x := vec{1.3, -0.9} // the first iterate is the best vertex, not the start
 			v = slices.SortedFunc(slices.Values([]vec{x, x.plus(0.25, vec{1, 0}), x.plus(0.25, vec{0, 1})}), byF)
 		}
 		v = slices.SortedStableFunc(slices.Values(move(v)), byF)

@@ -2,16 +2,14 @@ package cli
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
+	runtimedebug "runtime/debug"
 
 	"github.com/spf13/cobra"
 
 	"optstep/tui/internal/classroom"
 	"optstep/tui/internal/lesson"
-	"optstep/tui/internal/progress"
 )
 
 const defaultClassDir = "optstep-class"
@@ -48,6 +46,9 @@ func newServe(c *console) *cobra.Command {
 				c.say("Only this machine can connect, under any name. For a class, add --code WORD or --roster FILE, and --listen :2222.")
 			}
 			c.stopIsSuccess = true
+			if os.Getenv("GOMEMLIMIT") == "" { // a full class holds about half of this, and would else leave as much again as garbage
+				runtimedebug.SetMemoryLimit(1000 << 20)
+			}
 			return server.Serve(cmd.Context())
 		},
 	}
@@ -58,27 +59,5 @@ func newServe(c *console) *cobra.Command {
 	flags.StringVar(&config.Code, "code", "", "a word with which students join")
 	flags.StringVar(&config.Teacher, "teacher", "", "the public key that opens the teacher's table")
 	flags.StringVar(&folder, "lessons", "", lessonsUsage)
-	return cmd
-}
-
-func newGrades(c *console) *cobra.Command {
-	var dir string
-	cmd := &cobra.Command{
-		Use:     "grades",
-		Short:   "Write a class's progress as CSV",
-		Example: "  optstep grades --dir class > grades.csv",
-		Args:    cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
-			journal, err := progress.Read(dir)
-			if errors.Is(err, fs.ErrNotExist) {
-				return fmt.Errorf("--dir: %s holds no class; give the folder that 'optstep serve' was given", dir)
-			}
-			if err != nil {
-				return err
-			}
-			return journal.WriteGrades(c.out)
-		},
-	}
-	cmd.Flags().StringVar(&dir, "dir", defaultClassDir, "the class's folder")
 	return cmd
 }

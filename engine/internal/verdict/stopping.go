@@ -108,9 +108,7 @@ func (j Judge) Test(f *core.Frame, p *Progress) *core.Stop {
 	switch size := linalg.Norm(f.X); {
 	case j.Solver() != nil && (linalg.Finite(f.F) || len(j.Problem.Iterates) > 1): // it ends where it ended
 	case !linalg.Finite(f.F) && f.K > 0 && !linalg.AllFinite(f.X):
-		stop := core.NewStop(core.NotFiniteValue, "the solver's iterate {k:whole} is not finite", float64(f.K))
-		stop.NotFiniteAt = f.X
-		return stop
+		return core.NewStop(core.NotFiniteValue, "the solver's iterate {k:whole} is not finite", float64(f.K))
 	case !linalg.Finite(f.F):
 		stop := core.NewStop(core.NotFiniteValue, "f is {f} at the start", f.F)
 		stop.NotFiniteAt = f.X

@@ -14,27 +14,29 @@ import (
 	"optstep/problems/internal/textfile"
 )
 
-// openTable reads a file of numbers and finds its layout. sheet picks one of a workbook.
-func openTable(path, sheet string, wanted []string) (t *data.Table, err error) {
+// tableFile finds the layout of a file of numbers, given the names that are wanted of it.
+type tableFile func(wanted []string) (*data.Table, error)
+
+// readTable reads such a file. sheet picks one of a workbook.
+func readTable(path, sheet string) (tableFile, error) {
 	content, err := textfile.Read(path, textfile.MaxDataBytes)
-	if err != nil {
-		return nil, err
-	}
-	var text string
-	switch {
-	case data.IsWorkbook(content):
-		t, err = data.OpenWorkbook(content, sheet, wanted)
-	case sheet != "":
-		err = errors.New("--sheet is for an Excel workbook, and this is none")
-	default:
-		if text, err = textfile.Decode(content, wanted...); err == nil {
-			t, err = data.Open(text, wanted)
+	return func(wanted []string) (t *data.Table, err error) {
+		var text string
+		switch {
+		case data.IsWorkbook(content):
+			t, err = data.OpenWorkbook(content, sheet, wanted)
+		case sheet != "":
+			err = errors.New("--sheet is for an Excel workbook, and this is none")
+		default:
+			if text, err = textfile.Decode(content, wanted...); err == nil {
+				t, err = data.Open(text, wanted)
+			}
 		}
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return t, nil
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+		return t, nil
+	}, err
 }
 
 // readData reads the columns that the formulas name.
@@ -49,7 +51,11 @@ func (b *Built) readData() error {
 	if err != nil {
 		return err
 	}
-	t, err := openTable(b.Data, b.Sheet, wanted)
+	open, err := readTable(b.Data, b.Sheet)
+	if err != nil {
+		return b.Fail("data", err)
+	}
+	t, err := open(wanted)
 	if err != nil {
 		return b.Fail("data", err)
 	}

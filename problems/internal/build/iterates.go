@@ -116,7 +116,11 @@ func (it *iterates) read(b *Built, columns []int) ([][]float64, error) {
 // once from any start to learn its variables, and then from the first point,
 // unless the user gave a start for another method.
 func (b *Built) follow(path string, ownStart bool) error {
-	t, err := openTable(path, "", nil)
+	open, err := readTable(path, "")
+	if err != nil {
+		return fmt.Errorf("--iterates: %w", err)
+	}
+	t, err := open(nil)
 	if err != nil {
 		return fmt.Errorf("--iterates: %w", err)
 	}
@@ -134,6 +138,11 @@ func (b *Built) follow(path string, ownStart bool) error {
 	}
 	if err := sketch.compile(); err != nil {
 		return err
+	}
+	if names := sketch.Whole.Variables; len(names) > 0 && len(names) <= 50 { // they tell a header from a title or from units
+		if named, err := open(names); err == nil && named.Matched == len(names) {
+			it.table = named
+		}
 	}
 	columns, err := it.columnsFor(sketch.Whole)
 	if err == nil {

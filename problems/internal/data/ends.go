@@ -12,7 +12,8 @@ import (
 // the header again, a footer, or the start of another table.
 func (r *reading) interruption(written, cells []string, line int, afterBlank bool) bool {
 	used := func(c column) bool { return readable(cellAt(cells, c.index)) }
-	if slices.ContainsFunc(r.columns, used) && len(cells) >= r.required || !slices.ContainsFunc(written, isText) || summaryLabel(written) != "" {
+	sentence := afterBlank && count(written, isText) > count(written, readable)
+	if slices.ContainsFunc(r.columns, used) && len(cells) >= r.required && !sentence || !slices.ContainsFunc(written, isText) || summaryLabel(written) != "" {
 		return false
 	}
 	if !afterBlank && r.Named && slices.Equal(tidyHeader(written, r.body.separator), r.written) {

@@ -154,11 +154,11 @@ func tryHeader(s scanner, wanted []string) *layout {
 	// comes after the fit of the rows; of equal guesses the first stands.
 	truth := number.Truth[int]
 	guess.Matched = len(matched)
-	guess.score = [7]int{truth(fitting > 0 && len(matched) > 0), len(matched), truth(direct), numeric, truth(guess.Named && numbers == 0), truth(mark == 0)}
+	guess.score = [7]int{truth(fitting > 0 && len(matched) > 0), len(matched), truth(direct), numeric, truth(guess.Named && numbers == 0), truth(mark == 0), min(fitting, 3)}
 	if len(matched) == 0 { // the line next above the numbers, rather than a title above that or their own first row
 		guess.score[4], guess.score[5] = -guess.body.line, truth(guess.Named && !guess.rowNames)
+		guess.score[6] = -len(guess.guesses)
 	}
-	guess.score[6] = -len(guess.guesses)
 	return guess
 }
 

@@ -34,6 +34,11 @@ func (d *dashboard) act(name, args string) (tea.Cmd, error) {
 		d.view.OtherZoom, d.view.Window = !d.view.OtherZoom, plot.Window{}
 	case "map":
 		return nil, d.moveMap(args)
+	case "say", "ask":
+		if d.stage == nil {
+			return nil, errors.New(name + " is for a teacher who is leading a class")
+		}
+		d.stage.Say("", args)
 	case "basins":
 		return nil, d.toggleBasins()
 	case "command":

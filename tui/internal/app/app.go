@@ -3,6 +3,7 @@ package app
 
 import (
 	"context"
+	"io"
 	"sync"
 
 	tea "charm.land/bubbletea/v2"
@@ -36,11 +37,17 @@ type Options struct {
 	Pace func(context.Context) (context.Context, func())
 	// Mirror, if set, lets someone else watch.
 	Mirror Mirror
+	// Stage, if set, is the class's. With Leads this screen is shown on it; otherwise it is followed.
+	Stage *Stage
+	Leads bool
+	// Terminal is where the program writes. A follower draws on it directly.
+	Terminal io.Writer
 }
 
 // Mirror takes copies of the screen while it is watched, which the user is told in its first line.
 type Mirror interface {
-	Watched() bool
+	// Watched returns the room that the watcher has, or 0 by 0 if there is none.
+	Watched() (width, height int)
 	Show(screen string)
 }
 
@@ -58,8 +65,10 @@ type Model struct {
 	workers       sync.WaitGroup
 	width, height int
 	theme         *plot.Theme
+	background    plot.Background
 	screen        screen
 	watched       bool
+	follower      follower
 	suspend       func() // nil unless the terminal is this process's own
 	err           error  // why the program had to end
 }
@@ -115,12 +124,20 @@ func (m *Model) leaveDashboard() {
 // debug opens the dashboard on a session, with a lesson's task if there is one.
 func (m *Model) debug(session *debugger.Session, t *task) tea.Cmd {
 	m.leaveDashboard()
+	return m.openDashboard(session, t)
+}
+
+// openDashboard is debug, but leaves the work of the screen before it alone.
+func (m *Model) openDashboard(session *debugger.Session, t *task) tea.Cmd {
 	session.Abilities = m.options.Abilities
 	d := newDashboard(m, session)
 	if d.worker.pace = m.options.Pace; t != nil {
 		d.task, d.name, d.worker.judge = t, t.lesson.Title, t.judge
-		d.worker.view.Mystery = t.withhold() != nil
-		session.Abilities.Open, session.Abilities.Withhold = nil, t.withhold
+		d.worker.view.Mystery = t.mystery()
+		session.Abilities.Open, session.Abilities.Withhold, session.Abilities.Permit = nil, t.withhold, t.permit
+	}
+	if m.options.Leads {
+		d.stage, d.worker.stage = m.options.Stage, m.options.Stage
 	}
 	if m.options.First != "" {
 		d.submit(m.options.First)
@@ -136,63 +153,93 @@ func (m *Model) debug(session *debugger.Session, t *task) tea.Cmd {
 
 // Update implements tea.Model.
 func (m *Model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
-	m.watched = m.options.Mirror != nil && m.options.Mirror.Watched()
+	if m.options.Mirror != nil {
+		width, _ := m.options.Mirror.Watched()
+		m.watched = width > 0
+	}
+	cmd := m.update(msg)
+	return m, tea.Batch(cmd, m.keepUp())
+}
+
+func (m *Model) update(msg tea.Msg) tea.Cmd {
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
 		if msg.Width > 0 && msg.Height > 0 { // a terminal that does not know its size says 0
 			m.width, m.height = min(msg.Width, maxWidth), min(msg.Height, maxHeight)
 		}
 	case tea.BackgroundColorMsg:
-		if m.theme = plot.NewTheme(plot.Light); msg.IsDark() {
-			m.theme = plot.NewTheme(plot.Dark)
+		if m.background = plot.Light; msg.IsDark() {
+			m.background = plot.Dark
 		}
+		m.theme = plot.NewTheme(m.background)
+	case tea.ColorProfileMsg:
+		m.follower.profile = msg.Profile
 	case tea.KeyPressMsg:
 		switch msg.String() {
 		case "ctrl+c":
-			return m, tea.Quit
+			return tea.Quit
 		case "ctrl+z":
 			if m.suspend != nil {
 				m.suspend()
 			}
-			return m, nil
+			return nil
 		case "ctrl+l":
-			return m, tea.ClearScreen
+			m.follower.size = [2]int{}
+			return tea.ClearScreen
 		}
 	case newsMsg: // a dashboard keeps listening while the picker covers it
-		return m, msg.to.update(msg)
+		return msg.to.update(msg)
 	}
-	return m, m.screen.update(msg)
+	if cmd, taken := m.follow(msg); taken {
+		return cmd
+	}
+	return m.screen.update(msg)
 }
 
 // The largest screen that is drawn; a larger terminal has a margin.
 const maxWidth, maxHeight = 500, 200
 
-// grid returns a blank screen, less the line that says that it is watched.
+// grid returns a blank screen, less what the class takes of it.
 func (m *Model) grid() plot.Area {
-	_, own := m.grids()
+	_, own := m.grids(m.width, m.height)
 	return own
 }
 
-func (m *Model) grids() (whole, own plot.Area) {
-	whole = plot.NewGrid(m.width, m.height, m.options.ASCII)
-	if !m.watched {
-		return whole, whole
+func (m *Model) grids(width, height int) (whole, own plot.Area) {
+	whole = plot.NewGrid(width, height, m.options.ASCII)
+	if own = whole; m.watched {
+		whole.Print(0, 0, plot.Selected, " The teacher is watching your screen. ")
+		own = whole.Rows(1, 0)
 	}
-	whole.Print(0, 0, plot.Selected, " The teacher is watching your screen. ")
-	return whole, whole.Rows(1, 0)
+	if m.options.Leads {
+		return whole, m.options.Stage.drawLeading(own)
+	}
+	return whole, m.drawNotices(own)
+}
+
+func (m *Model) render(width, height int) string {
+	whole, own := m.grids(width, height)
+	if m.screen != nil {
+		m.screen.draw(own)
+	}
+	return whole.Render(m.theme)
 }
 
 // View implements tea.Model.
 func (m *Model) View() tea.View {
-	whole, own := m.grids()
-	if m.screen != nil {
-		m.screen.draw(own)
-	}
-	view := tea.NewView(whole.Render(m.theme))
-	if m.watched {
-		m.options.Mirror.Show(view.Content)
-	}
+	view := tea.NewView("")
 	view.AltScreen, view.MouseMode = true, tea.MouseModeCellMotion
+	if m.follower.following {
+		if m.watched {
+			m.options.Mirror.Show("\n\n They are following you.")
+		}
+		return view
+	}
+	if m.watched { // drawn for the watcher's room, so that all of it is seen, and first, so that clicks meet the student's own
+		width, height := m.options.Mirror.Watched()
+		m.options.Mirror.Show(m.render(min(m.width, width), min(m.height, height)))
+	}
+	view.Content = m.render(m.width, m.height)
 	return view
 }
 

@@ -31,7 +31,7 @@ func (c *Course) record() progress.Student {
 // unsolved returns the lesson's first unsolved task from there on, or −1.
 func (c *Course) unsolved(l *lesson.Lesson, from int) int {
 	for i := from; i < len(l.Tasks); i++ {
-		if !c.record().On(l.Place(i)).Solved {
+		if work := c.record().On(l.Place(i)); !work.Solved && !work.Unmarked {
 			return i
 		}
 	}
@@ -84,7 +84,14 @@ func (m *Model) showSyllabus(trouble string) {
 				s.menu.at++
 			}
 		}
-		s.menu.items = append(s.menu.items, engine.Term{Name: fmt.Sprintf("%s %2d. %s", mark, i+1, l.Title), Summary: l.Summary})
+		summary := l.Summary
+		if a, assigned := c.record().Homework(l.Name); assigned {
+			summary = "homework, due " + a.Due.Format("2 Jan 15:04")
+		}
+		if c.record().Score(l.Name).Unmarked > 0 && c.unsolved(l, 0) < 0 {
+			mark = " … "
+		}
+		s.menu.items = append(s.menu.items, engine.Term{Name: fmt.Sprintf("%s %2d. %s", mark, i+1, l.Title), Summary: summary})
 	}
 	s.menu.items = append(s.menu.items, engine.Term{Name: "        Explore", Summary: "debug any problem from the catalog, or a formula of your own"})
 	m.screen = s

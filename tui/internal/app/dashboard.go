@@ -21,7 +21,8 @@ type dashboard struct {
 	close  context.CancelFunc
 	worker *worker
 	name   string
-	task   *task // nil outside a lesson
+	task   *task  // nil outside a lesson
+	stage  *Stage // nil unless a class follows this screen
 
 	scene   *scene.Scene // nil until the first iterate is computed
 	running string       // the command in hand
@@ -96,7 +97,9 @@ func (d *dashboard) update(msg tea.Msg) (cmd tea.Cmd) {
 	case tea.MouseMotionMsg:
 		cmd = d.click(msg.Mouse(), false)
 	}
-	d.requestView()
+	if d.requestView(); d.stage != nil {
+		d.stage.publish(d)
+	}
 	return cmd
 }
 
@@ -155,7 +158,7 @@ func (d *dashboard) requestView() {
 		return
 	}
 	d.view.PathWidth, d.view.PathHeight = 0, 0
-	d.view.Mystery = d.task != nil && d.task.withhold() != nil
+	d.view.Mystery = d.task.mystery()
 	slots, _ := d.arrange(d.app.grid())
 	for _, slot := range slots {
 		if slot.panel.Name == "path" {
@@ -214,6 +217,8 @@ func (d *dashboard) execute(line string) tea.Cmd {
 	case command.Name == "open" && args == "" && d.app.options.Load != nil && d.task == nil:
 		d.pause()
 		d.app.screen = newPicker(d.app, d)
+	case command.Name == "ask" && d.stage != nil: // it needs the session
+		d.submit(line)
 	case command.OnScreen():
 		cmd, err = d.act(command.Name, args)
 	default:

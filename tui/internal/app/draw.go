@@ -77,7 +77,9 @@ func (d *dashboard) drawPanels(screen plot.Area) (hidden int) {
 			title += " · " + text.Line(formula[:min(len(formula), 1000)])
 		}
 		canvas := &panel.Canvas{Area: slot.area.Box(title, slot.panel == d.focus), Scroll: d.scrolls[slot.panel]}
-		if canvas.W > 0 && canvas.H > 0 {
+		if d.task.hides(slot.panel) {
+			canvas.Notice("Hidden until you have answered.")
+		} else if canvas.W > 0 && canvas.H > 0 {
 			slot.panel.Draw(d.scene, canvas)
 		}
 		d.scrolls[slot.panel] = canvas.Scroll
@@ -107,7 +109,7 @@ func (d *dashboard) hints(paged bool) []hint {
 	if d.task == nil && d.app.options.Course != nil {
 		hints = append(hints, hint{"L", "lessons", 1})
 	}
-	if !d.view.Mystery {
+	if d.task == nil || d.task.withhold() == nil {
 		hints = append(hints, hint{"w", "why", 0})
 	}
 	if hints = append(hints, hint{"f", "fork", 4}); d.scene != nil && len(d.scene.Branches) > 1 {

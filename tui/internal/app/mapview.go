@@ -101,6 +101,9 @@ func (d *dashboard) toggleBasins() error {
 	if d.scene == nil {
 		return nil
 	}
+	if d.task != nil && d.task.withhold() != nil {
+		return d.task.withhold()
+	}
 	if d.scene.Problem().Prepare != nil {
 		return errors.New("basins takes a thousand runs, too many for another program; restarts tries a few")
 	}

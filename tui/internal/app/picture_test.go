@@ -32,7 +32,7 @@ func TestPicture(t *testing.T) {
 	if _, err := screen.WriteString(strings.ReplaceAll(v.View().Content, "\n", "\r\n")); err != nil {
 		t.Fatal(err)
 	}
-	if err := os.WriteFile("../../../docs/screen.svg", []byte(picture(screen)), 0o644); err != nil {
+	if err := os.WriteFile("../../../docs/screen.svg", []byte(drawn(screen)), 0o644); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -40,7 +40,7 @@ func TestPicture(t *testing.T) {
 const cellWidth, cellHeight = 9, 18
 
 // picture gives each character its own place, and draws Braille as dots, so that no font can spoil it.
-func picture(screen *vt.Emulator) string {
+func drawn(screen *vt.Emulator) string {
 	hex := func(c color.Color) string {
 		r, g, b, _ := cmp.Or(c, color.Color(color.Gray{0xd8})).RGBA()
 		return fmt.Sprintf("#%02x%02x%02x", r>>8, g>>8, b>>8)

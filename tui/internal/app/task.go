@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,7 +14,10 @@ import (
 
 	"optstep/tui/internal/debugger"
 	"optstep/tui/internal/lesson"
+	"optstep/tui/internal/panel"
 	"optstep/tui/internal/plot"
+	"optstep/tui/internal/progress"
+	"optstep/tui/internal/text"
 )
 
 // task is the part of a lesson that a dashboard is showing.
@@ -53,15 +57,62 @@ func (m *Model) openTask(l *lesson.Lesson, number int) tea.Cmd {
 	return m.debug(session, &task{Posed: posed, course: c, lesson: l, number: number, typed: newField("")})
 }
 
-func (t *task) solved() bool { return t.course.record().On(t.lesson.Place(t.number)).Solved }
+func (t *task) work() progress.Work { return t.course.record().On(t.lesson.Place(t.number)) }
+
+func (t *task) solved() bool { return t.work().Solved }
+
+// committed reports whether the student has had an answer marked. Homework is not, until it is due.
+func (t *task) committed() bool { return len(t.work().Marked) > 0 }
+
+// blind reports whether a prediction is awaited, and mystery whether a diagnosis is.
+func (t *task) blind() bool   { return t != nil && t.Kind == lesson.Predict && !t.committed() }
+func (t *task) mystery() bool { return t != nil && t.Kind == lesson.Diagnose && !t.committed() }
+
+// hides reports whether a panel would give the answer away.
+func (t *task) hides(p *panel.Panel) bool { return t.blind() && slices.Contains(t.Hidden(), p.Name) }
+
+func (t *task) permit(command *debugger.Command) (int, error) {
+	if !t.blind() {
+		return 0, nil
+	}
+	horizon, refusal := t.Permit(command)
+	if t.work().Unmarked {
+		refusal = errors.New("not before this homework is due")
+	}
+	return horizon, refusal
+}
+
+// homework says how the task stands as homework, or is empty.
+func (t *task) homework() string {
+	a, assigned := t.course.record().Homework(t.lesson.Name)
+	if !assigned {
+		return ""
+	}
+	work, words := t.work(), "Homework, due "+a.Due.Format("2 Jan 15:04")
+	switch {
+	case work.Late:
+		words += "; yours was late"
+	case work.Unmarked:
+		words += "; handed in"
+	case work.Submitted > 0:
+		words += "; yours was " + map[bool]string{true: "right", false: "wrong"}[work.Solved]
+	}
+	if a.Attempts > 0 && !work.Solved {
+		words += "; " + text.Count(max(0, a.Attempts-work.Submitted), "attempt") + " left"
+	}
+	return words + "."
+}
 
 // bySession reports whether the answer is the state of the debugger, rather than typed or chosen.
 func (t *task) bySession() bool { return t.Kind == lesson.Find || t.Kind == lesson.Reach }
 
-// withhold keeps why from giving a mystery away.
+// withhold keeps why, apply and restarts from doing the task.
 func (t *task) withhold() error {
-	if work := t.course.record().On(t.lesson.Place(t.number)); t.Kind == lesson.Diagnose && !work.Solved && work.Wrong == 0 {
+	switch {
+	case t.mystery():
 		return errors.New("not before you have answered; press Enter to name the cause")
+	case t.Kind != lesson.Diagnose && !t.solved():
+		return errors.New("not before you have solved this task")
 	}
 	return nil
 }
@@ -72,8 +123,15 @@ func (t *task) judge(ctx context.Context, s *debugger.Session, given string) (*l
 	if err != nil {
 		return nil, err
 	}
-	if err := t.course.Journal.Answer(t.course.Student, t.lesson.Place(t.number), verdict.Given, verdict.Right); err != nil {
+	if err := t.course.Journal.Answer(t.course.Student, t.lesson.Place(t.number), verdict.Given, verdict.Right); errors.Is(err, progress.ErrNoAttempts) {
+		return nil, err
+	} else if err != nil {
 		return nil, fmt.Errorf("your answer does not count yet, because %w; try again", err)
+	}
+	if t.work().Unmarked {
+		verdict = lesson.Verdict{Unmarked: true, Text: "Saved: " + verdict.Given + ". Your last answer is marked after the due time."}
+	} else if t.Kind == lesson.Predict {
+		_, _ = s.Execute(ctx, t.Reveal()) // the answer stands even if this is interrupted
 	}
 	if !verdict.Right {
 		time.Sleep(100 * time.Millisecond) // so that guessing cannot flood the journal
@@ -90,7 +148,7 @@ func (d *dashboard) pressTask(key tea.KeyPressMsg) (cmd tea.Cmd, taken bool) {
 	}
 	wasTelling := t.telling
 	switch t.telling = false; {
-	case name == "enter" && t.verdict != nil && t.verdict.Right, name == ">":
+	case name == "enter" && t.verdict != nil && (t.verdict.Right || t.verdict.Unmarked && wasTelling), name == ">":
 		return d.app.openTask(t.lesson, t.number+1), true
 	case wasTelling && (name == "esc" || name == "enter" && t.bySession()):
 	case name == "enter" && t.bySession():
@@ -151,6 +209,9 @@ func (t *task) draw(a plot.Area) {
 	inner := a.Box(title, false)
 	how := cmp.Or(howToAnswer[t.Kind], "Enter to choose an answer")
 	y := inner.Paragraph(0, plot.Plain, t.Say) + 1
+	if homework := t.homework(); homework != "" {
+		y = inner.Paragraph(y-1, plot.Warning, homework)
+	}
 	if t.verdict != nil && t.verdict.Right {
 		how = "Enter to go on"
 	}
@@ -171,6 +232,8 @@ func (t *task) drawBox(a, bar plot.Area) {
 	inner, title := a.Sub(0, 0, a.W-9, 1), "Your answer"
 	hints := []hint{{"enter", "answer", 0}, {"esc", "look again", 0}}
 	switch {
+	case t.telling && t.verdict.Unmarked:
+		title, lines, hints[0].does = "Handed in", paragraph(inner, plot.Plain, t.verdict.Text), "go on"
 	case t.telling && t.verdict.Right:
 		title, lines, hints[0].does = "✓ Right", paragraph(inner, plot.Good, t.verdict.Text), "go on"
 	case t.telling:

@@ -21,6 +21,8 @@ type worker struct {
 	session  *debugger.Session
 	observer scene.Observer
 	judge    func(context.Context, *debugger.Session, string) (*lesson.Verdict, error)
+	stage    *Stage     // nil unless a class follows the session
+	using    sync.Mutex // is held while the session is in use, so that a student can copy it
 	pace     func(context.Context) (context.Context, func())
 	wake     chan struct{}
 	ready    chan struct{} // signals that news is waiting
@@ -218,6 +220,8 @@ func (w *worker) do(ctx context.Context, line string) {
 		ctx, done = w.pace(ctx)
 		defer done()
 	}
+	w.using.Lock()
+	defer w.using.Unlock()
 	outcome := reply{line: line}
 	defer func() {
 		if cause := recover(); cause != nil { // a bug here must not cost the user the run
@@ -243,8 +247,13 @@ func (w *worker) do(ctx context.Context, line string) {
 	w.session.Doing = func(what string) { w.post(false, func(n *news) { n.doing = what }) }
 	if given, answers := strings.CutPrefix(line, answerLine); answers && w.judge != nil {
 		outcome.verdict, outcome.err = w.judge(ctx, w.session, given)
+	} else if command, args, _ := debugger.Lookup(line); w.stage != nil && command != nil && command.Name == "ask" {
+		outcome.err = w.stage.ask(ctx, w.session, args)
 	} else {
 		outcome.said, outcome.err = w.session.Execute(ctx, line)
+	}
+	if w.stage != nil {
+		w.stage.settle(ctx, w.session)
 	}
 	if command, _, err := debugger.Lookup(line); err == nil && outcome.err == nil && command.Name == "why" {
 		outcome.said, outcome.diagnosis = nil, w.session.Branch().Diagnosis

@@ -19,7 +19,7 @@ const (
 	idleTime      = 30 * time.Minute
 	maxInput      = 8 << 20 // bytes
 	seatsPerName  = 4
-	maxSeats      = 500
+	maxSeats      = 520 // a class of 500, and some who are connecting again
 )
 
 var ceilings = map[string]float64{"max-iter": 20_000, "max-evals": 200_000, "history": 4, "memory": 100}

@@ -17,11 +17,17 @@ type seat struct {
 	nudge   chan struct{}           // the screen must be drawn again
 
 	watchers atomic.Int32
+	room     atomic.Pointer[[2]int] // that the latest watcher has
 	screen   atomic.Pointer[string] // kept only while it says that it is watched
 }
 
 // Watched implements app.Mirror.
-func (s *seat) Watched() bool { return s.watchers.Load() > 0 }
+func (s *seat) Watched() (width, height int) {
+	if room := s.room.Load(); room != nil && s.watchers.Load() > 0 {
+		return room[0], room[1]
+	}
+	return 0, 0
+}
 
 // Show implements app.Mirror.
 func (s *seat) Show(screen string) { s.screen.Store(&screen) }
@@ -30,6 +36,10 @@ func (s *seat) watch(by int32) {
 	if s.watchers.Add(by) == 0 {
 		s.screen.Store(nil)
 	}
+	s.redraw()
+}
+
+func (s *seat) redraw() {
 	select {
 	case s.nudge <- struct{}{}:
 	default:
@@ -53,7 +63,7 @@ func (r *room) enter(s *seat, seated func()) error {
 	switch own := r.seatsOf(s.name); {
 	case r.closed:
 		return errClosing
-	case len(r.seats) >= maxSeats && s.name != teacherName:
+	case s.name != teacherName && len(r.seats)-len(r.seatsOf(teacherName)) >= maxSeats:
 		return errors.New("the class is full. Try again in a few minutes")
 	case len(own) >= seatsPerName:
 		own[len(own)-seatsPerName].dismiss(errors.New("you have connected again from elsewhere"))
@@ -86,6 +96,24 @@ func (r *room) seatOf(student progress.Student) *seat {
 		return own[len(own)-1]
 	}
 	return nil
+}
+
+// redraw has every screen drawn again.
+func (r *room) redraw() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, s := range r.seats {
+		s.redraw()
+	}
+}
+
+// dismiss ends a student's connections.
+func (r *room) dismiss(name string, cause error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, s := range r.seatsOf(name) {
+		s.dismiss(cause)
+	}
 }
 
 func (r *room) close() {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"sync"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
@@ -42,7 +43,11 @@ func (s *Server) visit(session ssh.Session) {
 func (s *Server) attend(session ssh.Session, resizes <-chan ssh.Window) error {
 	conn := session.Context().Value(ssh.ContextKeyConn).(*gossh.ServerConn)
 	name, command := conn.Permissions.Extensions[nameKey], strings.TrimSpace(session.RawCommand())
-	teaching := name == teacherName && command == ""
+	problem, leads := strings.CutPrefix(command+" ", "lead ")
+	teaching := name == teacherName && (command == "" || leads)
+	if leads && !teaching {
+		return errors.New("only the teacher can lead")
+	}
 	if !teaching {
 		if err := s.journal.Join(name, progress.Credential{}); err != nil && !errors.Is(err, progress.ErrTaken) {
 			return err
@@ -58,27 +63,52 @@ func (s *Server) attend(session ssh.Session, resizes <-chan ssh.Window) error {
 	}
 	defer s.visits.Done()
 	defer s.room.leave(seat)
+	terminal := &sharedWriter{to: session}
 	if teaching {
-		desk := &desk{server: s}
-		defer desk.watch(nil)
-		return s.show(ctx, session, seat, resizes, desk)
+		teacher := &teacherScreen{server: s, ctx: ctx, onlyLeads: leads}
+		defer teacher.close()
+		if leads {
+			if err := teacher.beginLeading(problem); err != nil {
+				return err
+			}
+		}
+		return s.show(ctx, session, seat, resizes, teacher, tea.WithFilter(teacher.filter))
 	}
 	options, err := s.studentOptions(ctx, seat, command)
 	if err != nil {
 		return err
 	}
+	options.Terminal = terminal
 	model := app.New(ctx, options)
 	defer func() { <-model.Close() }()
-	return s.show(ctx, session, seat, resizes, model)
+	return s.show(ctx, session, seat, resizes, model, tea.WithOutput(terminal))
+}
+
+// options are those of every debugger on the server.
+func (s *Server) options() app.Options {
+	return app.Options{
+		Load: Load, Settings: Settings(), ASCII: s.config.ASCII, Stage: &s.stage,
+		Abilities: debugger.Abilities{Open: s.config.Open, Vet: Vet, MaxBranches: maxBranches},
+	}
+}
+
+// sharedWriter lets a program and its model write to one session.
+type sharedWriter struct {
+	mu sync.Mutex
+	to io.Writer
+}
+
+func (w *sharedWriter) Write(p []byte) (int, error) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.to.Write(p)
 }
 
 // studentOptions is all that a student's debugger is given. The command names a lesson or a problem.
 func (s *Server) studentOptions(ctx context.Context, seat *seat, command string) (app.Options, error) {
 	course := &app.Course{Lessons: s.config.Lessons, Open: s.config.Open, Journal: s.journal, Student: seat.name}
-	options := app.Options{
-		Course: course, Load: Load, Settings: Settings(), Pace: s.pacer.pace, Mirror: seat, ASCII: s.config.ASCII,
-		Abilities: debugger.Abilities{Open: s.config.Open, Vet: Vet, MaxBranches: maxBranches},
-	}
+	options := s.options()
+	options.Course, options.Mirror, options.Pace = course, seat, s.pacer.pace
 	if len(command) > 4000 {
 		return options, errors.New("the command is past the limit of 4000 characters")
 	}
@@ -104,13 +134,13 @@ func resemblesName(err error) bool {
 }
 
 // show runs a screen on the session until it quits or ctx ends.
-func (s *Server) show(ctx context.Context, session ssh.Session, seat *seat, resizes <-chan ssh.Window, model tea.Model) error {
+func (s *Server) show(ctx context.Context, session ssh.Session, seat *seat, resizes <-chan ssh.Window, model tea.Model, own tea.ProgramOption) error {
 	idle := time.AfterFunc(s.idle, func() { seat.dismiss(fmt.Errorf("no key was pressed for %v. Your answers are saved", s.idle)) })
 	defer idle.Stop()
 	keys := &keyboard{from: io.LimitReader(session, maxInput), pressed: func() { idle.Reset(s.idle) }, ended: func() { seat.dismiss(nil) }}
 	pty, _, _ := session.Pty()
 	program := tea.NewProgram(model, append(bubbletea.MakeOptions(session), tea.WithInput(keys), tea.WithoutSignalHandler(),
-		tea.WithFPS(50), tea.WithWindowSize(fitted(pty.Window)))...)
+		tea.WithFPS(50), tea.WithWindowSize(fitted(pty.Window)), own)...)
 	go func() {
 		for {
 			select {
@@ -123,6 +153,9 @@ func (s *Server) show(ctx context.Context, session ssh.Session, seat *seat, resi
 				width, height := fitted(window)
 				program.Send(tea.WindowSizeMsg{Width: width, Height: height})
 			case <-seat.nudge:
+				if s.leading.Load() { // following a lecture is not being idle
+					idle.Reset(s.idle)
+				}
 				program.Send(seat.nudge)
 			case <-ctx.Done():
 				program.Quit()

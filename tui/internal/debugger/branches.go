@@ -95,7 +95,7 @@ func (s *Session) forkAt(ctx context.Context, k int, words string) error {
 			return err
 		}
 	}
-	b := &Branch{Label: words, Parent: parent, ForkedAt: k, params: c.params}
+	b := &Branch{Label: words, Parent: parent, ForkedAt: k, params: c.params, SetMatrix: c.matrix != nil}
 	if err := b.load(parent.Loaded); err != nil {
 		return err
 	}

@@ -96,6 +96,9 @@ func init() {
 			Summary: "write a trace (.csv, .jsonl), or figures (.svg, .png, .pdf): convergence, step-size, spectrum, contour, fit, residuals",
 			run:     (*Session).export},
 		{Name: "allow", Summary: "let a recording start its program", run: (*Session).allow},
+		{Name: "ask", ScreenOnly: true, Args: "[EXPR|QUESTION | CHOICE | *CHOICE]",
+			Summary: "while leading a class, ask for a formula's value at the next iteration, or for a choice, with * on the right one; alone, put the question away"},
+		{Name: "say", ScreenOnly: true, Args: "TEXT", Summary: "while leading a class, send everyone a line"},
 		{Name: "command", ScreenOnly: true, Summary: "type a command; Tab completes, and ↑ recalls", Keys: []Key{prompt("", ":")}},
 		{Name: "play", ScreenOnly: true, Summary: "play or pause", Keys: []Key{key("play", "space")}},
 		{Name: "speed", ScreenOnly: true, Args: "up|down", Summary: "play faster or slower", Keys: []Key{key("speed up", "+", "="), key("speed down", "-", "_")}},
@@ -178,7 +181,15 @@ func (s *Session) Execute(ctx context.Context, line string) ([]string, error) {
 	if err := s.Begin(ctx); err != nil {
 		return nil, err
 	}
-	s.said = nil
+	if s.said = nil; s.Abilities.Permit != nil {
+		b := s.Branch()
+		horizon, refusal := s.Abilities.Permit(command)
+		if refusal != nil && horizon < 0 {
+			return nil, fmt.Errorf("%s: %w", command.Name, refusal)
+		}
+		b.horizon, b.refusal = horizon, refusal
+		defer func() { b.refusal = nil }()
+	}
 	if err := command.run(s, ctx, args); err != nil {
 		return s.said, fmt.Errorf("%s: %w", command.Name, err)
 	}

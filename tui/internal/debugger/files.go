@@ -21,6 +21,8 @@ type Abilities struct {
 	Export func(ctx context.Context, s *Session, path, figure string, replace bool) error
 	// Withhold, if set, may refuse a diagnosis.
 	Withhold func() error
+	// Permit, if set, may refuse to go past an iteration, or with a negative one refuse the command outright.
+	Permit func(command *Command) (horizon int, refusal error)
 	// Vet, if set, may refuse the settings of a fork.
 	Vet         func(engine.Settings) error
 	MaxBranches int // 0 for the usual limit

@@ -19,18 +19,22 @@ type Branch struct {
 	Loaded *problems.Loaded
 	Label  string // what was asked for
 	// A fork has its parent's iterations before ForkedAt.
-	Parent   *Branch
-	ForkedAt int
+	Parent    *Branch
+	ForkedAt  int
+	SetMatrix bool // the fork was given its quasi-Newton matrix
 
 	// Diagnosis is set once the branch has been examined. Only the session's own goroutine may read it.
 	Diagnosis *report.Diagnosis
 	Profile   *Profile // likewise, once one has been asked for
 
-	saved  bool                  // it is in a recording
-	flags  engine.Settings       // those from the command line
-	params map[string]float64    // changed from the parent's
-	start  []float64             // if a branch with no parent has its own
-	frames map[int]*engine.Frame // recently seen, with what was measured on them
+	// While refusal is set, the branch is not run past the horizon.
+	horizon int
+	refusal error
+	saved   bool                  // it is in a recording
+	flags   engine.Settings       // those from the command line
+	params  map[string]float64    // changed from the parent's
+	start   []float64             // if a branch with no parent has its own
+	frames  map[int]*engine.Frame // recently seen, with what was measured on them
 }
 
 // Last returns the last iteration computed.
@@ -63,6 +67,9 @@ func (b *Branch) point(frame *engine.Frame) (x, gradient []float64) {
 // Reach computes up to iteration k, and reports whether the run gets that far.
 func (b *Branch) Reach(ctx context.Context, k int, progress func()) (bool, error) {
 	for b.Last() < k {
+		if b.refusal != nil && b.Last() >= b.horizon {
+			return false, b.refusal
+		}
 		if err := b.consent(); err != nil && b.Run.Ending() == nil {
 			return false, err
 		}

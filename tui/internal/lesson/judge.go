@@ -18,9 +18,10 @@ import (
 
 // Verdict is the judgement on an answer.
 type Verdict struct {
-	Right bool
-	Given string // the answer in words, for the record
-	Text  string // the reason, or the hint
+	Right    bool
+	Unmarked bool   // it is homework that is not yet due, and says nothing of whether it is right
+	Given    string // the answer in words, for the record
+	Text     string // the reason, or the hint
 }
 
 // Judge checks an answer: given, which is a number or a choice's place from 1,
@@ -36,11 +37,11 @@ func (p *Posed) Judge(ctx context.Context, s *debugger.Session, given string) (v
 	shown, remark := text.Digits(want, 4), ""
 	switch p.Kind {
 	case Predict:
-		got, err := evaluate(given, nil)
-		if err != nil || !text.Finite(got) {
-			return v, fmt.Errorf("%.30q is no number; type one like 0.25, 1e-3 or 2/9", given)
+		got, err := Number(given)
+		if err != nil {
+			return v, err
 		}
-		v.Given, v.Right = given, math.Abs(got-want) <= *cmp.Or(p.Tolerance, new(0.02))*math.Abs(want)+1e-9*float64(text.Truth(math.Abs(want) < 1e-12))
+		v.Given, v.Right = given, p.passes(got, want)
 	case Find:
 		if s.Current != 0 {
 			return v, errors.New("this task is about the first branch; [ goes back to it")
@@ -67,6 +68,27 @@ func (p *Posed) Judge(ctx context.Context, s *debugger.Session, given string) (v
 		v.Text = strings.ReplaceAll(p.Reason, answerMark, shown)
 	}
 	return v, nil
+}
+
+func (p *Posed) passes(got, want float64) bool {
+	return Near(got, want, *cmp.Or(p.Tolerance, new(Tolerance)))
+}
+
+// Tolerance is how near a prediction must be, unless its task says otherwise.
+const Tolerance = 0.02
+
+// Near reports whether a prediction is within a relative tolerance, or for an answer of 0 is all but 0.
+func Near(got, want, tolerance float64) bool {
+	return math.Abs(got-want) <= tolerance*math.Abs(want)+1e-9*float64(text.Truth(math.Abs(want) < 1e-12))
+}
+
+// Number reads a prediction, which may be a formula.
+func Number(given string) (float64, error) {
+	got, err := evaluate(given, nil)
+	if err != nil || !text.Finite(got) {
+		return 0, fmt.Errorf("%.30q is no number; type one like 0.25, 1e-3 or 2/9", given)
+	}
+	return got, nil
 }
 
 // answer computes the right answer on a run of its own: a value, an iteration or a choice's place.
@@ -166,7 +188,7 @@ func changes(ctx context.Context, b *debugger.Branch) (names []string, err error
 	}
 	p, q := b.Run.Problem(), b.Parent.Run.Problem()
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-12*math.Abs(b) } // scaling rounds the point
-	for name, differs := range map[string]bool{"l1": p.L1 != q.L1, "ball": p.Ball != q.Ball, "x0": !slices.EqualFunc(here.X, there.X, near)} {
+	for name, differs := range map[string]bool{"$B": b.SetMatrix, "l1": p.L1 != q.L1, "ball": p.Ball != q.Ball, "x0": !slices.EqualFunc(here.X, there.X, near)} {
 		if differs {
 			names = append(names, name)
 		}

@@ -54,6 +54,7 @@ type Task struct {
 	Value     string   `toml:"value"`
 	At        *int     `toml:"at"`
 	Tolerance *float64 `toml:"tolerance"`
+	Hide      []string `toml:"hide"`
 	When      string   `toml:"when"`
 	Goal      string   `toml:"goal"`
 	MayChange []string `toml:"may-change"`
@@ -75,6 +76,18 @@ const (
 // Place names the i-th task in the journal.
 func (l *Lesson) Place(i int) progress.Place {
 	return progress.Place{Lesson: l.Name, Task: l.Tasks[i].ID, Tasks: len(l.Tasks)}
+}
+
+// PlacesIn returns a function that lists the tasks of the lesson with a name, or nil if there is none.
+func PlacesIn(lessons []*Lesson) func(name string) []progress.Place {
+	return func(name string) (places []progress.Place) {
+		for _, l := range lessons {
+			for i := 0; l.Name == name && i < len(l.Tasks); i++ {
+				places = append(places, l.Place(i))
+			}
+		}
+		return places
+	}
 }
 
 //go:embed builtin/*.toml

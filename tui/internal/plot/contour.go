@@ -3,6 +3,7 @@ package plot
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"optstep/tui/internal/text"
 )
@@ -17,6 +18,7 @@ type Field struct {
 	Edges    []*Field
 
 	// The pieces of each level curve are kept, since a field outlives many frames.
+	once   sync.Once // since a class draws one field on many screens
 	levels []float64
 	traced [][4]float64
 }
@@ -67,12 +69,12 @@ func (f *Field) Trace(level float64, segment func(x0, y0, x1, y1 float64)) {
 // Contours shades the ground by height and draws its level curves, then what is excluded, and the constraints.
 // A level curve has one dot to a cell, so that it recedes behind solid lines even without colour.
 func (c *Canvas) Contours(f *Field) {
-	if f.levels == nil {
+	f.once.Do(func() {
 		f.levels = f.Levels(Heights - 1)
 		for _, level := range f.levels {
 			f.Trace(level, func(x0, y0, x1, y1 float64) { f.traced = append(f.traced, [4]float64{x0, y0, x1, y1}) })
 		}
-	}
+	})
 	for row := range c.H {
 		for column := range c.W {
 			if height := f.at(c.PointAt(column, row)); text.Finite(height) {

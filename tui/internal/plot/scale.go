@@ -75,8 +75,7 @@ func log10(v float64) float64 {
 }
 
 func (s Scale) position(v float64) float64 {
-	switch {
-	case s.kind == linear || v == 0:
+	if s.kind == linear || v == 0 {
 		return v
 	}
 	return math.Copysign(max(0, 1+log10(math.Abs(v))-s.unit), v)

@@ -3,6 +3,7 @@ package plot
 import (
 	"image/color"
 	"strings"
+	"sync"
 
 	"charm.land/lipgloss/v2"
 )
@@ -103,8 +104,12 @@ type Theme struct {
 	ground [numGrounds]string
 }
 
-// NewTheme returns the colours for a background.
-func NewTheme(background Background) *Theme {
+var themes = sync.OnceValue(func() [3]*Theme { return [3]*Theme{makeTheme(Unknown), makeTheme(Dark), makeTheme(Light)} })
+
+// NewTheme returns the colours for a background. They must not be changed.
+func NewTheme(background Background) *Theme { return themes()[background] }
+
+func makeTheme(background Background) *Theme {
 	theme := &Theme{}
 	for role, look := range looks {
 		style := lipgloss.NewStyle().Bold(look.bold).Reverse(look.reverse)

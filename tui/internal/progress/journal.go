@@ -25,7 +25,7 @@ const format = 1
 type entry struct {
 	Format  int       `json:"format"`
 	Time    time.Time `json:"time"`
-	Kind    string    `json:"kind"` // join, open or answer
+	Kind    string    `json:"kind"` // join, free, open, answer or homework
 	Student string    `json:"student"`
 
 	Credential
@@ -55,6 +55,7 @@ type Journal struct {
 
 	mu       sync.RWMutex
 	students map[string]*Student // by folded name
+	homework homework
 }
 
 // Read returns the journal in dir as it stands, even while a server adds to it.
@@ -64,7 +65,12 @@ func Read(dir string) (*Journal, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, content)
+	j, err := parse(path, content)
+	if err != nil {
+		return nil, err
+	}
+	j.homework.dir = dir
+	return j, j.homework.refresh()
 }
 
 func parse(path string, content []byte) (*Journal, error) {
@@ -92,7 +98,9 @@ func Open(dir string) (*Journal, error) {
 	}
 	j, err := Read(dir)
 	if errors.Is(err, fs.ErrNotExist) {
-		j, err = parse("", nil)
+		j = &Journal{students: map[string]*Student{}}
+		j.homework.dir = dir
+		err = j.homework.refresh()
 	}
 	if err != nil {
 		return nil, err
@@ -100,10 +108,7 @@ func Open(dir string) (*Journal, error) {
 	if j.file, err = os.OpenFile(filepath.Join(dir, FileName), os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600); err != nil {
 		return nil, err
 	}
-	if folder, err := os.Open(dir); err == nil {
-		_ = folder.Sync() // puts a new file's name on disk, where the system can
-		_ = folder.Close()
-	}
+	syncFolder(dir)
 	return j, nil
 }
 
@@ -126,8 +131,16 @@ func (j *Journal) Join(name string, c Credential) error {
 	return j.add(entry{Kind: "join", Student: name, Credential: c})
 }
 
+// Free unbinds a name, so that its owner can join again with a new key or password. Their answers stay.
+func (j *Journal) Free(name string) error {
+	j.writing.Lock()
+	defer j.writing.Unlock()
+	return j.add(entry{Kind: "free", Student: name})
+}
+
 // Visit records where a student is.
 func (j *Journal) Visit(name string, at Place) error {
+	_ = j.homework.refresh() // so that the task shows an assignment of a moment ago
 	j.writing.Lock()
 	defer j.writing.Unlock()
 	if s, _ := j.Student(name); s.At == at {
@@ -136,11 +149,22 @@ func (j *Journal) Visit(name string, at Place) error {
 	return j.add(entry{Kind: "open", Student: name, Place: at})
 }
 
-// Answer returns once the answer is on disk.
+// ErrNoAttempts is returned for homework that has had all the answers that it allows.
+var ErrNoAttempts = errors.New("you have used all your attempts at this task")
+
+// Answer returns once the answer is on disk. To a lesson that is assigned, it is homework.
 func (j *Journal) Answer(name string, at Place, given string, right bool) error {
 	j.writing.Lock()
 	defer j.writing.Unlock()
-	return j.add(entry{Kind: "answer", Student: name, Place: at, Given: given[:min(len(given), 200)], Right: right})
+	kind := "answer"
+	if a, assigned := j.Assignment(at.Lesson); assigned {
+		s, _ := j.Student(name)
+		if work := s.On(at); a.Attempts > 0 && work.Submitted >= a.Attempts && !work.Solved {
+			return ErrNoAttempts
+		}
+		kind = "homework"
+	}
+	return j.add(entry{Kind: kind, Student: name, Place: at, Given: given[:min(len(given), 200)], Right: right})
 }
 
 func (j *Journal) add(e entry) error {

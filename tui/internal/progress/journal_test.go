@@ -14,7 +14,8 @@ func TestFormat1Opens(t *testing.T) {
 		t.Fatal(err)
 	}
 	var got strings.Builder
-	want := "student,lesson,tasks,solved,first_try,wrong_answers,last_answer\n'=1+1,,0,0,0,0,\nAda,zigzag,4,2,1,1,2026-12-01T10:04:00Z\n"
+	want := "student,lesson,tasks,solved,first_try,wrong_answers,last_answer,unmarked,late\n" +
+		"'=1+1,,0,0,0,0,,0,0\nAda,zigzag,4,2,1,1,2026-12-01T10:04:00Z,0,0\n"
 	if err := j.WriteGrades(&got); err != nil || got.String() != want {
 		t.Errorf("%v:\n%s", err, &got)
 	}
@@ -45,7 +46,7 @@ func TestNothingConfirmedIsLostToATornLine(t *testing.T) {
 			t.Fatal(err)
 		}
 		if s, _ := j.Student("ada"); s.Score("").Solved != 2 {
-			t.Errorf("cut by %d: %+v", cut, s.Work)
+			t.Errorf("cut by %d: %+v", cut, s.Tried())
 		}
 	}
 }

@@ -22,8 +22,11 @@ type Basins struct {
 	Left int
 }
 
-// A start has not been run, or did not converge.
-const Pending, Nowhere = -2, -1
+// What stands for a start that has no end.
+const (
+	Pending = -2 // it has not been run
+	Nowhere = -1 // it did not converge
+)
 
 // basinSearch is kept, so that it goes on where a key interrupted it.
 type basinSearch struct {

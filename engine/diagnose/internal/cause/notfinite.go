@@ -9,6 +9,9 @@ import (
 )
 
 func notFinite(l *experiment.Lab) *Finding {
+	if l.Solver() == nil && l.Last() > 0 && !linalg.AllFinite(l.End.X) {
+		return lostIterate(l)
+	}
 	at, raised := l.Ending.NotFiniteAt, l.Ending.Reason == core.FunctionRaised
 	metByTheirs := l.Solver() != nil && at != nil && !hitLimit(l) && fellShort(l)
 	if l.Status() != core.Failed && l.Status() != core.Diverged && !metByTheirs { // trials outside the domain matter only if the run ended against its edge
@@ -43,6 +46,16 @@ func notFinite(l *experiment.Lab) *Finding {
 		f.Advice, f.Changes = keepInside, append(Sturdy(l), experiment.Changes("method=nelder-mead")...)
 	}
 	return f
+}
+
+// lostIterate is for another solver's point that is itself not finite. The file does not say how that came about.
+func lostIterate(l *experiment.Lab) *Finding {
+	return &Finding{
+		Fault: true, Since: l.Last(), Evidence: evidence{"f_before": l.F(l.Last() - 1)},
+		Headline: "The solver's own point is not finite.",
+		Detail:   say("Iterate %v is at %v. At the one before, f is %v.", l.Last(), place(l, l.End.X), l.F(l.Last()-1)),
+		Advice:   "Print what your function and its gradient return at the iterate before, and at the points tried from there: one of them, or the step, is not finite.",
+	}
 }
 
 func describeUndefined(l *experiment.Lab, f *Finding, at []float64) {

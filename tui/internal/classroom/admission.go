@@ -4,7 +4,6 @@ import (
 	"crypto/subtle"
 	"errors"
 	"fmt"
-	"net"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -15,12 +14,11 @@ import (
 	"optstep/tui/internal/progress"
 )
 
-// door decides who comes in, and under which name.
-type door struct {
-	journal *progress.Journal
-	code    string
-	// The keys are known by their fingerprints.
-	roster, teachers map[string]string
+// admission decides who comes in, and under which name.
+type admission struct {
+	journal          *progress.Journal
+	code             string
+	roster, teachers keyring
 	throttle         throttle
 }
 
@@ -35,16 +33,16 @@ func admit(name string) (*gossh.Permissions, error) {
 	return &gossh.Permissions{Extensions: map[string]string{nameKey: name}}, nil
 }
 
-func (d *door) open() bool { return d.code == "" && d.roster == nil }
+func (d *admission) open() bool { return d.code == "" && d.roster == nil }
 
-func (d *door) config() *gossh.ServerConfig {
+func (d *admission) config() *gossh.ServerConfig {
 	config := &gossh.ServerConfig{
 		MaxAuthTries: 20, // each key in an agent is a try
 		PublicKeyCallback: func(conn gossh.ConnMetadata, key gossh.PublicKey) (*gossh.Permissions, error) {
-			if name := d.owner(conn.User(), key); name != "" {
+			if name := d.owner(conn, key); name != "" {
 				return admit(name)
 			}
-			if d.code != "" && d.free(conn.User()) == nil {
+			if d.code != "" && d.free(conn.User()) == nil && d.roster[gossh.FingerprintSHA256(key)] == nil {
 				return admit("")
 			}
 			return nil, errRefused
@@ -69,12 +67,12 @@ func (d *door) config() *gossh.ServerConfig {
 }
 
 // owner returns the name that a key opens, or "".
-func (d *door) owner(user string, key gossh.PublicKey) string {
-	fingerprint := gossh.FingerprintSHA256(key)
-	if _, teaches := d.teachers[fingerprint]; teaches {
+func (d *admission) owner(conn gossh.ConnMetadata, key gossh.PublicKey) string {
+	user, fingerprint := conn.User(), gossh.FingerprintSHA256(key)
+	if _, teaches := d.teachers.owner(key, conn.RemoteAddr()); teaches {
 		return teacherName
 	}
-	if name := d.roster[fingerprint]; name != "" {
+	if name, _ := d.roster.owner(key, conn.RemoteAddr()); d.roster[fingerprint] != nil {
 		return name
 	}
 	if s, _ := d.journal.Student(user); s.Key == fingerprint && d.code != "" || d.open() && d.free(user) == nil {
@@ -89,13 +87,13 @@ func validName(name string) bool {
 }
 
 // free says why a name cannot be had, if it cannot.
-func (d *door) free(name string) error {
+func (d *admission) free(name string) error {
 	if !validName(name) {
 		return errors.New("a name has 1 to 60 printable characters. Connect as: ssh YOURNAME@HOST")
 	}
 	s, _ := d.journal.Student(name)
 	taken := s.Credential != progress.Credential{} || progress.Fold(name) == teacherName
-	for _, listed := range d.roster {
+	for _, listed := range d.roster.names() {
 		taken = taken || progress.Fold(listed) == progress.Fold(name)
 	}
 	if taken {
@@ -109,7 +107,7 @@ func refuse(reason error) (*gossh.Permissions, error) {
 	return nil, &gossh.BannerError{Err: errRefused, Message: "optstep: " + reason.Error() + "\n"}
 }
 
-func (d *door) walkIn(conn gossh.ConnMetadata) (*gossh.Permissions, error) {
+func (d *admission) walkIn(conn gossh.ConnMetadata) (*gossh.Permissions, error) {
 	if err := d.free(conn.User()); err != nil {
 		return refuse(err)
 	}
@@ -117,13 +115,13 @@ func (d *door) walkIn(conn gossh.ConnMetadata) (*gossh.Permissions, error) {
 }
 
 // converse deals with a client that has no key that is known.
-func (d *door) converse(conn gossh.ConnMetadata, ask gossh.KeyboardInteractiveChallenge) (*gossh.Permissions, error) {
+func (d *admission) converse(conn gossh.ConnMetadata, ask gossh.KeyboardInteractiveChallenge) (*gossh.Permissions, error) {
 	s, _ := d.journal.Student(conn.User())
 	switch {
 	case d.open():
 		return d.walkIn(conn)
 	case d.code == "":
-		return refuse(errors.New("your key is not on this class's roster. Send your public key to the teacher"))
+		return refuse(errors.New("your key is not on this class's roster, or not for this time or place. Send your public key to the teacher"))
 	case s.Password == "":
 		return d.join(conn, ask, nil)
 	}
@@ -146,9 +144,8 @@ func question(ask gossh.KeyboardInteractiveChallenge, instruction, prompt string
 }
 
 // guess tests a secret under the throttle.
-func (d *door) guess(conn gossh.ConnMetadata, complaint string, right func() bool) error {
-	address, _, _ := net.SplitHostPort(conn.RemoteAddr().String())
-	refund, err := d.throttle.take(address, progress.Fold(conn.User()))
+func (d *admission) guess(conn gossh.ConnMetadata, complaint string, right func() bool) error {
+	refund, err := d.throttle.take(hostOf(conn.RemoteAddr()), progress.Fold(conn.User()))
 	if err != nil {
 		return err
 	}
@@ -160,7 +157,7 @@ func (d *door) guess(conn gossh.ConnMetadata, complaint string, right func() boo
 }
 
 // join asks for the class code, and binds the name to the key, or with none to a password.
-func (d *door) join(conn gossh.ConnMetadata, ask gossh.KeyboardInteractiveChallenge, key gossh.PublicKey) (*gossh.Permissions, error) {
+func (d *admission) join(conn gossh.ConnMetadata, ask gossh.KeyboardInteractiveChallenge, key gossh.PublicKey) (*gossh.Permissions, error) {
 	name := conn.User()
 	if err := d.free(name); err != nil {
 		return refuse(err)
