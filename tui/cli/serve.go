@@ -46,7 +46,7 @@ func newServe(c *console) *cobra.Command {
 				c.say("Only this machine can connect, under any name. For a class, add --code WORD or --roster FILE, and --listen :2222.")
 			}
 			c.stopIsSuccess = true
-			if os.Getenv("GOMEMLIMIT") == "" { // a full class holds about half of this, and would else leave as much again as garbage
+			if os.Getenv("GOMEMLIMIT") == "" { // keeps the garbage of a full class within bounds
 				runtimedebug.SetMemoryLimit(1000 << 20)
 			}
 			return server.Serve(cmd.Context())

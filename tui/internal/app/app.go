@@ -3,7 +3,6 @@ package app
 
 import (
 	"context"
-	"io"
 	"sync"
 
 	tea "charm.land/bubbletea/v2"
@@ -40,8 +39,6 @@ type Options struct {
 	// Stage, if set, is the class's. With Leads this screen is shown on it; otherwise it is followed.
 	Stage *Stage
 	Leads bool
-	// Terminal is where the program writes. A follower draws on it directly.
-	Terminal io.Writer
 }
 
 // Mirror takes copies of the screen while it is watched, which the user is told in its first line.
@@ -158,7 +155,8 @@ func (m *Model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		m.watched = width > 0
 	}
 	cmd := m.update(msg)
-	return m, tea.Batch(cmd, m.keepUp())
+	m.keepUp()
+	return m, cmd
 }
 
 func (m *Model) update(msg tea.Msg) tea.Cmd {
@@ -172,8 +170,6 @@ func (m *Model) update(msg tea.Msg) tea.Cmd {
 			m.background = plot.Dark
 		}
 		m.theme = plot.NewTheme(m.background)
-	case tea.ColorProfileMsg:
-		m.follower.profile = msg.Profile
 	case tea.KeyPressMsg:
 		switch msg.String() {
 		case "ctrl+c":
@@ -184,7 +180,6 @@ func (m *Model) update(msg tea.Msg) tea.Cmd {
 			}
 			return nil
 		case "ctrl+l":
-			m.follower.size = [2]int{}
 			return tea.ClearScreen
 		}
 	case newsMsg: // a dashboard keeps listening while the picker covers it
@@ -229,10 +224,11 @@ func (m *Model) render(width, height int) string {
 func (m *Model) View() tea.View {
 	view := tea.NewView("")
 	view.AltScreen, view.MouseMode = true, tea.MouseModeCellMotion
-	if m.follower.following {
+	if m.follower.shown != nil && m.follower.following {
 		if m.watched {
 			m.options.Mirror.Show("\n\n They are following you.")
 		}
+		view.Content = m.renderFollowing()
 		return view
 	}
 	if m.watched { // drawn for the watcher's room, so that all of it is seen, and first, so that clicks meet the student's own

@@ -1,21 +1,16 @@
 package app
 
 import (
-	"fmt"
-	"slices"
 	"strconv"
-	"time"
 
 	tea "charm.land/bubbletea/v2"
-	"github.com/charmbracelet/colorprofile"
 
 	"optstep/tui/internal/debugger"
 	"optstep/tui/internal/lesson"
 	"optstep/tui/internal/plot"
 )
 
-// follower is a student's side of the stage. While following, the program's own view is blank and the
-// rows are written straight to the terminal: they are drawn once for the class, and comparing cells for each student would take too long.
+// follower is a student's side of the stage.
 type follower struct {
 	following bool
 	lead      int       // the latest that was seen to begin
@@ -24,29 +19,20 @@ type follower struct {
 	trouble   string
 	own       screen // the student's work, set aside while they try a copy of the teacher's
 	read      int    // the number of the last remark that was dismissed
-
-	profile colorprofile.Profile
-	size    [2]int   // for which the program has cleared the screen
-	cleared int      // counts the times, so that a late signal is known
-	ready   bool     // it is done clearing
-	rows    []string // on the terminal
+	shown     *shown
 }
 
-type (
-	clearedMsg int
-	copiedMsg  struct {
-		session *debugger.Session
-		err     error
-	}
-)
+type copiedMsg struct {
+	session *debugger.Session
+	err     error
+}
 
 func (m *Model) inClass() bool { return m.options.Stage != nil && !m.options.Leads }
 
 // keepUp follows the stage after every message.
-func (m *Model) keepUp() tea.Cmd {
-	const clearing = 100 * time.Millisecond // some frames of the program's
+func (m *Model) keepUp() {
 	if !m.inClass() {
-		return nil
+		return
 	}
 	f := &m.follower
 	now, lead, q := m.options.Stage.state()
@@ -58,21 +44,7 @@ func (m *Model) keepUp() tea.Cmd {
 		f.lead = lead
 		m.rejoin()
 	}
-	f.following = f.following && now != nil
-	switch size := [2]int{m.width, m.height}; {
-	case !f.following && f.size != [2]int{}:
-		f.size, f.rows = [2]int{}, nil
-		return tea.ClearScreen
-	case !f.following:
-	case f.size != size:
-		f.size, f.rows, f.ready = size, nil, false
-		f.cleared++
-		signal := clearedMsg(f.cleared)
-		return tea.Tick(clearing, func(time.Time) tea.Msg { return signal })
-	case f.ready:
-		m.paint(now)
-	}
-	return nil
+	f.shown, f.following = now, f.following && now != nil
 }
 
 // rejoin follows the teacher, and drops a copy that the student was trying.
@@ -88,22 +60,11 @@ func (m *Model) rejoin() {
 	f.following = true
 }
 
-// paint writes the rows that differ from those on the terminal.
-func (m *Model) paint(now *shown) {
-	f := &m.follower
-	as := look{m.width, m.height, m.background, f.profile, m.options.ASCII}
-	footer := as.lines(m.drawFooter())
-	as.height = max(0, as.height-len(footer))
-	rows := slices.Concat(now.lines(as), footer)
-	var out []byte
-	for y, row := range rows[:min(len(rows), m.height)] {
-		if y >= len(f.rows) || row != f.rows[y] {
-			out = fmt.Appendf(out, "\x1b[%dH%s", y+1, row)
-		}
-	}
-	if f.rows = rows; out != nil {
-		_, _ = m.options.Terminal.Write(out) // a lost connection ends the program by itself
-	}
+// renderFollowing puts the student's own footer under the teacher's screen.
+func (m *Model) renderFollowing() string {
+	footer := m.drawFooter()
+	above := m.follower.shown.render(look{m.width, max(1, m.height-footer.H), m.background, m.options.ASCII})
+	return above + "\n" + footer.Render(m.theme)
 }
 
 // drawFooter is the student's own part of the screen: the teacher's remark, the question, and the keys.
@@ -130,8 +91,12 @@ func (m *Model) drawFooter() plot.Area {
 			hints[0].key = "1-" + strconv.Itoa(len(q.choices))
 		}
 	}
-	scratch := plot.NewGrid(m.width, m.height, m.options.ASCII)
-	y, body := 0, scratch.Sub(1, 0, m.width-2, m.height)
+	height := 1
+	if lines != nil { // room to wrap them
+		height = max(1, m.height-1)
+	}
+	scratch := plot.NewGrid(m.width, height, m.options.ASCII)
+	y, body := 0, scratch.Sub(1, 0, m.width-2, height)
 	for _, line := range lines {
 		y = body.Paragraph(y, line.Role, line.Text)
 	}
@@ -142,7 +107,7 @@ func (m *Model) drawFooter() plot.Area {
 		y++
 	}
 	drawHints(scratch.Sub(0, y+bars, m.width, 1), hints)
-	return scratch.Sub(0, 0, m.width, y+bars+1)
+	return scratch.Sub(0, 0, m.width, min(height, y+bars+1))
 }
 
 // questionLines needs the question's lock.
@@ -191,9 +156,6 @@ func (m *Model) follow(msg tea.Msg) (cmd tea.Cmd, taken bool) {
 		return nil, false
 	}
 	switch msg := msg.(type) {
-	case clearedMsg:
-		f.ready = f.ready || int(msg) == f.cleared
-		return nil, true
 	case copiedMsg:
 		if msg.err != nil || !f.following || f.question != nil && !f.question.isSettled() {
 			return nil, true

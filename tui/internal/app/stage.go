@@ -4,10 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"strings"
 	"sync"
-
-	"github.com/charmbracelet/colorprofile"
 
 	"optstep/tui/internal/debugger"
 	"optstep/tui/internal/panel"
@@ -34,7 +31,7 @@ type Stage struct {
 type shown struct {
 	picture
 	worker *worker
-	frames sync.Map // of func() []string, by look
+	frames sync.Map // of func() string, by look
 }
 
 // picture is all that decides what the panels show.
@@ -50,7 +47,6 @@ type picture struct {
 type look struct {
 	width, height int
 	background    plot.Background
-	profile       colorprofile.Profile
 	ascii         bool
 }
 
@@ -110,28 +106,18 @@ func (s *Stage) state() (now *shown, lead int, q *question) {
 	return s.shown, s.lead, s.question
 }
 
-// lines returns the rows of the teacher's screen, less its last, which has the teacher's keys.
-func (now *shown) lines(as look) []string {
-	draw, _ := now.frames.LoadOrStore(as, sync.OnceValue(func() []string {
+// render returns the teacher's screen, less its last row, which has the teacher's keys.
+func (now *shown) render(as look) string {
+	draw, _ := now.frames.LoadOrStore(as, sync.OnceValue(func() string {
 		d := &dashboard{
 			app: &Model{}, scene: now.scene, name: now.name, view: now.scene.View,
 			focus: now.focus, page: now.page, zoomed: now.zoomed, scrolls: map[*panel.Panel]int{now.focus: now.scroll},
 		}
 		a := plot.NewGrid(as.width, as.height+1, as.ascii)
 		d.draw(a)
-		return as.lines(a.Rows(0, -1))
+		return a.Rows(0, -1).Render(plot.NewTheme(as.background))
 	}))
-	return draw.(func() []string)()
-}
-
-// lines renders an area in the colours that the terminal has.
-func (as look) lines(a plot.Area) []string {
-	if a.H == 0 {
-		return nil
-	}
-	var out strings.Builder
-	_, _ = (&colorprofile.Writer{Forward: &out, Profile: max(as.profile, colorprofile.ASCII)}).WriteString(a.Render(plot.NewTheme(as.background)))
-	return strings.Split(out.String(), "\n")
+	return draw.(func() string)()
 }
 
 // copySession returns the teacher's session as a student's own.

@@ -37,6 +37,7 @@ type Config struct {
 
 // Server is a class that is listening.
 type Server struct {
+	changes   changes
 	config    Config
 	admission *admission
 	journal   *progress.Journal

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"sync"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
@@ -63,7 +62,6 @@ func (s *Server) attend(session ssh.Session, resizes <-chan ssh.Window) error {
 	}
 	defer s.visits.Done()
 	defer s.room.leave(seat)
-	terminal := &sharedWriter{to: session}
 	if teaching {
 		teacher := &teacherScreen{server: s, ctx: ctx, onlyLeads: leads}
 		defer teacher.close()
@@ -78,10 +76,9 @@ func (s *Server) attend(session ssh.Session, resizes <-chan ssh.Window) error {
 	if err != nil {
 		return err
 	}
-	options.Terminal = terminal
 	model := app.New(ctx, options)
 	defer func() { <-model.Close() }()
-	return s.show(ctx, session, seat, resizes, model, tea.WithOutput(terminal))
+	return s.show(ctx, session, seat, resizes, model)
 }
 
 // options are those of every debugger on the server.
@@ -90,18 +87,6 @@ func (s *Server) options() app.Options {
 		Load: Load, Settings: Settings(), ASCII: s.config.ASCII, Stage: &s.stage,
 		Abilities: debugger.Abilities{Open: s.config.Open, Vet: Vet, MaxBranches: maxBranches},
 	}
-}
-
-// sharedWriter lets a program and its model write to one session.
-type sharedWriter struct {
-	mu sync.Mutex
-	to io.Writer
-}
-
-func (w *sharedWriter) Write(p []byte) (int, error) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	return w.to.Write(p)
 }
 
 // studentOptions is all that a student's debugger is given. The command names a lesson or a problem.
@@ -134,13 +119,15 @@ func resemblesName(err error) bool {
 }
 
 // show runs a screen on the session until it quits or ctx ends.
-func (s *Server) show(ctx context.Context, session ssh.Session, seat *seat, resizes <-chan ssh.Window, model tea.Model, own tea.ProgramOption) error {
+func (s *Server) show(ctx context.Context, session ssh.Session, seat *seat, resizes <-chan ssh.Window, model tea.Model, own ...tea.ProgramOption) error {
 	idle := time.AfterFunc(s.idle, func() { seat.dismiss(fmt.Errorf("no key was pressed for %v. Your answers are saved", s.idle)) })
 	defer idle.Stop()
 	keys := &keyboard{from: io.LimitReader(session, maxInput), pressed: func() { idle.Reset(s.idle) }, ended: func() { seat.dismiss(nil) }}
 	pty, _, _ := session.Pty()
-	program := tea.NewProgram(model, append(bubbletea.MakeOptions(session), tea.WithInput(keys), tea.WithoutSignalHandler(),
-		tea.WithFPS(50), tea.WithWindowSize(fitted(pty.Window)), own)...)
+	screen := &painter{model: model, changes: &s.changes, terminal: &sharedWriter{to: session}}
+	options := append(bubbletea.MakeOptions(session), tea.WithInput(keys), tea.WithOutput(screen.terminal), tea.WithoutSignalHandler(),
+		tea.WithoutRenderer(), tea.WithFPS(10), tea.WithWindowSize(fitted(pty.Window)))
+	program := tea.NewProgram(screen, append(options, own...)...)
 	go func() {
 		for {
 			select {
@@ -156,7 +143,7 @@ func (s *Server) show(ctx context.Context, session ssh.Session, seat *seat, resi
 				if s.leading.Load() { // following a lecture is not being idle
 					idle.Reset(s.idle)
 				}
-				program.Send(seat.nudge)
+				program.Send(nudgeMsg{})
 			case <-ctx.Done():
 				program.Quit()
 				return
@@ -174,13 +161,14 @@ func (s *Server) show(ctx context.Context, session ssh.Session, seat *seat, resi
 		}
 	})
 	_, err := program.Run()
+	screen.send(giveScreen)
 	if cause := context.Cause(ctx); cause != nil && !errors.Is(cause, context.Canceled) {
 		return cause
 	}
 	return err
 }
 
-// fitted bounds a terminal's size, since the renderer keeps every cell. One that does not know its size says 0.
+// fitted bounds a terminal's size, since every cell is drawn. One that does not know its size says 0.
 func fitted(window ssh.Window) (width, height int) {
 	if window.Width <= 0 || window.Height <= 0 {
 		return 80, 24
