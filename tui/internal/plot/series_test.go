@@ -26,10 +26,11 @@ func drawn(values []float64, linear bool) []string {
 func TestASpikeInALongSeriesIsKept(t *testing.T) {
 	values := slices.Repeat([]float64{1}, 100_000)
 	values[54_321] = 1e6
-	top := []rune(drawn(values, false)[0])
-	// The plot is 34 columns wide, after 6 of labels.
-	if label, spike := strings.TrimSpace(string(top[:5])), top[6+18]; label != "1e6" || spike == ' ' {
-		t.Errorf("the top row is %q", string(top))
+	rows := drawn(values, false)
+	// The plot is 34 columns wide, after 6 of labels. 1e6 lies between the rows of 1e7 and 1e5.
+	tip := slices.IndexFunc(rows, func(row string) bool { return []rune(row)[6+18] != ' ' })
+	if tip < 1 || !strings.Contains(rows[tip-1], "1e7┤") || !strings.Contains(rows[tip+1], "1e5┤") {
+		t.Errorf("it is drawn as\n%s", strings.Join(rows, "\n"))
 	}
 }
 
