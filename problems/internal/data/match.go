@@ -13,20 +13,26 @@ func tidy(name string) string {
 	return strings.Join(strings.Fields(norm.NFKC.String(strings.ReplaceAll(name, "\u200b", ""))), " ")
 }
 
-// likenesses say whether a header answers to a name, from the strictest.
-var likenesses = []func(header, name string) bool{
-	func(header, name string) bool { return header == name },
-	strings.EqualFold,
-	func(header, name string) bool { // time for Time (s)
-		unit := strings.IndexAny(header, "([")
-		return unit > 0 && strings.EqualFold(strings.TrimSpace(header[:unit]), name)
-	},
+// likeness is a way for a header to answer to a name: their keys are equal, and not empty.
+type likeness struct{ header, name func(string) string }
+
+func verbatim(s string) string { return s }
+func caseless(s string) string { return strings.ToLower(strings.ToUpper(s)) }
+
+// lessUnit makes time of Time (s).
+func lessUnit(header string) string {
+	return caseless(strings.TrimSpace(header[:max(0, strings.IndexAny(header, "(["))]))
 }
 
-func (t *Table) alike(name string, likeness func(header, name string) bool) (columns []int) {
+// likenesses run from the strictest.
+var likenesses = []likeness{{verbatim, verbatim}, {caseless, caseless}, {lessUnit, caseless}}
+
+// index returns the columns by their keys.
+func (t *Table) index(by likeness) map[string][]int {
+	columns := map[string][]int{}
 	for i, header := range t.Header {
-		if header != "" && likeness(header, name) {
-			columns = append(columns, i)
+		if key := by.header(header); key != "" {
+			columns[key] = append(columns[key], i)
 		}
 	}
 	return columns
@@ -34,9 +40,10 @@ func (t *Table) alike(name string, likeness func(header, name string) bool) (col
 
 // candidates returns the first column that could be the name, if any.
 func (t *Table) candidates(name string) []int {
-	for _, likeness := range likenesses {
-		if columns := t.alike(tidy(name), likeness); columns != nil {
-			return columns[:1]
+	for _, by := range likenesses {
+		key := by.name(tidy(name))
+		if i := slices.IndexFunc(t.Header, func(header string) bool { return by.header(header) == key }); i >= 0 && key != "" {
+			return []int{i}
 		}
 	}
 	return nil
@@ -46,13 +53,13 @@ func (t *Table) candidates(name string) []int {
 // matches more strictly is not offered to another.
 func (t *Table) Match(names []string) (map[string]int, error) {
 	matches, owners := map[string]int{}, map[int]string{}
-	for _, likeness := range likenesses {
-		taken := slices.Collect(maps.Keys(owners))
+	for _, by := range likenesses {
+		taken, index := maps.Clone(owners), t.index(by)
 		for _, name := range names {
 			if _, done := matches[name]; done {
 				continue
 			}
-			columns := slices.DeleteFunc(t.alike(tidy(name), likeness), func(i int) bool { return slices.Contains(taken, i) })
+			columns := slices.DeleteFunc(slices.Clone(index[by.name(tidy(name))]), func(i int) bool { return taken[i] != "" })
 			switch {
 			case len(columns) > 1:
 				return nil, fmt.Errorf("%s could be column %d (%q) or column %d (%q): rename one of them",
