@@ -48,6 +48,7 @@ func newRoot(c *console) *cobra.Command {
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetUsageFunc(func(cmd *cobra.Command) error { return usage(c, cmd) })
 	root.AddCommand(newRun(c), newWhy(c), newCompare(c), newShow(c), newList(c), newLesson(c), newServe(c), newAssign(c), newGrades(c))
+	addSettingsTopic(c, root)
 	return root
 }
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,6 +16,9 @@ const (
 	problemGroup = "Problem"
 	settingGroup = "Settings (each is also a key under [settings] in a problem file)"
 )
+
+// everyday are the settings that --help lists.
+var everyday = []string{"method", "textbook", "line-search", "step", "gtol", "max-iter"}
 
 // usage prints the examples first, since they answer most questions.
 func usage(c *console, cmd *cobra.Command) error {
@@ -34,7 +38,7 @@ func usage(c *console, cmd *cobra.Command) error {
 	for _, group := range []string{"Flags", problemGroup, settingGroup} {
 		heading := "\n" + group + ":"
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-			if append(flag.Annotations[groupKey], "Flags")[0] != group || flag.Hidden {
+			if append(flag.Annotations[groupKey], "Flags")[0] != group || flag.Hidden || group == settingGroup && !slices.Contains(everyday, flag.Name) {
 				return
 			}
 			if heading != "" {
@@ -44,7 +48,29 @@ func usage(c *console, cmd *cobra.Command) error {
 			c.sayAll(describeFlag(flag))
 		})
 	}
+	if cmd.Flags().Lookup("method") != nil {
+		c.say("\nFor the other settings, each a flag too, see 'optstep help settings'.")
+	}
 	return nil
+}
+
+// addSettingsTopic lets the help command list every setting.
+func addSettingsTopic(c *console, root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	help, _, _ := root.Find([]string{"help"})
+	ofCommands := help.Run
+	help.Run = func(cmd *cobra.Command, args []string) {
+		if !slices.Equal(args, []string{"settings"}) {
+			ofCommands(cmd, args)
+			return
+		}
+		c.say(settingGroup + ":")
+		root.Flags().VisitAll(func(flag *pflag.Flag) {
+			if slices.Contains(flag.Annotations[groupKey], settingGroup) {
+				c.sayAll(describeFlag(flag))
+			}
+		})
+	}
 }
 
 func describeFlag(flag *pflag.Flag) []string {

@@ -130,7 +130,7 @@ func (m *Model) openDashboard(session *debugger.Session, t *task) tea.Cmd {
 	d := newDashboard(m, session)
 	if d.worker.pace = m.options.Pace; t != nil {
 		d.task, d.name, d.worker.judge = t, t.lesson.Title, t.judge
-		d.worker.view.Mystery = t.mystery()
+		d.worker.view.Mystery, d.worker.view.Blind = t.mystery(), t.blind()
 		session.Abilities.Open, session.Abilities.Withhold, session.Abilities.Permit = nil, t.withhold, t.permit
 	}
 	if m.options.Leads {

@@ -158,7 +158,7 @@ func (d *dashboard) requestView() {
 		return
 	}
 	d.view.PathWidth, d.view.PathHeight = 0, 0
-	d.view.Mystery = d.task.mystery()
+	d.view.Mystery, d.view.Blind = d.task.mystery(), d.task.blind()
 	slots, _ := d.arrange(d.app.grid())
 	for _, slot := range slots {
 		if slot.panel.Name == "path" {

@@ -112,6 +112,8 @@ func story(s *scene.Scene) (passages []passage) {
 	switch {
 	case s.Ending != nil:
 		return append(passages, closing(s)...)
+	case s.From == nil && s.View.Blind:
+		return append(passages, passage{'▸', plot.Accent, "Predict it, and then it is played.", essential})
 	case s.From == nil:
 		return append(passages, passage{'▸', plot.Accent, "Press n for one iteration, s to go inside it, or space to play.", essential})
 	case !s.Inside && len(s.Whole) > 3:

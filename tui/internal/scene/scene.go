@@ -28,6 +28,7 @@ type View struct {
 	ByEvaluations bool
 	Window        plot.Window // the part of the plane that the user has chosen; zero if none
 	Basins        bool
+	Blind         bool // a prediction is awaited, so there may be no step to take
 	Mystery       bool // the end point's kind is not to be given away
 	leisurely     bool // it is for a figure, which may take seconds
 	// Requests counts the times that the user has asked for what is withheld.
