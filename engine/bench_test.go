@@ -3,12 +3,9 @@ package engine_test
 import (
 	"fmt"
 	"math/rand/v2"
-	"runtime"
 	"strconv"
 	"testing"
 	"time"
-
-	"gonum.org/v1/gonum/optimize"
 
 	"optstep/engine"
 	"optstep/problems"
@@ -16,39 +13,6 @@ import (
 
 func chained(n int) *engine.Problem {
 	return must(problems.LoadBuiltin(problems.Source{Name: "chained-rosenbrock", N: n})).Problem
-}
-
-// BenchmarkAgainstGonum times an iteration here, with recording on, and in gonum/optimize on the same functions.
-func BenchmarkAgainstGonum(b *testing.B) {
-	defer runtime.KeepAlive(make([]byte, 24<<20)) // the command's ballast
-	for _, c := range []struct {
-		method        string
-		n, iterations int
-		peer          func() optimize.Method
-	}{
-		{"gd", 2, 5000, func() optimize.Method { return &optimize.GradientDescent{} }},
-		{"bfgs", 1000, 100, func() optimize.Method { return &optimize.BFGS{} }},
-		{"lbfgs", 1000, 2000, func() optimize.Method { return &optimize.LBFGS{Store: 10} }},
-		{"lbfgs", 10_000, 200, func() optimize.Method { return &optimize.LBFGS{Store: 10} }},
-		{"lbfgs", 100_000, 100, func() optimize.Method { return &optimize.LBFGS{Store: 10} }},
-	} {
-		b.Run(fmt.Sprintf("%s/n=%d", c.method, c.n), func(b *testing.B) {
-			p := chained(c.n)
-			peer := optimize.Problem{Func: p.Func, Grad: func(g, x []float64) { p.Exact.Evaluate(g, x) }}
-			var own, theirs float64 // µs an iteration, summed
-			for b.Loop() {
-				began := time.Now()
-				ending := must(must(engine.Start(p, engine.Settings{"method": c.method, "gtol": "0", "max-iter": strconv.Itoa(c.iterations)})).Finish(b.Context()))
-				own += time.Since(began).Seconds() * 1e6 / float64(ending.Last.K)
-				began = time.Now()
-				result, _ := optimize.Minimize(peer, p.Start, &optimize.Settings{MajorIterations: c.iterations, Converger: optimize.NeverTerminate{}}, c.peer()) // it may stall first
-				theirs += time.Since(began).Seconds() * 1e6 / float64(result.MajorIterations)
-			}
-			b.ReportMetric(own/float64(b.N), "µs/iter")
-			b.ReportMetric(theirs/float64(b.N), "gonum-µs/iter")
-			b.ReportMetric(own/theirs, "ratio")
-		})
-	}
 }
 
 func plainChained(g, x []float64) (f float64) {

@@ -13,7 +13,7 @@ import (
 
 // TestMain puts the real command on the PATH, as a copy of the test binary.
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"optstep": func() { os.Exit(Main()) }})
+	testscript.Main(m, map[string]func(){"optstep": func() { os.Exit(Main()) }, "gonum": runGonum})
 }
 
 func TestScripts(t *testing.T) {
