@@ -88,6 +88,34 @@ func TestBrokenLessonsAreNamed(t *testing.T) {
 	}
 }
 
+func TestTheCheckFindsWhatGivesAPredictionAway(t *testing.T) {
+	const head = `format = 1
+title = "Bowl"
+[[task]]
+kind = "predict"
+problem = "-f '2*x^2' --step 0.01"
+value = "f"
+say = "What is f?"
+hint = "2x²."
+reason = "So it is."
+`
+	for keys, want := range map[string]string{
+		"at = 3":                     "",
+		"at = 0":                     "can be read off the screen",
+		"at = 3\nfirst = 'goto 3'":   "read off the screen",
+		"at = 3\npanel = 'sparsity'": "does not apply",
+		"at = 3\nhide = ['locls']":   `did you mean "locals"`,
+	} {
+		l, err := Parse("bowl", []byte(head+keys))
+		if err == nil {
+			err = l.Check(t.Context(), 1, openSample)
+		}
+		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", keys, err, want)
+		}
+	}
+}
+
 func FuzzLesson(f *testing.F) {
 	f.Add(sample(f))
 	f.Fuzz(func(t *testing.T, content string) {
