@@ -61,7 +61,6 @@ type Model struct {
 	stop          context.CancelFunc
 	workers       sync.WaitGroup
 	width, height int
-	theme         *plot.Theme
 	background    plot.Background
 	screen        screen
 	watched       bool
@@ -72,7 +71,7 @@ type Model struct {
 
 // New returns the program's model. Its work ends with ctx, or at Close.
 func New(ctx context.Context, options Options) *Model {
-	m := &Model{options: options, theme: plot.NewTheme(plot.Unknown), width: 80, height: 24}
+	m := &Model{options: options, background: plot.Unknown, width: 80, height: 24}
 	m.ctx, m.stop = context.WithCancel(ctx)
 	return m
 }
@@ -169,7 +168,6 @@ func (m *Model) update(msg tea.Msg) tea.Cmd {
 		if m.background = plot.Light; msg.IsDark() {
 			m.background = plot.Dark
 		}
-		m.theme = plot.NewTheme(m.background)
 	case tea.KeyPressMsg:
 		switch msg.String() {
 		case "ctrl+c":
@@ -217,14 +215,14 @@ func (m *Model) render(width, height int) string {
 	if m.screen != nil {
 		m.screen.draw(own)
 	}
-	return whole.Render(m.theme)
+	return whole.Render(plot.NewTheme(m.background))
 }
 
 // View implements tea.Model.
 func (m *Model) View() tea.View {
 	view := tea.NewView("")
 	view.AltScreen, view.MouseMode = true, tea.MouseModeCellMotion
-	if m.follower.shown != nil && m.follower.following {
+	if m.follower.following {
 		if m.watched {
 			m.options.Mirror.Show("\n\n They are following you.")
 		}

@@ -64,7 +64,7 @@ func (m *Model) rejoin() {
 func (m *Model) renderFollowing() string {
 	footer := m.drawFooter()
 	above := m.follower.shown.render(look{m.width, max(1, m.height-footer.H), m.background, m.options.ASCII})
-	return above + "\n" + footer.Render(m.theme)
+	return above + "\n" + footer.Render(plot.NewTheme(m.background))
 }
 
 // drawFooter is the student's own part of the screen: the teacher's remark, the question, and the keys.

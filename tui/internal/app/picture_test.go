@@ -22,7 +22,7 @@ var update = flag.Bool("update", false, "write docs/screen.svg")
 func TestPicture(t *testing.T) {
 	const width, height = 120, 40
 	v := onScreen(t, rosenbrock, nil, width, height, ":next 16")
-	v.theme = plot.NewTheme(plot.Dark)
+	v.background = plot.Dark
 	v.press("s s s")
 	v.shows(t, "Path", "Algorithm", "Convergence", "Hessian", "BFGS matrix", "Locals", "▸")
 	if !*update {
