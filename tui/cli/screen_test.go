@@ -29,8 +29,12 @@ type program struct {
 
 func launch(t *testing.T, width, height int, args ...string) *program {
 	t.Helper()
-	cmd := exec.Command("optstep", args...)
-	cmd.Env = append(os.Environ(), "TERM=xterm-256color")
+	return onTerminal(t, exec.Command("optstep", args...), width, height)
+}
+
+func onTerminal(t *testing.T, cmd *exec.Cmd, width, height int) *program {
+	t.Helper()
+	cmd.Env = append(cmd.Environ(), "TERM=xterm-256color")
 	file, err := pty.StartWithSize(cmd, &pty.Winsize{Cols: uint16(width), Rows: uint16(height)})
 	if err != nil {
 		t.Fatal(err)
@@ -206,14 +210,10 @@ func TestQuitAsksAboutUnsavedForks(t *testing.T) {
 }
 
 func TestTheTerminalSurvivesAStop(t *testing.T) {
-	shell := exec.CommandContext(t.Context(), "sh", "-i")
-	shell.Env = append(os.Environ(), "TERM=xterm-256color", "PS1=ready> ", "ENV=")
-	terminal, err := pty.StartWithSize(shell, &pty.Winsize{Cols: 100, Rows: 30})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer func() { _, _ = terminal.Close(), shell.Wait() }()
-	screen, pidFile := termtest.Attach(t, terminal, terminal, 100, 30), filepath.Join(t.TempDir(), "pid")
+	shell := exec.Command("sh", "-i")
+	shell.Env = append(os.Environ(), "PS1=ready> ", "ENV=")
+	screen, pidFile := onTerminal(t, shell, 100, 30), filepath.Join(t.TempDir(), "pid")
+	atPrompt := func(text string) bool { return strings.HasSuffix(strings.TrimSpace(text), "ready>") }
 	screen.Shows("ready>").Type("sh -c 'echo $$ >" + pidFile + "; exec optstep rosenbrock'\r").Shows("iter 0")
 	written, _ := os.ReadFile(pidFile)
 	pid, err := strconv.Atoi(strings.TrimSpace(string(written)))
@@ -225,11 +225,11 @@ func TestTheTerminalSurvivesAStop(t *testing.T) {
 		func() { _ = syscall.Kill(pid, syscall.SIGTSTP) },
 	} {
 		stop()
-		screen.Hides("Convergence").Until("the prompt", func(text string) bool { return strings.HasSuffix(strings.TrimSpace(text), "ready>") })
+		screen.Hides("Convergence").Until("the prompt", atPrompt)
 		screen.Type(fmt.Sprintf("echo $((%d + 100))\r", k)).Shows(strconv.Itoa(k+100) + "\n").Type("fg\r").Shows("Convergence")
 		screen.Type("n").Shows(fmt.Sprintf("iter %d", k+1))
 	}
-	screen.Type("q").Hides("Convergence").Type("exit\r")
+	screen.Type("q").Hides("Convergence").Until("the prompt", atPrompt).Type("exit\r").Ends()
 }
 
 func TestAnInterruptedRunIsKept(t *testing.T) {

@@ -29,14 +29,8 @@ func controlJob(ctx context.Context, program *tea.Program) (suspend func()) {
 			if program.ReleaseTerminal() != nil {
 				continue
 			}
-			if received == nil { // the whole job stops, as it would on a cooked terminal
-				_ = unix.Kill(0, unix.SIGTSTP)
-			}
 			if received != unix.SIGCONT {
-				_ = unix.Kill(os.Getpid(), unix.SIGSTOP) // SIGTSTP is caught, and would not stop it
-				for <-signals != unix.SIGCONT {
-					continue
-				}
+				stopUntilContinued(signals, received == nil)
 			}
 			_ = program.RestoreTerminal() // if the terminal is gone, so is the next read
 		}
@@ -45,4 +39,18 @@ func controlJob(ctx context.Context, program *tea.Program) (suspend func()) {
 		return nil
 	}
 	return func() { signal(asked) }
+}
+
+// stopUntilContinued stops this process or, as Ctrl-Z does on a cooked terminal, its whole job.
+func stopUntilContinued(signals chan os.Signal, wholeJob bool) {
+	// Our own SIGTSTP, if caught, could be handed over after the SIGCONT, and stop us a second time.
+	ossignal.Ignore(unix.SIGTSTP)
+	defer ossignal.Notify(signals, unix.SIGTSTP)
+	if wholeJob {
+		_ = unix.Kill(0, unix.SIGTSTP)
+	}
+	_ = unix.Kill(os.Getpid(), unix.SIGSTOP)
+	for <-signals != unix.SIGCONT {
+		continue
+	}
 }
