@@ -43,6 +43,7 @@ func (r coordinate) Direction(_ *core.Env, at core.Point) (descent.Proposal, *co
 func (coordinate) Learn(*core.Env, descent.Move) {}
 func (coordinate) Forget(*core.Env) bool         { return false }
 func (r coordinate) Clone() descent.Rule         { return r }
+func (coordinate) Holds([]float64) bool          { return false }
 func (coordinate) Floats() int                   { return 0 }
 
 // register adds its "one row".

@@ -66,6 +66,9 @@ func (r *Run) Step(ctx context.Context) (*Frame, error) {
 	return r.publishFrame(frame), nil
 }
 
+// Advance is Step without the frame, which [Timeline.Seek] can still give. It is faster on large problems.
+func (r *Run) Advance(ctx context.Context) error { return r.timeline.inner.RunOn(ctx) }
+
 // All yields the frames that Step would, until the run ends or an error is yielded.
 func (r *Run) All(ctx context.Context) iter.Seq2[*Frame, error] {
 	return func(yield func(*Frame, error) bool) {
@@ -80,12 +83,14 @@ func (r *Run) All(ctx context.Context) iter.Seq2[*Frame, error] {
 
 // Finish steps the run to its end.
 func (r *Run) Finish(ctx context.Context) (*Ending, error) {
-	for _, err := range r.All(ctx) {
-		if err != nil {
+	for {
+		switch err := r.Advance(ctx); {
+		case errors.Is(err, ErrEnded):
+			return r.Ending(), nil
+		case err != nil:
 			return nil, err
 		}
 	}
-	return r.Ending(), nil
 }
 
 // Ending says how the run ended, or is nil while it can go on. It is safe from

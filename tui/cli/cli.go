@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime"
 	buildinfo "runtime/debug"
 	"strings"
 	"syscall"
@@ -36,10 +35,6 @@ func Main() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal is not caught
-
-	// Untouched, this takes no memory, but it spares a small heap from being collected every few hundred iterations.
-	ballast := make([]byte, 24<<20)
-	defer runtime.KeepAlive(ballast)
 
 	c := &console{in: os.Stdin, out: os.Stdout, errs: os.Stderr}
 	err := execute(ctx, c)

@@ -7,8 +7,8 @@ import (
 	"optstep/engine/internal/linalg"
 )
 
-// Point is an iterate. Its slices are never written after it is made, so
-// frames, checkpoints and methods share them freely.
+// Point is an iterate. Its slices are never written while anything holds them,
+// so frames, checkpoints and methods share them freely.
 type Point struct {
 	X       []float64
 	F       float64
@@ -34,6 +34,12 @@ type Method interface {
 
 // Starter makes a method and its first iterate at x.
 type Starter func(env *Env, x []float64) (Method, Point)
+
+// Holder is a method that knows which vectors it carries from step to step, so that the others
+// can be used again. Each of its steps must arrive at a new point.
+type Holder interface {
+	Holds(v []float64) bool
+}
 
 // Modeller is a method that works with a matrix in place of the Hessian.
 type Modeller interface {
@@ -81,7 +87,7 @@ type Model interface {
 type Evaluations struct{ F, Gradient, Hessian int }
 
 // Objective evaluates f and its derivatives, and counts the calls. Every
-// result is newly allocated. A call does not return if the run is cancelled or
+// result is the caller's own. A call does not return if the run is cancelled or
 // the user's program fails: it unwinds to the driver.
 type Objective interface {
 	Value(x []float64) float64
@@ -110,7 +116,8 @@ type Env struct {
 	FirstNorm float64
 	Events    []Event
 	Values    Values
-	Observer  Observer // nil unless the step is being retraced
+	Observer  Observer     // nil unless the step is being retraced
+	Vectors   *linalg.Pool // nil unless the method is a Holder and nobody is looking
 }
 
 // Observer is told what a step does as it happens.

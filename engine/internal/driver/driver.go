@@ -95,9 +95,14 @@ type Attempt struct {
 
 // Advance moves at on by one iteration. After an error or a failed attempt the
 // method may be half-way through a step, and at must not be used again.
-func (d *Driver) Advance(ctx context.Context, at *Position) (*Attempt, error) {
+// With a pool, the vectors that the step leaves behind go back to it.
+func (d *Driver) Advance(ctx context.Context, at *Position, pool *linalg.Pool) (*Attempt, error) {
 	env, o := d.environment(ctx, at.Frame.K, at.Frame.Evaluations)
 	o.MaxValues = d.Settings.MaxEvals
+	holder, reuses := at.Method.(core.Holder)
+	if reuses {
+		env.Vectors, o.Vectors = pool, pool
+	}
 	var next core.Point
 	var stop *core.Stop
 	aborted, err := objective.Guard(func() { next, stop = at.Method.Step(env, at.Point) })
@@ -118,6 +123,9 @@ func (d *Driver) Advance(ctx context.Context, at *Position) (*Attempt, error) {
 	at.Point, at.Frame = next, d.newFrame(at.Frame.K+1, next, env, o.Counts, at.Frame)
 	at.progress.Observe(at.Frame)
 	at.Begun = false
+	if env.Vectors != nil {
+		pool.Reclaim(holder.Holds)
+	}
 	return nil, nil
 }
 

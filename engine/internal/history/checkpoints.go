@@ -11,17 +11,19 @@ import (
 // from one to the next. When they outgrow the budget every other one goes and
 // the spacing doubles. Timing decides only where they fall, never a result.
 type checkpoints struct {
-	list    []*driver.Position // by iteration
-	bytes   int
-	thinned int           // how often the spacing has doubled
-	unsaved time.Duration // of work since the last one
+	copyCost time.Duration      // the work that must pass for each byte kept
+	list     []*driver.Position // by iteration
+	bytes    int
+	thinned  int           // how often the spacing has doubled
+	unsaved  time.Duration // of work since the last one
 }
 
 const (
 	firstSpacing = time.Millisecond
-	// copyCost is about 30 times the time to copy a byte, which keeps copying
-	// to a small share of a run.
-	copyCost = 8 * time.Nanosecond
+	// A byte of fresh memory can take 3 ns, so this keeps copying under a tenth of a run.
+	runCopyCost = 40 * time.Nanosecond
+	// Someone who has gone back will go back again, so a replay keeps them closer.
+	replayCopyCost = 10 * time.Nanosecond
 )
 
 func (c *checkpoints) keep(at *driver.Position) {
@@ -30,19 +32,20 @@ func (c *checkpoints) keep(at *driver.Position) {
 	c.unsaved = 0
 }
 
-// offer keeps a copy of at if enough work has been done since the last one.
-func (c *checkpoints) offer(at *driver.Position, work time.Duration, budgetMB float64) {
-	if c.list[len(c.list)-1].Frame.K >= at.Frame.K {
-		return
+// offer keeps a copy of at if enough work has been done since the last one, and reports whether it did.
+func (c *checkpoints) offer(at *driver.Position, work time.Duration, budgetMB float64) bool {
+	if len(c.list) > 0 && c.list[len(c.list)-1].Frame.K >= at.Frame.K {
+		return false
 	}
 	c.unsaved += work
 	size, budget := at.Bytes(), int(budgetMB*(1<<20))
-	if c.unsaved>>c.thinned < max(firstSpacing, time.Duration(size)*copyCost) || size > budget {
-		return
+	if c.unsaved>>c.thinned < max(firstSpacing, time.Duration(size)*c.copyCost) || size > budget {
+		return false
 	}
 	for c.bytes+size > budget && c.thin() {
 	}
 	c.keep(at)
+	return true
 }
 
 // thin drops every other checkpoint that a replay can make again, and reports whether there was one.

@@ -34,6 +34,10 @@ func (t *Timeline) Seek(ctx context.Context, k int) (*core.Frame, error) {
 	if ending := t.Ending(); ending != nil && ending.Last.K == k {
 		return ending.Last, nil
 	}
+	if t.previous != nil && t.previous.K == k {
+		t.vectors.Disown()
+		return t.previous, nil
+	}
 	at, err := t.positionAt(ctx, k)
 	if errors.Is(err, errDisagrees) && k < t.first+t.restoredCount { // a large recording kept only its scalars here
 		frame := t.outline(k)
@@ -61,6 +65,7 @@ func (t *Timeline) Verify(ctx context.Context) (int, error) {
 // positionAt returns the position of one of the timeline's own iterations. It
 // is on loan: it must not be advanced, and holds until the timeline is next used.
 func (t *Timeline) positionAt(ctx context.Context, k int) (*driver.Position, error) {
+	t.vectors.Disown()
 	if head := t.head; head != nil && head.Frame.K == k {
 		return head, nil
 	}
@@ -71,6 +76,11 @@ func (t *Timeline) positionAt(ctx context.Context, k int) (*driver.Position, err
 	if parted := t.agreeing - 1; nearest == nil || parted >= 0 && nearest.Frame.K < parted && parted <= k {
 		return nil, fmt.Errorf("iteration %d cannot be replayed: %w", k, errDisagrees)
 	}
+	if closer := t.nearby.atOrBefore(k); closer != nil && closer.Frame.K > nearest.Frame.K {
+		nearest = closer
+	} else if t.replay == nil || t.replay.Frame.K < nearest.Frame.K || t.replay.Frame.K > k {
+		t.nearby = checkpoints{copyCost: replayCopyCost}
+	}
 	if nearest.Frame.K == k {
 		return nearest, nil
 	}
@@ -78,22 +88,39 @@ func (t *Timeline) positionAt(ctx context.Context, k int) (*driver.Position, err
 	if t.replay = nil; at == nil || at.Frame.K > k || at.Frame.K < nearest.Frame.K {
 		at = nearest.Clone()
 	}
-	for at.Frame.K < k {
-		began, next := time.Now(), at.Frame.K+1
-		failed, err := t.Advance(ctx, at)
-		if err != nil {
-			return nil, err
-		}
-		if failed != nil || !t.agrees(at.Frame) {
-			t.agreeing = next + 1
-			return nil, fmt.Errorf("iteration %d cannot be replayed: %w", k, errDisagrees)
-		}
-		if next < t.first+t.restoredCount { // a restored run has no checkpoints until it is replayed
-			t.checkpoints.offer(at, time.Since(began), t.Settings.HistoryMB)
-		}
+	if err := t.replayTo(ctx, at, k); err != nil {
+		return nil, err
 	}
 	t.replay = at
 	return at, nil
+}
+
+// nearbyShare is the part of the history setting that the checkpoints of a replay may add.
+const nearbyShare = 0.25
+
+// replayTo advances a position to iteration k, and checks each step against the record.
+func (t *Timeline) replayTo(ctx context.Context, at *driver.Position, k int) error {
+	defer t.vectors.Disown()
+	for at.Frame.K < k {
+		began, next := time.Now(), at.Frame.K+1
+		failed, err := t.Advance(ctx, at, &t.vectors)
+		if err != nil {
+			return err
+		}
+		if failed != nil || !t.agrees(at.Frame) {
+			t.agreeing = next + 1
+			return fmt.Errorf("iteration %d cannot be replayed: %w", k, errDisagrees)
+		}
+		work, budget := time.Since(began), t.Settings.HistoryMB
+		switch {
+		case next < t.first+t.restoredCount && t.checkpoints.offer(at, work, budget): // a restored run has none until it is replayed
+			t.nearby = checkpoints{copyCost: replayCopyCost}
+			t.vectors.Disown()
+		case t.nearby.offer(at, work, nearbyShare*budget):
+			t.vectors.Disown()
+		}
+	}
+	return nil
 }
 
 // reopen makes the first position of a restored run.

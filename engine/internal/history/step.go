@@ -8,6 +8,7 @@ import (
 
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/driver"
+	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/objective"
 	"optstep/engine/internal/verdict"
 )
@@ -21,11 +22,22 @@ func New(p *objective.Problem, settings map[string]string) (*Timeline, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Timeline{Driver: d}, nil
+	return &Timeline{Driver: d, checkpoints: checkpoints{copyCost: runCopyCost}}, nil
 }
 
 // Step computes the next frame; the first is iteration 0.
 func (t *Timeline) Step(ctx context.Context) (*core.Frame, error) {
+	defer t.vectors.Disown()
+	return t.step(ctx, nil)
+}
+
+// RunOn is Step for a caller who does not look at the frame, so that its vectors can be used again.
+func (t *Timeline) RunOn(ctx context.Context) error {
+	_, err := t.step(ctx, &t.vectors)
+	return err
+}
+
+func (t *Timeline) step(ctx context.Context, pool *linalg.Pool) (*core.Frame, error) {
 	if t.Ending() != nil {
 		return nil, ErrEnded
 	}
@@ -36,8 +48,8 @@ func (t *Timeline) Step(ctx context.Context) (*core.Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	began := time.Now()
-	failed, err := t.Advance(ctx, at)
+	began, from := time.Now(), at.Frame
+	failed, err := t.Advance(ctx, at, pool)
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +66,10 @@ func (t *Timeline) Step(ctx context.Context) (*core.Frame, error) {
 	if err := t.arrive(ctx, at, cmp.Or(asked, t.Test(at))); err != nil {
 		return nil, err
 	}
-	t.checkpoints.offer(at, time.Since(began), t.Settings.HistoryMB)
+	t.previous = from
+	if t.checkpoints.offer(at, time.Since(began), t.Settings.HistoryMB) {
+		t.vectors.Disown()
+	}
 	return at.Frame, nil
 }
 

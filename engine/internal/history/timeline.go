@@ -9,6 +9,7 @@ import (
 
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/driver"
+	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/verdict"
 )
 
@@ -28,8 +29,11 @@ type Timeline struct {
 	ending  *verdict.Ending
 
 	head        *driver.Position // the latest iteration; nil if it must be replayed first
+	previous    *core.Frame      // the one before it, which whoever looks at the latest step needs too
+	vectors     linalg.Pool      // those of the position being advanced, as long as nobody has seen it
 	checkpoints checkpoints
 	replay      *driver.Position // where the last replay stopped, so that the next can go on from it
+	nearby      checkpoints      // along that replay, since the checkpoint that it started from
 
 	restored       map[int]*core.Frame // the frames that a restored run was saved with
 	restoredModels map[int][]float64   // and the eigenvalues of their quasi-Newton matrices

@@ -18,9 +18,10 @@ type Objective struct {
 	Problem   *Problem
 	Config    *core.Config
 	Counts    core.Evaluations
-	MaxValues int     // the limit on Counts.F; 0 is none
-	Probing   bool    // someone is only looking
-	Stretch   float64 // lengthens the steps of differences, if set
+	MaxValues int          // the limit on Counts.F; 0 is none
+	Probing   bool         // someone is only looking
+	Stretch   float64      // lengthens the steps of differences, if set
+	Vectors   *linalg.Pool // where gradients come from
 
 	ctx context.Context
 }
@@ -114,7 +115,7 @@ func (o *Objective) Evaluate(x []float64) core.Point {
 func (o *Objective) exact(x []float64) (float64, []float64) {
 	o.Counts.Gradient++
 	o.prepare(x, Need{Gradient: true})
-	g := make([]float64, len(x))
+	g := o.Vectors.Zeros(len(x))
 	f := o.Problem.Exact.Evaluate(g, x)
 	if math.IsNaN(f) { // the formula for the slope may go on past the domain, as 1/x does for log(x)
 		return f, linalg.Filled(len(x), f)
@@ -136,7 +137,7 @@ func (o *Objective) Gradient(x []float64, f float64) []float64 {
 	}
 	o.Counts.Gradient++
 	o.prepare(x, Need{Gradient: true})
-	g := make([]float64, len(x))
+	g := o.Vectors.Zeros(len(x))
 	o.Problem.Grad(g, x)
 	o.addNoise(g, x)
 	return g

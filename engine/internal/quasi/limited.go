@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
 	"gonum.org/v1/gonum/mat"
 
 	"optstep/engine/internal/core"
@@ -37,6 +36,16 @@ func (l Limited) Floats() int {
 	return 2 * len(l.pairs) * len(l.pairs[0].s)
 }
 
+// Holds reports whether v is part of a pair.
+func (l Limited) Holds(v []float64) bool {
+	for i := range l.pairs {
+		if linalg.Same(v, l.pairs[i].s) || linalg.Same(v, l.pairs[i].y) {
+			return true
+		}
+	}
+	return false
+}
+
 // Solve returns H·v by the two-loop recursion.
 func (l Limited) Solve(v []float64) []float64 { return l.SolveInPlace(slices.Clone(v)) }
 
@@ -44,24 +53,21 @@ func (l Limited) Solve(v []float64) []float64 { return l.SolveInPlace(slices.Clo
 func (l Limited) SolveInPlace(q []float64) []float64 {
 	if len(l.pairs) == 0 {
 		floats.Scale(l.gamma, q)
-		return q
 	}
-	// Each update of q also takes the inner product that the next one needs.
-	last := len(l.pairs) - 1
-	weights, dot := make([]float64, last+1), linalg.Dot(l.pairs[last].s, q)
+	alpha := make([]float64, len(l.pairs))
 	for i, p := range slices.Backward(l.pairs) {
-		next := p.y
-		if weights[i] = dot / p.sy; i > 0 {
-			next = l.pairs[i-1].s
+		alpha[i] = linalg.Dot(p.s, q) / p.sy
+		linalg.AddTo(q, -alpha[i], p.y)
+	}
+	for i, p := range l.pairs {
+		yq := linalg.Dot(p.y, q)
+		if i == 0 { // q ← γq comes after its product, because recordings replay with that rounding
+			yq *= l.gamma
+			floats.Scale(l.gamma, q)
 		}
-		dot = linalg.AddToThenDot(q, -weights[i], p.y, next)
+		beta := yq / p.sy
+		linalg.AddTo(q, alpha[i]-beta, p.s)
 	}
-	floats.Scale(l.gamma, q)
-	dot *= l.gamma
-	for i, p := range l.pairs[:last] {
-		dot = linalg.AddToThenDot(q, weights[i]-dot/p.sy, p.s, l.pairs[i+1].y)
-	}
-	linalg.AddTo(q, weights[last]-dot/l.pairs[last].sy, l.pairs[last].s)
 	return q
 }
 
@@ -98,7 +104,7 @@ func (l *Limited) Update(env *core.Env, s, y, bs []float64) {
 	}
 	if y, sy, ok := safeguard(env, s, y, sy, bs); ok {
 		kept := l.pairs[max(0, len(l.pairs)+1-env.Memory):]
-		l.pairs = append(slices.Clip(kept), pair{s, y, sy})
+		l.pairs = slices.Concat(kept, []pair{{s, y, sy}})
 		if env.ScaleH0 {
 			l.gamma = sy / linalg.Dot(y, y)
 		}

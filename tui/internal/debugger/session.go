@@ -73,7 +73,7 @@ func (b *Branch) Reach(ctx context.Context, k int, progress func()) (bool, error
 		if err := b.consent(); err != nil && b.Run.Ending() == nil {
 			return false, err
 		}
-		_, err := b.Run.Step(ctx)
+		err := b.Run.Advance(ctx)
 		if errors.Is(err, engine.ErrEnded) {
 			return false, nil
 		}

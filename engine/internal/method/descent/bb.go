@@ -17,14 +17,14 @@ func BarzilaiBorwein(long bool) func(*core.Env, core.Point) Rule {
 	return func(*core.Env, core.Point) Rule { return &barzilaiBorwein{long: long} }
 }
 
-func (r *barzilaiBorwein) Direction(_ *core.Env, at core.Point) (Proposal, *core.Stop) {
-	proposal := downhill(at)
+func (r *barzilaiBorwein) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) {
+	proposal := downhill(env, at)
 	proposal.Step = r.step
 	return proposal, nil
 }
 
 func (r *barzilaiBorwein) Learn(env *core.Env, move Move) {
-	s, y := move.S, move.Y()
+	s, y := move.S, move.Y(env)
 	sy := linalg.Dot(s, y)
 	env.Set(core.SY, sy)
 	event := secantStep{SY: sy, Step: sy / linalg.Dot(y, y), formula: "sᵀy/yᵀy"}
@@ -45,6 +45,8 @@ func (r *barzilaiBorwein) Forget(*core.Env) bool {
 	r.step = 0
 	return had
 }
+
+func (*barzilaiBorwein) Holds([]float64) bool { return false }
 
 func (r *barzilaiBorwein) Clone() Rule { return new(*r) }
 func (r *barzilaiBorwein) Floats() int { return 1 }

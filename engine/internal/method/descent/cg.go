@@ -21,13 +21,13 @@ func (r *conjugate) Direction(env *core.Env, at core.Point) (Proposal, *core.Sto
 	case env.Restart > 0 && r.run >= env.Restart:
 		env.Emit(core.Note{Of: core.Restart, Line: "set", Text: core.Say("Restart after %v, as set: β = 0.", core.Count(r.run, "step"))})
 	default:
-		beta = r.beta(env.Beta, at.G)
+		beta = r.beta(env, at.G)
 		if env.Beta == "pr+" && beta < 0 {
 			env.Emit(clippedBeta{beta})
 			beta = 0
 		}
 	}
-	proposal := downhill(at)
+	proposal := downhill(env, at)
 	if beta != 0 {
 		linalg.AddTo(proposal.P, beta, r.p)
 		proposal.Name = "The conjugate direction"
@@ -43,9 +43,9 @@ func (r *conjugate) Direction(env *core.Env, at core.Point) (Proposal, *core.Sto
 	return proposal, nil
 }
 
-func (r *conjugate) beta(formula string, g []float64) float64 {
-	dot, y := linalg.Dot, linalg.Sub(g, r.g)
-	switch formula {
+func (r *conjugate) beta(env *core.Env, g []float64) float64 {
+	dot, y := linalg.Dot, env.Vectors.Sub(g, r.g)
+	switch env.Beta {
 	case "fr": // Fletcher–Reeves
 		return dot(g, g) / dot(r.g, r.g)
 	case "hs": // Hestenes–Stiefel
@@ -72,6 +72,8 @@ func (r *conjugate) Forget(*core.Env) bool {
 
 // Restart leaves it to Direction, which counts from the last time that the direction was −g.
 func (*conjugate) Restart(*core.Env) bool { return false }
+
+func (r *conjugate) Holds(v []float64) bool { return linalg.Same(v, r.p) || linalg.Same(v, r.g) }
 
 func (r *conjugate) Clone() Rule { return new(*r) }
 func (r *conjugate) Floats() int { return 2 * len(r.p) }

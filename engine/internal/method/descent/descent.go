@@ -21,6 +21,7 @@ type Rule interface {
 	// Forget drops the rule's memory after a failed search, and reports whether
 	// that gives a different direction to try.
 	Forget(env *core.Env) bool
+	core.Holder
 	Clone() Rule
 	Floats() int
 }
@@ -42,7 +43,7 @@ type Move struct {
 }
 
 // Y returns the change in the gradient.
-func (m Move) Y() []float64 { return linalg.Sub(m.To.G, m.From.G) }
+func (m Move) Y(env *core.Env) []float64 { return env.Vectors.Sub(m.To.G, m.From.G) }
 
 // Method is a rule under a line search.
 type Method struct {
@@ -130,7 +131,7 @@ func (m *Method) attempt(env *core.Env, at core.Point) (Move, *core.Stop) {
 	m.zoutendijk += aim.Cos * aim.Cos * at.Measure * at.Measure
 	env.Set(core.CosTheta, aim.Cos)
 	env.Set(core.Zoutendijk, m.zoutendijk)
-	return Move{From: at, To: to, P: proposal.P, S: linalg.Sub(to.X, at.X), Alpha: alpha, Turned: turned}, nil
+	return Move{From: at, To: to, P: proposal.P, S: env.Vectors.Sub(to.X, at.X), Alpha: alpha, Turned: turned}, nil
 }
 
 // NoDescent is the Stop for a direction that a line search cannot use.
@@ -200,6 +201,9 @@ func (m *Method) Clone() core.Method {
 // Floats implements core.Method.
 func (m *Method) Floats() int { return m.rule.Floats() + len(m.recent) }
 
+// Holds implements core.Holder.
+func (m *Method) Holds(v []float64) bool { return m.rule.Holds(v) }
+
 // Model implements core.Modeller.
 func (m *Method) Model(env *core.Env, at core.Point) core.Model {
 	if modeller, ok := m.rule.(core.Modeller); ok {
@@ -228,7 +232,7 @@ func (m *Method) Inherit(env *core.Env, parent core.Memory) {
 
 // Search runs the configured line search from at along p and returns the point it chose.
 func Search(env *core.Env, at core.Point, p []float64, slope, first, reference float64) (core.Point, float64, *core.Stop) {
-	line := &ray{objective: env.Objective, from: at.X, p: p}
+	line := &ray{objective: env.Objective, vectors: env.Vectors, from: at.X, p: p}
 	result := linesearch.Named(env.LineSearch).Run(&linesearch.Search{
 		Line: line, Env: env, F0: at.F, Slope0: slope, Reference: reference, First: first,
 		Longest:    min(1e300, 1e60*max(1, linalg.Norm(at.X))/linalg.Norm(p)),
@@ -256,4 +260,5 @@ type memoryless struct{}
 
 func (memoryless) Learn(*core.Env, Move) {}
 func (memoryless) Forget(*core.Env) bool { return false }
+func (memoryless) Holds([]float64) bool  { return false }
 func (memoryless) Floats() int           { return 0 }

@@ -11,14 +11,14 @@ type steepest struct{ memoryless }
 // GradientDescent returns the rule of `gd`.
 func GradientDescent(*core.Env, core.Point) Rule { return steepest{} }
 
-func (steepest) Direction(_ *core.Env, at core.Point) (Proposal, *core.Stop) {
-	return downhill(at), nil
+func (steepest) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) {
+	return downhill(env, at), nil
 }
 
 func (r steepest) Clone() Rule { return r }
 
-func downhill(at core.Point) Proposal {
-	return Proposal{Name: "The direction −∇f", P: linalg.Scaled(-1, at.G)}
+func downhill(env *core.Env, at core.Point) Proposal {
+	return Proposal{Name: "The direction −∇f", P: env.Vectors.Scaled(-1, at.G)}
 }
 
 // orDownhill replaces a proposal that a line search could not use by −g.
@@ -28,5 +28,5 @@ func orDownhill(env *core.Env, at core.Point, proposal Proposal) (Proposal, bool
 		return proposal, false
 	}
 	env.Emit(directionReset{proposal.Name, "−∇f", slope})
-	return downhill(at), true
+	return downhill(env, at), true
 }

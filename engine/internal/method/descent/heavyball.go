@@ -14,9 +14,9 @@ func HeavyBall(*core.Env, core.Point) Rule { return &heavyBall{} }
 
 func (r *heavyBall) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) {
 	if r.previous == nil {
-		return downhill(at), nil
+		return downhill(env, at), nil
 	}
-	p := linalg.Sub(linalg.Scaled(env.Momentum, r.previous), at.G)
+	p := env.Vectors.Sub(env.Vectors.Scaled(env.Momentum, r.previous), at.G)
 	proposal, _ := orDownhill(env, at, Proposal{Name: "The direction with momentum", P: p})
 	return proposal, nil
 }
@@ -28,6 +28,8 @@ func (r *heavyBall) Forget(*core.Env) bool {
 	r.previous = nil
 	return had
 }
+
+func (r *heavyBall) Holds(v []float64) bool { return linalg.Same(v, r.previous) }
 
 func (r *heavyBall) Clone() Rule { return new(*r) }
 func (r *heavyBall) Floats() int { return len(r.previous) }

@@ -2,7 +2,6 @@ package descent
 
 import (
 	"optstep/engine/internal/core"
-	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/quasi"
 )
 
@@ -13,7 +12,7 @@ type limitedMemory struct{ matrix quasi.Limited }
 func LBFGS(env *core.Env, _ core.Point) Rule { return &limitedMemory{quasi.NewLimited(env.H0)} }
 
 func (r *limitedMemory) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) {
-	proposal := Proposal{Name: "The L-BFGS direction", P: r.matrix.SolveInPlace(linalg.Scaled(-1, at.G))}
+	proposal := Proposal{Name: "The L-BFGS direction", P: r.matrix.SolveInPlace(env.Vectors.Scaled(-1, at.G))}
 	if r.matrix.Pairs() > 0 {
 		proposal.Step = fullStep(env)
 	}
@@ -21,7 +20,7 @@ func (r *limitedMemory) Direction(env *core.Env, at core.Point) (Proposal, *core
 }
 
 func (r *limitedMemory) Learn(env *core.Env, move Move) {
-	r.matrix.Update(env, move.S, move.Y(), move.modelTimesStep(env, quasi.BFGS))
+	r.matrix.Update(env, move.S, move.Y(env), move.modelTimesStep(env, quasi.BFGS))
 }
 
 func (r *limitedMemory) Forget(env *core.Env) bool {
@@ -31,5 +30,6 @@ func (r *limitedMemory) Forget(env *core.Env) bool {
 }
 
 func (r *limitedMemory) Model(*core.Env, core.Point) core.Model { return r.matrix }
+func (r *limitedMemory) Holds(v []float64) bool                 { return r.matrix.Holds(v) }
 func (r *limitedMemory) Clone() Rule                            { return new(*r) }
 func (r *limitedMemory) Floats() int                            { return r.matrix.Floats() }

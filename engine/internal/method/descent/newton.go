@@ -93,6 +93,8 @@ func (r *newton) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
 	return model.Matrix
 }
 
+func (*newton) Holds([]float64) bool { return false }
+
 func (r *newton) Clone() Rule { return new(*r) }
 
 func (r *newton) Floats() int {

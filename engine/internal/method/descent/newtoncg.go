@@ -27,7 +27,7 @@ func (newtonCG) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) {
 		return Proposal{}, core.NotFinite("a Hessian-vector product", at.X)
 	case inner.Steps == 0:
 		inner.ReportCurvature(env, "takes −∇f")
-		return downhill(at), nil
+		return downhill(env, at), nil
 	case inner.Blocked != nil:
 		inner.ReportCurvature(env, "keeps the direction built so far")
 	}

@@ -72,7 +72,7 @@ func (r *quasiNewton) Direction(env *core.Env, at core.Point) (Proposal, *core.S
 }
 
 func (r *quasiNewton) Learn(env *core.Env, move Move) {
-	r.matrix.Update(env, r.formula, move.S, move.Y(), move.modelTimesStep(env, r.formula))
+	r.matrix.Update(env, r.formula, move.S, move.Y(env), move.modelTimesStep(env, r.formula))
 }
 
 // modelTimesStep returns B·s = −αg where an update will need it and Bp = −g holds.
@@ -93,5 +93,6 @@ func (r *quasiNewton) Forget(env *core.Env) bool {
 }
 
 func (r *quasiNewton) Model(*core.Env, core.Point) core.Model { return r.matrix }
+func (*quasiNewton) Holds([]float64) bool                     { return false }
 func (r *quasiNewton) Clone() Rule                            { return &quasiNewton{r.formula, r.matrix.Clone(), r.first} }
 func (r *quasiNewton) Floats() int                            { return r.matrix.Floats() }

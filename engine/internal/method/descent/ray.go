@@ -9,6 +9,7 @@ import (
 // nearly always the one that the search accepts.
 type ray struct {
 	objective     core.Objective
+	vectors       *linalg.Pool
 	from, p       []float64
 	alpha         float64
 	last          core.Point
@@ -16,7 +17,7 @@ type ray struct {
 }
 
 func (r *ray) Value(alpha float64, wantSlope bool) float64 {
-	x := linalg.Along(r.from, alpha, r.p)
+	x := r.vectors.Along(r.from, alpha, r.p)
 	if wantSlope {
 		r.last = r.objective.Evaluate(x)
 	} else {
