@@ -3,10 +3,14 @@ package engine_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"runtime"
+	"slices"
+	"strconv"
 	"testing"
 
+	"gonum.org/v1/gonum/optimize/functions"
 	"pgregory.net/rapid"
 
 	"optstep/engine"
@@ -154,4 +158,48 @@ func TestSavedValuesStandWhenAReplayDisagrees(t *testing.T) {
 	near(t, "x", must(restored.Finish(background)).Last.X, 1e-6, 1, 1)
 	must(restored.Timeline().Seek(background, 12))
 	near(t, "x", must(must(restored.Timeline().Fork(background, 5, engine.Change{})).Finish(background)).Last.X, 1e-6, 1, 1)
+}
+
+// Running on reuses vectors, while stepping makes new ones. Frames that were looked at on the way must not change.
+func TestRunningOnGivesTheBitsOfStepping(t *testing.T) {
+	const n, iterations = 130, 120
+	p := &engine.Problem{Start: slices.Repeat([]float64{-1.2, 1}, n/2), Func: functions.ExtendedRosenbrock{}.Func, Grad: functions.ExtendedRosenbrock{}.Grad}
+	for _, method := range []string{"gd", "heavy-ball", "bb1", "cg", "newton-cg", "bfgs", "lbfgs", "trust-cg"} {
+		for _, extra := range []engine.Settings{{}, {"history": "0"}, {"scale": "2"}} {
+			settings := extra.Over(engine.Settings{"method": method, "max-iter": strconv.Itoa(iterations)}, p)
+			stepped, err := engine.Start(p, settings)
+			if err != nil {
+				t.Fatal(err)
+			}
+			var want []string
+			for frame := range stepped.All(t.Context()) {
+				want = append(want, vectorsOf(frame))
+			}
+			run, _ := engine.Start(p, settings)
+			var seen []*engine.Frame
+			for k := 0; run.Advance(t.Context()) == nil; k++ {
+				if back := []int{0, 1, 9}[k%3]; k%17 == 16 {
+					frame, _ := run.Timeline().Seek(t.Context(), k-back)
+					seen = append(seen, frame)
+				}
+			}
+			for k := run.Timeline().Len() - 1; k >= 0; k -= 13 {
+				frame, _ := run.Timeline().Seek(t.Context(), k)
+				seen = append(seen, frame)
+			}
+			for _, frame := range append(seen, run.Ending().Last) {
+				if vectorsOf(frame) != want[frame.K] {
+					t.Errorf("%v: iteration %d differs", settings, frame.K)
+				}
+			}
+		}
+	}
+}
+
+func vectorsOf(frame *engine.Frame) string {
+	vectors := [][]float64{frame.X, frame.Gradient}
+	for _, event := range frame.Events {
+		vectors = append(vectors, event.List("direction"))
+	}
+	return fmt.Sprintf("%x", vectors)
 }

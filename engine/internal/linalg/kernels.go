@@ -29,8 +29,3 @@ func plainAddTo(x []float64, alpha float64, p []float64) {
 		x[i] += float64(alpha * p[i])
 	}
 }
-
-func plainAddToThenDot(sums *lanes, x []float64, alpha float64, p, w []float64) {
-	plainAddTo(x, alpha, p)
-	plainDot(sums, x, w)
-}

@@ -10,9 +10,6 @@ func avxDot(sums *lanes, a, b []float64)
 //go:noescape
 func avxAddTo(x []float64, alpha float64, p []float64)
 
-//go:noescape
-func avxAddToThenDot(sums *lanes, x []float64, alpha float64, p, w []float64)
-
 func dotGroups(sums *lanes, a, b []float64) {
 	if useAVX {
 		avxDot(sums, a, b)
@@ -26,13 +23,5 @@ func addToGroups(x []float64, alpha float64, p []float64) {
 		avxAddTo(x, alpha, p)
 	} else {
 		plainAddTo(x, alpha, p)
-	}
-}
-
-func addToThenDotGroups(sums *lanes, x []float64, alpha float64, p, w []float64) {
-	if useAVX {
-		avxAddToThenDot(sums, x, alpha, p, w)
-	} else {
-		plainAddToThenDot(sums, x, alpha, p, w)
 	}
 }

@@ -1,6 +1,6 @@
 #include "textflag.h"
 
-// SI is x or a, DI is p, DX is w or b, AX the index, CX the length, Y14 alpha and Y0–Y3 the sums.
+// SI is x or a, DI is p, DX is b, AX the index, CX the length, Y14 alpha and Y0–Y3 the sums.
 
 #define ADD(offset, r) \
 	VMULPD  offset(DI)(AX*8), Y14, r; \
@@ -68,24 +68,5 @@ TEXT ·avxAddTo(SB), NOSPLIT, $0-56
 loop:
 	EACH(ADD)
 	REPEAT
-	VZEROUPPER
-	RET
-
-// func avxAddToThenDot(sums *lanes, x []float64, alpha float64, p, w []float64)
-TEXT ·avxAddToThenDot(SB), NOSPLIT, $0-88
-	MOVQ         sums+0(FP), BX
-	MOVQ         x_base+8(FP), SI
-	MOVQ         x_len+16(FP), CX
-	VBROADCASTSD alpha+32(FP), Y14
-	MOVQ         p_base+40(FP), DI
-	MOVQ         w_base+64(FP), DX
-	XORQ         AX, AX
-	CLEAR
-
-loop:
-	EACH(ADD)
-	DOTS
-	REPEAT
-	STORE
 	VZEROUPPER
 	RET

@@ -7,7 +7,3 @@ import "gonum.org/v1/gonum/floats"
 func dotGroups(sums *lanes, a, b []float64) { plainDot(sums, a, b) }
 
 func addToGroups(x []float64, alpha float64, p []float64) { floats.AddScaled(x, alpha, p) }
-
-func addToThenDotGroups(sums *lanes, x []float64, alpha float64, p, w []float64) {
-	plainAddToThenDot(sums, x, alpha, p, w)
-}

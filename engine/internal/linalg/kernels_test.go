@@ -17,11 +17,12 @@ func TestKernelsGiveTheBitsOfPlainLoops(t *testing.T) {
 	for _, n := range []int{16, 128, 1008} {
 		x, p, w := scattered(n, 1), scattered(n, 2), scattered(n, 3)
 		want := slices.Clone(x)
-		var fused, alone, plain lanes
-		plainAddToThenDot(&plain, want, 0.3, p, w)
-		addToThenDotGroups(&fused, x, 0.3, p, w)
-		if dotGroups(&alone, x, w); fused != plain || alone != plain || !slices.Equal(x, want) {
-			t.Errorf("n = %d: %v and %v, want %v", n, fused, alone, plain)
+		var sums, plain lanes
+		plainAddTo(want, 0.3, p)
+		plainDot(&plain, want, w)
+		addToGroups(x, 0.3, p)
+		if dotGroups(&sums, x, w); sums != plain || !slices.Equal(x, want) {
+			t.Errorf("n = %d: %v, want %v", n, sums, plain)
 		}
 	}
 }
@@ -34,9 +35,9 @@ func TestEveryLengthIsCovered(t *testing.T) {
 			x[i] = float64(i)
 		}
 		want := float64(n*(n-1)/2 + 2*n)
-		AddTo(x, 1, ones)
-		if got := AddToThenDot(x, 1, ones, ones); got != want || Dot(x, ones) != want {
-			t.Errorf("n = %d: %v and %v, want %v", n, got, Dot(x, ones), want)
+		AddTo(x, 2, ones)
+		if got := Dot(x, ones); got != want {
+			t.Errorf("n = %d: %v, want %v", n, got, want)
 		}
 	}
 }

@@ -31,6 +31,7 @@ func (p *Pool) Vector(n int) []float64 {
 		p.spare = slices.Delete(p.spare, last, last+1)
 	} else {
 		v = make([]float64, n)
+		preferHugePages(v)
 	}
 	p.recent = append(p.recent, v)
 	return v

@@ -70,17 +70,6 @@ func AddTo(x []float64, alpha float64, p []float64) {
 	floats.AddScaled(x, alpha, p)
 }
 
-// AddToThenDot adds αp to x in place and returns wᵀx, in one pass.
-func AddToThenDot(x []float64, alpha float64, p, w []float64) float64 {
-	var sums lanes
-	if whole := len(x) &^ (group - 1); whole >= wide {
-		addToThenDotGroups(&sums, x[:whole], alpha, p[:whole], w[:whole])
-		x, p, w = x[whole:], p[whole:], w[whole:]
-	}
-	AddTo(x, alpha, p)
-	return sums.total() + Dot(x, w)
-}
-
 // Times returns the new vector of products aᵢbᵢ.
 func Times(a, b []float64) []float64 { return floats.MulTo(make([]float64, len(a)), a, b) }
 
@@ -125,10 +114,12 @@ func Mix(key uint64) uint64 {
 func Distance(a, b []float64) float64 {
 	var squares, odd float64 // two chains, which the processor runs side by side
 	b = b[:len(a)]
-	for i := 0; i < len(a); i += 2 {
-		if squares += (a[i] - b[i]) * (a[i] - b[i]); i+1 < len(a) {
-			odd += (a[i+1] - b[i+1]) * (a[i+1] - b[i+1])
-		}
+	for i := 1; i < len(a); i += 2 {
+		squares += (a[i-1] - b[i-1]) * (a[i-1] - b[i-1])
+		odd += (a[i] - b[i]) * (a[i] - b[i])
+	}
+	if last := len(a) - 1; last%2 == 0 {
+		squares += (a[last] - b[last]) * (a[last] - b[last])
 	}
 	squares += odd
 	if squares > 1e-280 && squares < 1e280 {
