@@ -1,8 +1,10 @@
 package engine
 
 import (
+	"bytes"
 	"cmp"
 	"context"
+	"io"
 
 	"optstep/engine/internal/history"
 )
@@ -76,12 +78,24 @@ func (t *Timeline) Fork(ctx context.Context, k int, change Change) (*Run, error)
 }
 
 // Save returns the run's own history, results and all, for [Restore].
-func (t *Timeline) Save(ctx context.Context) ([]byte, error) { return t.inner.Save(ctx) }
+func (t *Timeline) Save(ctx context.Context) ([]byte, error) {
+	var saved bytes.Buffer
+	err := t.SaveTo(ctx, &saved)
+	return saved.Bytes(), err
+}
+
+// SaveTo is Save for a long run, which it writes a little at a time.
+func (t *Timeline) SaveTo(ctx context.Context, w io.Writer) error { return t.inner.Save(ctx, w) }
 
 // Restore returns the run that [Timeline.Save] saved, on the same problem and,
 // for a fork, with its parent. It evaluates nothing. The saved values stand
 // even if the method would now do otherwise; [Timeline.Verify] says if it would.
 func Restore(saved []byte, p *Problem, parent *Run) (*Run, error) {
+	return RestoreFrom(bytes.NewReader(saved), p, parent)
+}
+
+// RestoreFrom is Restore from a stream. If that is an [io.ByteReader], it reads no further than the run.
+func RestoreFrom(saved io.Reader, p *Problem, parent *Run) (*Run, error) {
 	var from *Timeline
 	var innerFrom *history.Timeline
 	if parent != nil {

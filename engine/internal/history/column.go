@@ -2,7 +2,6 @@ package history
 
 import (
 	"math"
-	"slices"
 )
 
 // Span is the lowest and highest of some values.
@@ -76,6 +75,3 @@ func (c *Column) Span(from, to int) Span {
 	}
 	return span
 }
-
-// Values returns a copy of every value.
-func (c *Column) Values() []float64 { return slices.Concat(c.chunks...) }

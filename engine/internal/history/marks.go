@@ -37,3 +37,11 @@ func (m *Marks) List() (indexes []int32) {
 	}
 	return indexes
 }
+
+// Last returns the highest mark, or 0 if there is none.
+func (m *Marks) Last() int {
+	if len(m.runs) == 0 {
+		return 0
+	}
+	return int(m.runs[len(m.runs)-1].last)
+}

@@ -1,6 +1,8 @@
 package history
 
 import (
+	"iter"
+	"slices"
 	"strings"
 
 	"optstep/engine/internal/core"
@@ -55,4 +57,26 @@ func (e *savedEnding) reason() core.Reason {
 		}
 	}
 	return ""
+}
+
+// firstParts cuts a run of version 1, which was saved in one piece, into parts.
+func (s *savedRun) firstParts(n int) iter.Seq[savedPart] {
+	return func(yield func(savedPart) bool) {
+		for name, values := range s.Columns {
+			if !yield(savedPart{Name: name, Values: values}) {
+				return
+			}
+		}
+		for name, marks := range s.Marks {
+			if !yield(savedPart{Name: name, Marks: marks}) {
+				return
+			}
+		}
+		for frames := range slices.Chunk(s.Frames, framesPerPart(n)) {
+			if encoded, err := encodeFrames(frames); err != nil || !yield(savedPart{Frames: encoded}) {
+				return
+			}
+		}
+		yield(savedPart{Last: true})
+	}
 }

@@ -28,11 +28,11 @@ func (t *Timeline) Seek(ctx context.Context, k int) (*core.Frame, error) {
 	if k < t.first {
 		return t.parent.Seek(ctx, k)
 	}
-	if frame := t.restored[k]; frame != nil {
-		return frame, nil
-	}
 	if ending := t.Ending(); ending != nil && ending.Last.K == k {
 		return ending.Last, nil
+	}
+	if frame := t.restoredFrame(k); frame != nil {
+		return frame, nil
 	}
 	if t.previous != nil && t.previous.K == k {
 		t.vectors.Disown()
@@ -141,7 +141,7 @@ func (t *Timeline) reopen(ctx context.Context) error {
 
 func (t *Timeline) agrees(f *core.Frame) bool {
 	same := func(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
-	saved := t.restored[f.K]
+	saved := t.restored.frame(f.K)
 	return same(f.F, t.Value("f", f.K)) && (saved == nil || slices.EqualFunc(f.X, saved.X, same))
 }
 
@@ -153,7 +153,7 @@ func (t *Timeline) takeHead(ctx context.Context) (*driver.Position, error) {
 		return head, nil
 	}
 	at, err := t.positionAt(ctx, t.Len()-1)
-	if last := t.restored[t.Len()-1]; last != nil && errors.Is(err, errDisagrees) {
+	if last := t.restored.frame(t.Len() - 1); last != nil && errors.Is(err, errDisagrees) {
 		if at, _, err = t.Begin(ctx, last.K, last.X, last.Evaluations); err == nil {
 			t.checkpoints.keep(at)
 		}
@@ -189,10 +189,10 @@ func (t *Timeline) ModelAt(ctx context.Context, k int) (model core.Model, err er
 
 // ModelSpectrum returns the eigenvalues of that matrix; those that a recording holds stand.
 func (t *Timeline) ModelSpectrum(ctx context.Context, k int) (*objective.Spectrum, error) {
-	spectrum := &objective.Spectrum{Values: t.restoredModels[k]}
-	if spectrum.Values != nil {
-		return spectrum, nil
+	if saved := t.restored.frame(k); saved != nil && saved.Model != nil {
+		return &objective.Spectrum{Values: saved.Model}, nil
 	}
+	spectrum := &objective.Spectrum{}
 	model, err := t.ModelAt(ctx, k)
 	if model != nil {
 		spectrum.Values, spectrum.Estimate = model.Eigenvalues()

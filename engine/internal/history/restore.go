@@ -2,9 +2,12 @@ package history
 
 import (
 	"bytes"
+	"compress/flate"
 	"encoding/gob"
 	"errors"
 	"fmt"
+	"io"
+	"iter"
 	"math"
 	"slices"
 
@@ -30,9 +33,10 @@ var errDamaged = errors.New("the saved run is damaged")
 // Restore returns the run that [Timeline.Save] saved, on the same problem and,
 // for a fork, with its parent. It evaluates nothing. The saved values stand
 // even if the method would now do otherwise; [Timeline.Verify] says if it would.
-func Restore(saved []byte, p *objective.Problem, parent *Timeline) (*Timeline, error) {
+func Restore(r io.Reader, p *objective.Problem, parent *Timeline) (*Timeline, error) {
 	var s savedRun
-	if err := gob.NewDecoder(bytes.NewReader(saved)).Decode(&s); err != nil {
+	in := gob.NewDecoder(r)
+	if in.Decode(&s) != nil {
 		return nil, errDamaged
 	}
 	if s.Version > savedVersion {
@@ -43,38 +47,108 @@ func Restore(saved []byte, p *objective.Problem, parent *Timeline) (*Timeline, e
 		return nil, err
 	}
 	t.Settings.Given, t.origin, t.first, t.parent = s.Given, s.Origin, s.First, parent
-	if !s.consistent(len(p.Start), t.parent) {
-		return nil, errDamaged
-	}
 	t.count, t.restoredCount = s.Count, s.Count
-	t.restored, t.restoredModels = map[int]*core.Frame{}, map[int][]float64{}
-	for name, values := range s.Columns {
-		number, known := columnNumbers[name]
-		if !known {
-			continue
-		}
-		for i, v := range values {
-			t.column(number).Set(i, v)
-		}
+	parts := readParts(in)
+	if s.Version < 2 {
+		parts = s.firstParts(len(p.Start))
 	}
-	for kind, info := range core.Kinds {
-		for _, i := range s.Marks[info.Name] {
-			t.kinds[kind].Add(int(i))
-		}
-	}
-	for _, f := range s.Frames {
-		frame := t.outline(f.K)
-		frame.X, frame.Gradient, frame.F, frame.GradNorm = f.X, f.Gradient, f.F, f.GradNorm
-		frame.Evaluations, frame.Events = f.Evaluations, restoreEvents(f.Events)
-		t.restored[f.K], t.restoredModels[f.K] = frame, f.Model
+	if !s.consistent(len(p.Start), parent) || !t.takeParts(parts) {
+		return nil, errDamaged
 	}
 	if e := s.Ending; e != nil {
 		t.ending = &verdict.Ending{
-			Reason: e.reason(), Numbers: e.Numbers, Message: e.Message, Last: t.restored[t.Len()-1],
+			Reason: e.reason(), Numbers: e.Numbers, Message: e.Message, Last: t.restoredFrame(t.Len() - 1),
 			Events: restoreEvents(e.Events), Evaluations: e.Evaluations, NotFiniteAt: e.NotFiniteAt,
 		}
 	}
 	return t, nil
+}
+
+// readParts yields parts for as long as they can be read.
+func readParts(in *gob.Decoder) iter.Seq[savedPart] {
+	return func(yield func(savedPart) bool) {
+		for {
+			var part savedPart
+			if in.Decode(&part) != nil || !yield(part) {
+				return
+			}
+		}
+	}
+}
+
+// takeParts fills in the history, and reports whether the parts make a whole one.
+func (t *Timeline) takeParts(parts iter.Seq[savedPart]) bool {
+	packer, _ := flate.NewWriter(nil, flate.BestSpeed) // the level is valid
+	for part := range parts {
+		if part.Last {
+			frames := t.restored.iterations
+			return t.column(int(core.F)).count == t.count && len(frames) > 0 && frames[len(frames)-1] == t.Len()-1
+		}
+		if !t.takeValues(part) || !t.takeMarks(part) || !t.takeFrames(part, packer) {
+			return false
+		}
+	}
+	return false
+}
+
+func (t *Timeline) takeValues(part savedPart) bool {
+	number, known := columnNumbers[part.Name]
+	if !known || part.Values == nil {
+		return true
+	}
+	column := t.column(number)
+	for _, v := range part.Values {
+		column.push(v)
+	}
+	return column.count <= t.count
+}
+
+func (t *Timeline) takeMarks(part savedPart) bool {
+	kind := core.KindNamed(part.Name)
+	if kind == core.NumKinds {
+		return true
+	}
+	for _, i := range part.Marks {
+		if int(i) < t.kinds[kind].Last() || int(i) >= t.count {
+			return false
+		}
+		t.kinds[kind].Add(int(i))
+	}
+	return true
+}
+
+func (t *Timeline) takeFrames(part savedPart, packer *flate.Writer) bool {
+	if part.Frames == nil {
+		return true
+	}
+	var frames []savedFrame
+	if gob.NewDecoder(bytes.NewReader(part.Frames)).Decode(&frames) != nil || len(frames) == 0 {
+		return false
+	}
+	before, n := t.first-1, len(t.Problem.Start)
+	if earlier := t.restored.iterations; len(earlier) > 0 {
+		before = earlier[len(earlier)-1]
+	}
+	for _, f := range frames {
+		if f.K <= before || len(f.X) != n || !isPoint(f.Gradient, n) || !eventsConsistent(f.Events, n) {
+			return false
+		}
+		before = f.K
+	}
+	t.restored.add(frames, part.Frames, packer)
+	return true
+}
+
+// restoredFrame returns iteration k as it was saved, or nil if it was not.
+func (t *Timeline) restoredFrame(k int) *core.Frame {
+	f := t.restored.frame(k)
+	if f == nil {
+		return nil
+	}
+	frame := t.outline(k)
+	frame.X, frame.Gradient, frame.F, frame.GradNorm = f.X, f.Gradient, f.F, f.GradNorm
+	frame.Evaluations, frame.Events = f.Evaluations, restoreEvents(f.Events)
+	return frame
 }
 
 // outline returns a frame with the recorded quantities of iteration k, and a point of NaN.
@@ -98,21 +172,18 @@ func restoreEvents(saved []savedEvent) (events []core.Event) {
 
 // consistent checks every size and index that the rest of the program relies on.
 func (s *savedRun) consistent(n int, parent *Timeline) bool {
-	point := func(x []float64) bool { return x == nil || len(x) == n }
-	ok := s.Count >= 1 && s.Count <= config.MaxIterations+1 && len(s.Columns["f"]) == s.Count && len(s.Frames) > 0 && point(s.Origin.Point) &&
-		(s.Origin.Matrix == nil || len(s.Origin.Matrix) == n*n) &&
-		s.Frames[len(s.Frames)-1].K == s.First+s.Count-1 && (parent == nil && s.First == 0 || parent != nil && s.First >= parent.first && s.First < parent.Len())
-	for _, marks := range s.Marks {
-		ok = ok && slices.IsSorted(marks) && (len(marks) == 0 || marks[0] >= 0)
+	joins := s.First == 0
+	if parent != nil {
+		joins = s.First >= parent.first && s.First < parent.Len()
 	}
-	for _, f := range s.Frames {
-		ok = ok && f.K >= s.First && f.K < s.First+s.Count && len(f.X) == n && point(f.Gradient) && eventsConsistent(f.Events, n)
+	if e := s.Ending; e != nil && (string(e.reason().Status()) != e.Status || !isPoint(e.NotFiniteAt, n) || !eventsConsistent(e.Events, n)) {
+		return false
 	}
-	if e := s.Ending; e != nil {
-		ok = ok && string(e.reason().Status()) == e.Status && point(e.NotFiniteAt) && eventsConsistent(e.Events, n)
-	}
-	return ok
+	return joins && s.Count >= 1 && s.Count <= config.MaxIterations+1 && isPoint(s.Origin.Point, n) && isPoint(s.Origin.Matrix, n*n)
 }
+
+// isPoint reports whether x is absent or has n entries.
+func isPoint(x []float64, n int) bool { return x == nil || len(x) == n }
 
 func eventsConsistent(events []savedEvent, n int) bool {
 	for _, event := range events {

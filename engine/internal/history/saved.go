@@ -4,22 +4,35 @@ import (
 	"bytes"
 	"context"
 	"encoding/gob"
+	"io"
+	"maps"
 	"slices"
 
 	"optstep/engine/internal/core"
 )
 
-// savedRun is version 1 of a saved timeline, encoded by gob. Fields may be
-// added, but none may be renamed or change its meaning.
+// A saved timeline is a gob stream: a savedRun, then parts up to one that is Last, so that neither
+// writer nor reader holds it whole. Fields may be added, but none may be renamed or change its meaning.
 type savedRun struct {
 	Version          int
 	Given, Effective map[string]string
 	First, Count     int
 	Origin           origin
-	Columns          map[string][]float64 // NaN is a gap
-	Marks            map[string][]int32   // the iterations with each kind of event, from First
-	Frames           []savedFrame         // all of them, unless they would be too large
 	Ending           *savedEnding
+
+	// Version 1 has these in place of parts.
+	Columns map[string][]float64
+	Marks   map[string][]int32
+	Frames  []savedFrame
+}
+
+// savedPart is the next stretch of one column, of one kind's marks, or of the frames.
+type savedPart struct {
+	Name   string
+	Values []float64 // NaN is a gap
+	Marks  []int32   // the iterations with that kind of event, from First
+	Frames []byte    // a gob of []savedFrame; all are saved, unless they would be too large
+	Last   bool
 }
 
 type savedFrame struct {
@@ -46,43 +59,23 @@ type savedEnding struct {
 	NotFiniteAt     []float64
 }
 
-const savedVersion = 1
+const savedVersion = 2
 
-// savedBytes is about how much of a saved run goes to whole frames.
-const savedBytes = 64 << 20
+const (
+	// savedBytes is about how much of a saved run goes to whole frames.
+	savedBytes = 64 << 20
+	// partBytes is about how much goes in one part, all of which is unpacked to see one frame.
+	partBytes = 128 << 10
+)
 
-// Save returns the run's own history, results and all, for [Restore].
-func (t *Timeline) Save(ctx context.Context) ([]byte, error) {
-	count := t.Len() - t.first
+// frameBytes is about what a frame of n variables takes when saved.
+func frameBytes(n int) int { return 40*n + 600 }
+
+// Save writes the run's own history, results and all, for [Restore].
+func (t *Timeline) Save(ctx context.Context, w io.Writer) error {
 	saved := savedRun{
 		Version: savedVersion, Given: t.Settings.Given, Effective: t.Settings.Effective,
-		First: t.first, Count: count, Origin: t.origin,
-		Columns: map[string][]float64{}, Marks: map[string][]int32{},
-	}
-	for name, i := range columnNumbers {
-		column := t.columns[i]
-		if column == nil {
-			continue
-		}
-		saved.Columns[name] = column.Values()
-	}
-	for kind, info := range core.Kinds {
-		saved.Marks[info.Name] = t.kinds[kind].List()
-	}
-	stride := 1 + count*(40*len(t.Problem.Start)+600)/savedBytes
-	for i := range count {
-		if t.restored != nil && i < t.restoredCount {
-			if t.restored[t.first+i] == nil { // it was left out before, and may not replay
-				continue
-			}
-		} else if i%stride != 0 && i != count-1 {
-			continue
-		}
-		frame, err := t.saveFrame(ctx, t.first+i, count <= 5000)
-		if err != nil {
-			return nil, err
-		}
-		saved.Frames = append(saved.Frames, frame)
+		First: t.first, Count: t.Len() - t.first, Origin: t.origin,
 	}
 	if e := t.Ending(); e != nil {
 		saved.Ending = &savedEnding{
@@ -90,9 +83,80 @@ func (t *Timeline) Save(ctx context.Context) ([]byte, error) {
 			Events: t.saveEvents(e.Events), Evaluations: e.Evaluations, NotFiniteAt: e.NotFiniteAt,
 		}
 	}
-	var out bytes.Buffer
-	err := gob.NewEncoder(&out).Encode(saved)
-	return out.Bytes(), err
+	out := gob.NewEncoder(w)
+	if err := out.Encode(saved); err != nil {
+		return err
+	}
+	for part := range t.seriesParts {
+		if err := out.Encode(part); err != nil {
+			return err
+		}
+	}
+	for stretch := range slices.Chunk(t.framesToSave(), framesPerPart(len(t.Problem.Start))) {
+		encoded, err := t.saveFrames(ctx, stretch)
+		if err != nil {
+			return err
+		}
+		if err := out.Encode(savedPart{Frames: encoded}); err != nil {
+			return err
+		}
+	}
+	return out.Encode(savedPart{Last: true})
+}
+
+func framesPerPart(n int) int { return max(1, partBytes/frameBytes(n)) }
+
+// seriesParts yields the columns and the marks.
+func (t *Timeline) seriesParts(yield func(savedPart) bool) {
+	for _, name := range slices.Sorted(maps.Keys(columnNumbers)) {
+		column := t.columns[columnNumbers[name]]
+		if column == nil {
+			continue
+		}
+		for _, values := range column.chunks {
+			if !yield(savedPart{Name: name, Values: values}) {
+				return
+			}
+		}
+	}
+	for kind, info := range core.Kinds {
+		for marks := range slices.Chunk(t.kinds[kind].List(), chunk) {
+			if !yield(savedPart{Name: info.Name, Marks: marks}) {
+				return
+			}
+		}
+	}
+}
+
+// framesToSave lists the iterations whose frames are saved whole.
+func (t *Timeline) framesToSave() []int {
+	iterations := slices.Clone(t.restored.iterations) // one that was left out before may not replay
+	count := t.Len() - t.first
+	stride := 1 + count*frameBytes(len(t.Problem.Start))/savedBytes
+	for i := t.restoredCount; i < count; i++ {
+		if i%stride == 0 || i == count-1 {
+			iterations = append(iterations, t.first+i)
+		}
+	}
+	return iterations
+}
+
+func (t *Timeline) saveFrames(ctx context.Context, iterations []int) ([]byte, error) {
+	const mostWithModel = 5000 // iterations, each of which takes a decomposition
+	frames := make([]savedFrame, len(iterations))
+	for i, k := range iterations {
+		var err error
+		if frames[i], err = t.saveFrame(ctx, k, t.Len()-t.first <= mostWithModel); err != nil {
+			return nil, err
+		}
+	}
+	return encodeFrames(frames)
+}
+
+func encodeFrames(frames []savedFrame) ([]byte, error) {
+	var encoded bytes.Buffer
+	err := gob.NewEncoder(&encoded).Encode(frames)
+	return encoded.Bytes(), err
 }
 
 func (t *Timeline) saveFrame(ctx context.Context, k int, withModel bool) (savedFrame, error) {

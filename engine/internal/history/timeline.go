@@ -35,11 +35,10 @@ type Timeline struct {
 	replay      *driver.Position // where the last replay stopped, so that the next can go on from it
 	nearby      checkpoints      // along that replay, since the checkpoint that it started from
 
-	restored       map[int]*core.Frame // the frames that a restored run was saved with
-	restoredModels map[int][]float64   // and the eigenvalues of their quasi-Newton matrices
-	restoredCount  int
-	verified       bool
-	agreeing       int // one more than the first iteration whose replay disagreed; 0 if none has
+	restored      archive
+	restoredCount int
+	verified      bool
+	agreeing      int // one more than the first iteration whose replay disagreed; 0 if none has
 }
 
 // traceVariables is the largest n for which every iteration's x is recorded.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
+	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -37,10 +38,12 @@ func FuzzCommands(f *testing.F) {
 // The content is changed inside the packing, whose checksum would catch nearly everything.
 func FuzzRecording(f *testing.F) {
 	problems.Restrict(100_000, 50_000_000)
-	heading, packed, _ := bytes.Cut(must(os.ReadFile("testdata/format1.optstep")), []byte("\n"))
-	f.Add(must(io.ReadAll(must(gzip.NewReader(bytes.NewReader(packed))))))
-	f.Fuzz(func(t *testing.T, content []byte) {
-		file := bytes.NewBufferString(string(heading) + "\n")
+	for version := 1; version <= recordingVersion; version++ {
+		_, packed, _ := bytes.Cut(must(os.ReadFile(fmt.Sprintf("testdata/format%d.optstep", version))), []byte("\n"))
+		f.Add(version, must(io.ReadAll(must(gzip.NewReader(bytes.NewReader(packed))))))
+	}
+	f.Fuzz(func(t *testing.T, version int, content []byte) {
+		file := bytes.NewBufferString(fmt.Sprintf(recordingHeading, version))
 		packer := must(gzip.NewWriterLevel(file, gzip.NoCompression))
 		must(packer.Write(content))
 		must(0, packer.Close())

@@ -2,6 +2,7 @@ package debugger
 
 import (
 	"bufio"
+	"bytes"
 	"compress/gzip"
 	"context"
 	"encoding/gob"
@@ -14,8 +15,8 @@ import (
 	"optstep/problems"
 )
 
-// A recording is the line "optstep recording 1", then a gzipped gob of this
-// struct. Fields may be added, but none may be renamed or change its meaning.
+// A recording is the line "optstep recording 2", then, gzipped, a gob of this struct and each branch's
+// saved run in turn. Fields may be added, but none may be renamed or change its meaning.
 type recording struct {
 	Problem     []byte
 	Branches    []savedBranch
@@ -31,7 +32,7 @@ type savedBranch struct {
 	ForkedAt int
 	Params   map[string]float64
 	Start    []float64
-	Run      []byte
+	Run      []byte // only in version 1, where no runs follow
 }
 
 type savedBreakpoint struct {
@@ -41,26 +42,18 @@ type savedBreakpoint struct {
 
 const (
 	recordingHeading = "optstep recording %d\n"
-	recordingVersion = 1
+	recordingVersion = 2
 	maxRecording     = 1 << 30 // bytes, unpacked
 )
 
 // Record writes the whole session.
 func (s *Session) Record(ctx context.Context, w io.Writer) (err error) {
 	r := recording{Current: s.Current, Cursor: s.Cursor}
-	size := 0
 	for _, b := range s.Branches {
-		saved := savedBranch{b.Label, slices.Index(s.Branches, b.Parent) + 1, b.ForkedAt, b.params, b.start, nil}
-		if saved.Run, err = b.Run.Timeline().Save(ctx); err != nil {
-			return err
-		}
-		r.Branches, size = append(r.Branches, saved), size+len(saved.Run)
+		r.Branches = append(r.Branches, savedBranch{b.Label, slices.Index(s.Branches, b.Parent) + 1, b.ForkedAt, b.params, b.start, nil})
 	}
 	if r.Problem, err = s.loaded.Save(); err != nil {
 		return err
-	}
-	if size += len(r.Problem); size > maxRecording*9/10 {
-		return fmt.Errorf("it would hold %d MB, past the limit of %d MB for a recording; export a trace instead", size>>20, maxRecording*9/10>>20)
 	}
 	for _, b := range s.Breakpoints {
 		r.Breakpoints = append(r.Breakpoints, savedBreakpoint{b.ID, b.Text})
@@ -72,7 +65,29 @@ func (s *Session) Record(ctx context.Context, w io.Writer) (err error) {
 		return err
 	}
 	packer, _ := gzip.NewWriterLevel(w, gzip.BestSpeed) // the level is valid
-	return errors.Join(gob.NewEncoder(packer).Encode(r), packer.Close())
+	limited := &limitedWriter{packer, maxRecording - 1}
+	if err := gob.NewEncoder(limited).Encode(r); err != nil {
+		return err
+	}
+	for _, b := range s.Branches {
+		if err := b.Run.Timeline().SaveTo(ctx, limited); err != nil {
+			return err
+		}
+	}
+	return packer.Close()
+}
+
+// limitedWriter refuses what OpenRecording would.
+type limitedWriter struct {
+	io.Writer
+	room int
+}
+
+func (w *limitedWriter) Write(p []byte) (int, error) {
+	if w.room -= len(p); w.room < 0 {
+		return 0, fmt.Errorf("it would pass the limit of %d MB for a recording; export a trace instead", maxRecording>>20)
+	}
+	return w.Writer.Write(p)
 }
 
 var errDamaged = errors.New("the recording is damaged or cut short; copy it again as a binary file, or save a new one")
@@ -91,51 +106,67 @@ func OpenRecording(input io.Reader, onLog func(string)) (*Session, error) {
 	if err != nil {
 		return nil, errDamaged
 	}
-	var r recording
 	limited := &io.LimitedReader{R: unpacker, N: maxRecording}
-	err = gob.NewDecoder(limited).Decode(&r)
-	if err == nil { // the checksum is at the end
-		_, err = io.Copy(io.Discard, limited)
-	}
-	if limited.N == 0 {
+	r, s, err := readBranches(bufio.NewReader(limited), version, onLog)
+	_, damage := io.Copy(io.Discard, limited) // the checksum is at the end, and damage explains any other error
+	switch {
+	case limited.N == 0:
 		return nil, fmt.Errorf("the recording unpacks to more than the limit of %d MB, which optstep never writes", maxRecording>>20)
-	}
-	if err != nil || r.Current < 0 || r.Current >= len(r.Branches) {
+	case damage != nil:
 		return nil, errDamaged
-	}
-	return r.restore(onLog)
-}
-
-func (r *recording) restore(onLog func(string)) (s *Session, err error) {
-	s = &Session{Current: r.Current, Cursor: r.Cursor}
-	if s.loaded, err = problems.Restore(r.Problem, onLog); err != nil {
+	case err != nil:
 		return nil, err
 	}
+	if err := s.restoreWatches(r); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func readBranches(in *bufio.Reader, version int, onLog func(string)) (r recording, s *Session, err error) {
+	if gob.NewDecoder(in).Decode(&r) != nil || r.Current < 0 || r.Current >= len(r.Branches) {
+		return r, nil, errDamaged
+	}
+	s = &Session{Current: r.Current}
+	if s.loaded, err = problems.Restore(r.Problem, onLog); err != nil {
+		return r, nil, err
+	}
 	for _, saved := range r.Branches {
-		if err := s.restoreBranch(saved); err != nil {
-			return nil, err
+		var run io.Reader = in
+		if version == 1 {
+			run = bytes.NewReader(saved.Run)
+		}
+		if err := s.restoreBranch(saved, run); err != nil {
+			return r, nil, err
 		}
 	}
+	return r, s, nil
+}
+
+// restoreWatches puts back the cursor, the breakpoints and the displays.
+func (s *Session) restoreWatches(r recording) error {
+	s.Cursor = r.Cursor
 	events, err := s.Branch().Leaving(context.Background(), max(0, r.Cursor.K))
-	if err != nil || r.Cursor.K < 0 || r.Cursor.K > s.Branch().Last() || r.Cursor.Event < 0 || r.Cursor.Line < 0 || r.Cursor.Event > len(events) && !s.AtEnd() {
+	inRun := min(r.Cursor.K, r.Cursor.Event, r.Cursor.Line) >= 0 && r.Cursor.K <= s.Branch().Last()
+	if err != nil || !inRun || r.Cursor.Event > len(events) && !s.AtEnd() {
 		s.Cursor = Cursor{}
 	}
 	for _, saved := range r.Breakpoints {
 		b, err := s.newBreakpoint(saved.ID, saved.Text)
 		if s.Breakpoints, s.lastID = append(s.Breakpoints, b), max(s.lastID, b.ID); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	for _, text := range r.Displays {
 		w, err := NewWatch(text, s.Branch())
 		if s.Displays = append(s.Displays, w); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return s, nil
+	return nil
 }
 
-func (s *Session) restoreBranch(saved savedBranch) (err error) {
+func (s *Session) restoreBranch(saved savedBranch, run io.Reader) (err error) {
 	b := &Branch{Label: saved.Label, ForkedAt: saved.ForkedAt, params: saved.Params, start: saved.Start, saved: true}
 	if saved.Parent < 0 || saved.Parent > len(s.Branches) || saved.Parent == 0 && saved.ForkedAt != 0 || b.start != nil && len(b.start) != len(s.loaded.Problem.Start) {
 		return errDamaged
@@ -148,7 +179,7 @@ func (s *Session) restoreBranch(saved savedBranch) (err error) {
 	if err := b.load(base); err != nil {
 		return err
 	}
-	b.Run, err = engine.Restore(saved.Run, b.Loaded.Problem, parent)
+	b.Run, err = engine.RestoreFrom(run, b.Loaded.Problem, parent)
 	s.Branches = append(s.Branches, b)
 	return err
 }

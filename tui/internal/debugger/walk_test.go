@@ -172,9 +172,14 @@ func TestTheMatrixCarriesOverToAFork(t *testing.T) {
 	}
 }
 
-// The sample must open in every later release, with the values that were saved.
-func TestFormat1Opens(t *testing.T) {
-	const path = "testdata/format1.optstep"
+// The samples must open in every later release, with the values that were saved.
+func TestEveryFormatOpens(t *testing.T) {
+	for version := 1; version <= recordingVersion; version++ {
+		checkSample(t, fmt.Sprintf("testdata/format%d.optstep", version))
+	}
+}
+
+func checkSample(t *testing.T, path string) {
 	if _, err := os.Stat(path); *update && err != nil {
 		s := must(New(must(problems.LoadBuiltin(problems.Source{Name: "rosenbrock"})), engine.Settings{"method": "newton", "modify": "none", "line-search": "fixed"}))
 		do(s, "continue", "goto 2", "fork bfgs line-search=armijo", "next 3", "break on update-skipped", "break f < 1", "display x - 1", "switch 1", "goto 2")
