@@ -47,6 +47,7 @@ func (p *Problem) inner() *objective.Problem {
 
 func (e Exact) inner() *objective.Exact {
 	inner := &objective.Exact{Hess: blamed(e.Hess), Jacobian: blamed(e.Jacobian), Explain: e.Explain, Kinks: e.Kinks}
+	inner.Bandwidth = e.Bandwidth
 	if e.Evaluate != nil {
 		inner.Evaluate = func(grad, x []float64) float64 {
 			defer objective.Blame(e.Evaluate)

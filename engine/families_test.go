@@ -226,3 +226,39 @@ func TestRefusalsNameWhatWorks(t *testing.T) {
 		}
 	}
 }
+
+// With the band alone, each method must take the steps that it takes with the whole matrix.
+func TestABandGivesTheStepsOfTheFullHessian(t *testing.T) {
+	const convex, wavy = "sum(exp(x[i] - x[i+2]) + (x[i] - i/n)^4 + x[i+1]^2, i = 1..n-2) + x[n]^2", "sum(cos(x[i] + 2*x[i+1]) + x[i]^2, i = 1..n-1)"
+	for _, c := range []struct{ formula, method, setting, value string }{
+		{convex, "newton", "scale", "3"}, {convex, "shamanskii", "refresh", "2"}, {convex, "trust-dogleg", "radius", "2"},
+		{wavy, "newton", "modify", "damp"}, {wavy, "trust-dogleg", "textbook", "true"},
+	} {
+		p := must(problems.LoadBuiltin(problems.Source{Formula: c.formula, N: 210, X0: "0.1"})).Problem
+		var ends []*engine.Ending
+		for _, storage := range []string{"auto", "full"} {
+			settings := engine.Settings{"method": c.method, c.setting: c.value, "storage": storage, "max-iter": "4"}
+			ends = append(ends, must(must(engine.Start(p, settings)).Finish(background)))
+		}
+		near(t, c.method, ends[0].Last.X, 1e-9, ends[1].Last.X...)
+		if ends[0].Evaluations != ends[1].Evaluations {
+			t.Errorf("%s: %v evaluations, but %v in full", c.method, ends[0].Evaluations, ends[1].Evaluations)
+		}
+	}
+}
+
+// A chain of double wells is indefinite all along, and a stiff rod only slightly so. Neither may take longer for being long.
+func TestALongIndefiniteBandIsRepairedWell(t *testing.T) {
+	for _, formula := range []string{
+		"sum((x[i]^2 - 1)^2 + 3*x[i]*x[i+1], i = 1..n-1) + x[n]^4",
+		"sum(0.001*(x[i]^2 - 1)^2 + 100*(x[i] - 2*x[i+1] + x[i+2])^2, i = 1..n-2)",
+	} {
+		p := must(problems.LoadBuiltin(problems.Source{Formula: formula, N: 6000, X0: "0.1"})).Problem
+		for _, method := range []string{"newton", "trust-dogleg"} {
+			ending := must(must(engine.Start(p, engine.Settings{"method": method, "max-iter": "150"})).Finish(background))
+			if ending.Status != engine.Converged {
+				t.Errorf("%s on %s: %s", method, formula, ending.Message)
+			}
+		}
+	}
+}

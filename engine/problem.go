@@ -91,7 +91,10 @@ type Exact struct {
 	Evaluate func(grad, x []float64) float64
 	Hess     func(hess *mat.SymDense, x []float64)
 	HessVec  func(product, x, v []float64)
-	Jacobian func(jac *mat.Dense, x []float64)
+	// Bandwidth, if set, returns how far from the diagonal the Hessian can have entries that are
+	// not 0. If that is small, Newton's method and the dogleg hold only the band, which they get from HessVec.
+	Bandwidth func() int
+	Jacobian  func(jac *mat.Dense, x []float64)
 	// Explain names the sub-expression that makes f or a derivative non-finite at x.
 	Explain func(x []float64) (term, sentence string)
 	// Kinks names the sub-expressions that have a corner or a jump between x − d and x + d.
@@ -158,9 +161,13 @@ func Quadratic(a mat.NonZeroDoer, b []float64) (*Problem, error) {
 		floats.Sub(grad, b)
 		return f
 	}
+	bandwidth := func() (width int) {
+		sparse.DoNonZero(func(i, j int, _ float64) { width = max(width, j-i) })
+		return width
+	}
 	return &Problem{
 		Start: make([]float64, n), Matrix: sparse,
 		Func:  func(x []float64) float64 { return evaluate(make([]float64, n), x) },
-		Exact: &Exact{Evaluate: evaluate, HessVec: func(product, _, v []float64) { sparse.Times(product, v) }},
+		Exact: &Exact{Evaluate: evaluate, HessVec: func(product, _, v []float64) { sparse.Times(product, v) }, Bandwidth: bandwidth},
 	}, nil
 }

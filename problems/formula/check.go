@@ -19,7 +19,7 @@ func (c *compiler) finish(result ref, source *syntax) *Function {
 		t.fillConstants()
 	}
 	c.root.weighSums()
-	f := &Function{root: c.root, hasProduct: c.hasProduct}
+	f := &Function{root: c.root, size: c.scope.Size, hasProduct: c.hasProduct}
 	if c.walked {
 		// Counting leaves out the innermost loops' terms, so a formula past the limit is refused quickly.
 		c.root.check(&pass{}, new(0.0), true)

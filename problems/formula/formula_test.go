@@ -201,3 +201,28 @@ func fillHessian(fn *formula.Function, hess *mat.SymDense, x []float64) {
 		}
 	}
 }
+
+func TestBandwidth(t *testing.T) {
+	const n = 600 // more than one block of terms
+	long := formula.Scope{Size: n, Vectors: map[string]formula.Span{"x": {Len: n}}, Constants: map[string]float64{"n": n}}
+	for text, want := range map[string]int{
+		"sum(x[i]^4, i = 1..n)/2 - 3*x[7]":                               0,
+		"sum(x[i] - x[n + 1 - i], i = 1..n)":                             0,
+		"sum(100*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2, i = 1..n-1)":        1,
+		"sum((x[2*i] - x[2*i-1]^2)^2, i = 1..n/2)":                       1,
+		"sum((if(i > 2, x[i-2], 0) + if(i < n, x[i+1], 0))^2, i = 1..n)": 3,
+		"sum(if(i < n, x[i]*x[i+1], x[n]^2), i = 1..n)":                  1,
+		"sum(if(i < n, x[i], x[1])^2, i = 1..n)":                         0,
+		"sum(sum(x[j], j = i..i+4)^2, i = 1..n-4)":                       4,
+		"sum(x[i]/x[i+5], i = 1..n-5)":                                   5,
+		"sum(x[i]^2, i = 1..n) + x[3]*x[40]":                             37,
+		"sum(max(x[i], x[i+2])^2, i = 1..n-2)":                           2,
+		"prod(x[i], i = 2..9)":                                           7,
+		"sum(x[i]*x[n], i = 1..n)":                                       n - 1,
+		"sqrt(sum(x[i]^2, i = 1..n))":                                    n - 1,
+	} {
+		if got := mustCompile(t, text, long).Bandwidth(); got != want {
+			t.Errorf("%s has width %d, want %d", text, got, want)
+		}
+	}
+}

@@ -8,6 +8,7 @@ import (
 // goroutine at a time.
 type Function struct {
 	root       *tape
+	size       int // of x
 	hasProduct bool
 }
 

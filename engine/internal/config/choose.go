@@ -2,6 +2,7 @@ package config
 
 import (
 	"cmp"
+	"slices"
 
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/method"
@@ -57,7 +58,15 @@ func refusal(m *method.Row, p *objective.Problem) string {
 		}
 		return lacking
 	}
-	if n, limit := len(p.Start), cmp.Or(m.Largest, core.MaxDense); m.Instead != "" && n > limit {
+	if slices.Contains(m.Uses, "storage") { // its limit depends on the settings
+		return ""
+	}
+	return tooLarge(m, len(p.Start))
+}
+
+// tooLarge says why the method cannot hold its matrix in full, or is empty.
+func tooLarge(m *method.Row, n int) string {
+	if limit := cmp.Or(m.Largest, core.MaxDense); m.Instead != "" && n > limit {
 		return core.Say("it holds n×n numbers, and n = %v is past its limit of %v; use %v", n, limit, m.Instead)
 	}
 	return ""

@@ -59,7 +59,7 @@ func Resolve(p *objective.Problem, given map[string]string) (*Resolved, error) {
 		return nil, unused[0]
 	}
 	if err == nil {
-		err = r.crossCheck(p)
+		err = cmp.Or(r.chooseStorage(p), r.crossCheck(p))
 	}
 	return r, err
 }

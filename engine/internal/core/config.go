@@ -23,6 +23,10 @@ type Config struct {
 	Refresh int
 	Forcing float64
 
+	Storage   string
+	Banded    bool // the Hessian is held as a band
+	Bandwidth int  // of this many entries on each side of the diagonal
+
 	Form      string
 	Phi       float64
 	H0        float64

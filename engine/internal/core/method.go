@@ -50,7 +50,7 @@ type Modeller interface {
 // Repairer is a method that solves with a matrix other than its Model, such as a Hessian that it repairs.
 type Repairer interface {
 	// SolvesWith returns that n×n matrix for the step from at, or nil if it cannot be had.
-	SolvesWith(env *Env, at Point) *mat.SymDense
+	SolvesWith(env *Env, at Point) linalg.Symmetric
 }
 
 // Heir is a method that, on a fork, can go on with what another has learned.
@@ -98,6 +98,8 @@ type Objective interface {
 	// CheapGradient reports whether a gradient costs about as much as a value.
 	CheapGradient() bool
 	Hessian(at Point) *mat.SymDense
+	// Band returns the Hessian of a problem that has no entries further than width from the diagonal.
+	Band(at Point, width int) linalg.Band
 	HessVec(at Point, v []float64) []float64
 	// Residuals returns r(x), for a problem with f = Σ r².
 	Residuals(x []float64) []float64
@@ -127,6 +129,14 @@ type Observer interface {
 	Pair(s, y []float64)
 	// Searching gives what a search along a bent path judges at each α, and what that must not exceed.
 	Searching(curve func(alpha float64) (value, bound float64))
+}
+
+// StoredHessian returns the Hessian as a band if the run holds it so, and otherwise in full.
+func (e *Env) StoredHessian(at Point) linalg.Symmetric {
+	if e.Banded {
+		return e.Band(at, e.Bandwidth)
+	}
+	return linalg.Full{SymDense: e.Hessian(at)}
 }
 
 // Emit records an event.

@@ -18,6 +18,19 @@ const MaxDense = 5000
 // LanczosSteps returns how many steps an estimate of a spectrum takes at size n.
 func LanczosSteps(n int) int { return min(120, max(20, 2_000_000/n)) }
 
+// StoredModel is a Model held in full or as a band.
+type StoredModel struct{ Matrix linalg.Symmetric }
+
+// Eigenvalues implements Model.
+func (m StoredModel) Eigenvalues() (values []float64, estimate bool) {
+	n := m.Matrix.SymmetricDim()
+	if full, ok := m.Matrix.(linalg.Full); ok && n <= DenseSpectrumLimit {
+		return linalg.Eigenvalues(full.SymDense), false
+	}
+	ritz, _ := linalg.Lanczos(n, LanczosSteps(n), m.Matrix.Times)
+	return ritz.Values, true
+}
+
 // DenseModel is a Model held in full.
 type DenseModel struct {
 	Matrix  *mat.SymDense
@@ -26,13 +39,7 @@ type DenseModel struct {
 
 // Eigenvalues implements Model.
 func (m DenseModel) Eigenvalues() (values []float64, estimate bool) {
-	n := m.Matrix.SymmetricDim()
-	if estimate = n > DenseSpectrumLimit; estimate {
-		ritz, _ := linalg.Lanczos(n, LanczosSteps(n), func(v []float64) []float64 { return linalg.MulSym(m.Matrix, v) })
-		values = ritz.Values
-	} else {
-		values = linalg.Eigenvalues(m.Matrix)
-	}
+	values, estimate = StoredModel{linalg.Full{SymDense: m.Matrix}}.Eigenvalues()
 	if m.Inverse {
 		values = Reciprocals(values)
 	}

@@ -2,6 +2,7 @@ package history
 
 import (
 	"iter"
+	"maps"
 	"slices"
 	"strings"
 
@@ -79,4 +80,17 @@ func (s *savedRun) firstParts(n int) iter.Seq[savedPart] {
 		}
 		yield(savedPart{Last: true})
 	}
+}
+
+// firstSettings make a method take the steps that it took before these settings existed, so that a run of version 1 replays.
+var firstSettings = map[string]string{"storage": "full"}
+
+// settings returns those that the run was made with.
+func (s *savedRun) settings() map[string]string {
+	if s.Version >= 2 {
+		return s.Effective
+	}
+	settings := maps.Clone(firstSettings)
+	maps.Copy(settings, s.Effective)
+	return settings
 }

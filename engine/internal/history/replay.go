@@ -8,8 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
-
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/driver"
 	"optstep/engine/internal/linalg"
@@ -223,7 +221,7 @@ func (t *Timeline) RetraceAt(ctx context.Context, k, events int) (*driver.Trace,
 }
 
 // SolvesWithAt returns the matrix that a method which learns none would solve with at iteration k, or nil.
-func (t *Timeline) SolvesWithAt(ctx context.Context, k int) (matrix *mat.SymDense, err error) {
+func (t *Timeline) SolvesWithAt(ctx context.Context, k int) (matrix linalg.Symmetric, err error) {
 	err = t.withMethod(ctx, k, func(env *core.Env, at *driver.Position) {
 		if repairer, ok := at.Method.(core.Repairer); ok && linalg.Finite(at.Point.F) {
 			matrix = repairer.SolvesWith(env, at.Point)

@@ -42,7 +42,7 @@ func Restore(r io.Reader, p *objective.Problem, parent *Timeline) (*Timeline, er
 	if s.Version > savedVersion {
 		return nil, fmt.Errorf("the run was saved in format %d, and this version reads up to %d; use a later optstep", s.Version, savedVersion)
 	}
-	t, err := New(p, config.Overlay(p, nil, s.Effective))
+	t, err := New(p, config.Overlay(p, nil, s.settings()))
 	if err != nil {
 		return nil, err
 	}

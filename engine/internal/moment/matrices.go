@@ -41,14 +41,14 @@ func square(ctx context.Context, n, most int, build func(context.Context) (opera
 }
 
 // multiplying returns the product with a matrix or, with invert, with its inverse. It is nil if there is none.
-func multiplying(a *mat.SymDense, invert bool) operator {
+func multiplying(a linalg.Symmetric, invert bool) operator {
 	if a == nil {
 		return nil
 	}
 	if !invert {
-		return func(v []float64) []float64 { return linalg.MulSym(a, v) }
+		return a.Times
 	}
-	if solver, ok := linalg.LU(a); ok {
+	if solver, ok := a.LU(); ok {
 		return solver.Solve
 	}
 	return nil
@@ -64,7 +64,7 @@ func (m *Moment) hessian(ctx context.Context, most int) (*Local, error) {
 		err = objective.Look(func() {
 			at := o.Evaluate(f.X)
 			if times = func(v []float64) []float64 { return o.HessVec(at, v) }; n*n <= most {
-				times = multiplying(o.Hessian(at), false)
+				times = multiplying(linalg.InFull(o.Hessian(at)), false)
 			}
 		})
 		return times, err
@@ -120,7 +120,7 @@ func (m *Moment) own(ctx context.Context, invert bool) (operator, error) {
 	model, err := m.learned(ctx)
 	switch model := model.(type) {
 	case quasi.Dense:
-		return multiplying(model.Matrix, invert != model.Inverse), err
+		return multiplying(linalg.InFull(model.Matrix), invert != model.Inverse), err
 	case quasi.Limited:
 		if invert {
 			return model.Solve, err
@@ -155,7 +155,7 @@ func gaussNewton(ctx context.Context, f *measure.Frame, invert bool) (operator, 
 	}
 	var b mat.SymDense
 	b.SymOuterK(2, jacobian.T())
-	return multiplying(&b, invert), nil
+	return multiplying(linalg.InFull(&b), invert), nil
 }
 
 func (m *Moment) jacobian(ctx context.Context, most int) (*Local, error) {

@@ -123,6 +123,7 @@ func (v view) columns(part, whole *mat.Dense) {
 
 func (v view) exact(e *Exact, penalty float64) *Exact {
 	reduced := &Exact{Hess: v.hessian(e.Hess), Jacobian: v.jacobian(e.Jacobian)}
+	reduced.Bandwidth = e.Bandwidth // leaving variables out cannot widen it
 	reduced.Evaluate = func(g, z []float64) float64 {
 		whole := make([]float64, len(v.fixed))
 		f := e.Evaluate(whole, v.whole(z))

@@ -224,3 +224,10 @@ func (o *Objective) HessVec(at core.Point, v []float64) []float64 {
 	times(product, at.X, v)
 	return product
 }
+
+func (o *Objective) Band(at core.Point, width int) linalg.Band {
+	counted := o.Counts.Hessian
+	band := linalg.BandFromProducts(len(at.X), width, func(v []float64) []float64 { return o.HessVec(at, v) })
+	o.Counts.Hessian = counted + 1 // as it is when held in full
+	return band
+}

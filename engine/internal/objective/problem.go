@@ -53,12 +53,13 @@ type Data struct {
 
 // Exact holds derivatives that are right by construction.
 type Exact struct {
-	Evaluate func(grad, x []float64) float64
-	Hess     func(hess *mat.SymDense, x []float64)
-	HessVec  func(product, x, v []float64)
-	Jacobian func(jac *mat.Dense, x []float64)
-	Explain  func(x []float64) (term, sentence string)
-	Kinks    func(x, d []float64) []string
+	Evaluate  func(grad, x []float64) float64
+	Hess      func(hess *mat.SymDense, x []float64)
+	HessVec   func(product, x, v []float64)
+	Bandwidth func() int
+	Jacobian  func(jac *mat.Dense, x []float64)
+	Explain   func(x []float64) (term, sentence string)
+	Kinks     func(x, d []float64) []string
 }
 
 // Need says what is about to be evaluated, besides f or the residuals.

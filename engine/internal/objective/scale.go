@@ -53,6 +53,10 @@ func (s Scaled) Hessian(at core.Point) *mat.SymDense {
 	return linalg.Congruent(s.Objective.Hessian(s.UserPoint(at)), s.Size)
 }
 
+func (s Scaled) Band(at core.Point, width int) linalg.Band {
+	return s.Objective.Band(s.UserPoint(at), width).Congruent(s.Size)
+}
+
 func (s Scaled) HessVec(at core.Point, v []float64) []float64 {
 	return linalg.Times(s.Objective.HessVec(s.UserPoint(at), linalg.Times(v, s.Size)), s.Size)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 
 	"optstep/engine"
 	"optstep/problems/formula"
@@ -150,6 +151,7 @@ func (b *Built) compileObjective(p *engine.Problem, objective []parsed, scope fo
 		p.Residuals, p.NumResiduals, p.Exact.Jacobian = residuals.Values, residuals.Len(), residuals.Jacobian
 	}
 	p.Func, p.Exact.Kinks = fn.Value, fn.Kinks
+	p.Exact.Bandwidth = sync.OnceValue(fn.Bandwidth)
 	p.Exact.Evaluate, p.Exact.HessVec, p.Exact.Explain = fn.Gradient, fn.HessVec, fn.Explain
 	return nil
 }

@@ -120,9 +120,9 @@ func lengthen(env *core.Env, at, next core.Point, path func(float64) []float64) 
 // definite factors b. The Hessian's repair is an event; a learned matrix needs one only after rounding.
 func definite(env *core.Env, b *mat.SymDense, x []float64) (*descent.Factor, *core.Stop) {
 	if env.Modify == "" {
-		return descent.Repaired(env, b, x)
+		return descent.Repaired(env, linalg.InFull(b), x)
 	}
-	factor, stop := descent.Factorize(env, b, x)
+	factor, stop := descent.Factorize(env, linalg.InFull(b), x)
 	if stop == nil {
 		env.Set(core.Shift, factor.Shift)
 	}
@@ -137,13 +137,13 @@ func (m *secondOrder) Model(*core.Env, core.Point) core.Model {
 }
 
 // SolvesWith returns the Hessian, with the part that is factored as repaired.
-func (m *secondOrder) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
+func (m *secondOrder) SolvesWith(env *core.Env, at core.Point) linalg.Symmetric {
 	b, free := env.Hessian(smooth(env, at)), linalg.Indexes(len(at.X))
 	if m.free != nil {
 		free = m.free(env, at, b)
 	}
 	if free == nil {
-		return b
+		return linalg.InFull(b)
 	}
 	factor, stop := definite(env, linalg.Submatrix(b, free), at.X)
 	if stop != nil {
@@ -154,7 +154,7 @@ func (m *secondOrder) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
 			b.SetSym(i, j, factor.Matrix.At(p, q))
 		}
 	}
-	return b
+	return linalg.InFull(b)
 }
 
 func (m *secondOrder) Inherit(env *core.Env, parent core.Memory) {

@@ -23,7 +23,7 @@ func scaledProxLine(env *core.Env, at core.Point, b *mat.SymDense) (func(float64
 	}
 	rounds := 0
 	withMultiplier := func(mu float64) []float64 { // of the ball, which adds ½μ‖u‖²
-		s := subproblem{env.Region, linalg.Shifted(factor.Matrix, mu), slices.Clone(at.X), linalg.Along(at.G, mu, at.X)}
+		s := subproblem{env.Region, linalg.Shifted(factor.Full(), mu), slices.Clone(at.X), linalg.Along(at.G, mu, at.X)}
 		rounds += s.solve()
 		return s.u
 	}

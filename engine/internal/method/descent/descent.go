@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/linesearch"
@@ -213,7 +211,7 @@ func (m *Method) Model(env *core.Env, at core.Point) core.Model {
 }
 
 // SolvesWith implements core.Repairer.
-func (m *Method) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
+func (m *Method) SolvesWith(env *core.Env, at core.Point) linalg.Symmetric {
 	if rule, ok := m.rule.(core.Repairer); ok {
 		return rule.SolvesWith(env, at)
 	}

@@ -1,6 +1,7 @@
 package descent
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -13,19 +14,22 @@ import (
 // Factor is a Hessian made ready for solving, after any modification.
 type Factor struct {
 	linalg.Solver
-	Matrix   *mat.SymDense // what the solver inverts
-	Shift    float64       // the largest amount added
-	Definite bool          // the Hessian was positive definite as it stood
+	Matrix   linalg.Symmetric // what the solver inverts
+	Shift    float64          // the largest amount added
+	Definite bool             // the Hessian was positive definite as it stood
 }
 
+// Full returns the matrix of a factor that was made from one held in full.
+func (f *Factor) Full() *mat.SymDense { return f.Matrix.(linalg.Full).SymDense }
+
 // Factorize factors the Hessian h at x, modified as the settings ask.
-func Factorize(env *core.Env, h *mat.SymDense, x []float64) (*Factor, *core.Stop) {
-	if !linalg.FiniteSym(h) {
+func Factorize(env *core.Env, h linalg.Symmetric, x []float64) (*Factor, *core.Stop) {
+	if h == nil || !linalg.Finite(h.MaxAbs()) {
 		return nil, core.NotFinite("the Hessian", x)
 	}
-	solver, definite := linalg.Cholesky(h)
+	solver, definite := h.Cholesky()
 	if definite && env.MinEig > 0 {
-		_, definite = linalg.Cholesky(linalg.Shifted(h, -env.MinEig))
+		_, definite = linalg.Shift(h, -env.MinEig).Cholesky()
 	}
 	if definite {
 		env.Emit(factored{true})
@@ -34,7 +38,7 @@ func Factorize(env *core.Env, h *mat.SymDense, x []float64) (*Factor, *core.Stop
 
 	event := modified{how: env.Modify, Lowest: math.NaN()}
 	if h.SymmetricDim() <= core.DenseSpectrumLimit {
-		if values := linalg.Eigenvalues(h); values != nil {
+		if values, _ := (core.StoredModel{Matrix: h}).Eigenvalues(); values != nil {
 			event.Lowest = values[0]
 		}
 	}
@@ -42,14 +46,14 @@ func Factorize(env *core.Env, h *mat.SymDense, x []float64) (*Factor, *core.Stop
 	switch env.Modify {
 	case "none":
 		env.Emit(event)
-		if solver, ok := linalg.LU(h); ok {
+		if solver, ok := h.LU(); ok {
 			return &Factor{Solver: solver, Matrix: h}, nil
 		}
 		return nil, core.NewStop(core.SingularMatrix,
 			"the Hessian is singular (a pivot is 0), so Hp = −g gives no direction and modify=none allows "+
 				"no repair")
 	case "cholesky":
-		factor = gillMurray(h)
+		factor = modifiedCholesky(h)
 	case "damp":
 		factor = damp(h, 1e-3*sizeOf(h))
 	default:
@@ -57,16 +61,16 @@ func Factorize(env *core.Env, h *mat.SymDense, x []float64) (*Factor, *core.Stop
 	}
 	if factor == nil {
 		return nil, core.NewStop(core.NumericalFailure,
-			"the Hessian, with entries up to {largest_entry}, overflows when modified", linalg.MaxAbsSym(h))
+			"the Hessian, with entries up to {largest_entry}, overflows when modified", h.MaxAbs())
 	}
 	event.Shift = factor.Shift
 	env.Emit(event)
 	return factor, nil
 }
 
-// Repaired is Factorize for a method with no modify setting. It uses Gill and
-// Murray's repair, and has an event only if one was needed.
-func Repaired(env *core.Env, b *mat.SymDense, x []float64) (*Factor, *core.Stop) {
+// Repaired is Factorize for a method with no modify setting. It uses the
+// modified Cholesky factorization, and has an event only if one was needed.
+func Repaired(env *core.Env, b linalg.Symmetric, x []float64) (*Factor, *core.Stop) {
 	quiet := &core.Env{Config: &core.Config{Modify: "cholesky"}}
 	factor, stop := Factorize(quiet, b, x)
 	if stop == nil && !factor.Definite {
@@ -77,19 +81,17 @@ func Repaired(env *core.Env, b *mat.SymDense, x []float64) (*Factor, *core.Stop)
 }
 
 // sizeOf is the scale of h; a zero Hessian is given 1, which makes the step −g.
-func sizeOf(h *mat.SymDense) float64 {
-	if size := linalg.MaxAbsSym(h); size > 1e-300 {
+func sizeOf(h linalg.Symmetric) float64 {
+	if size := h.MaxAbs(); size > 1e-300 {
 		return size
 	}
 	return 1
 }
 
-func gillMurray(h *mat.SymDense) *Factor {
-	added, raised := linalg.GillMurray(h), linalg.CloneSym(h)
-	for i, e := range added {
-		raised.SetSym(i, i, h.At(i, i)+e)
-	}
-	if solver, ok := linalg.Cholesky(raised); ok {
+func modifiedCholesky(h linalg.Symmetric) *Factor {
+	added := h.Modification()
+	raised := h.Raised(added)
+	if solver, ok := raised.Cholesky(); ok {
 		return &Factor{Solver: solver, Matrix: raised, Shift: slices.Max(added)}
 	}
 	// H + E can be so near to singular that rounding undoes it.
@@ -101,14 +103,19 @@ func gillMurray(h *mat.SymDense) *Factor {
 }
 
 // damp doubles μ until H + μI factors, starting where the diagonal turns positive.
-func damp(h *mat.SymDense, least float64) *Factor {
+func damp(h linalg.Symmetric, least float64) *Factor {
 	mu := least
 	for i := range h.SymmetricDim() {
 		mu = max(mu, least-h.At(i, i))
 	}
+	return shiftFrom(h, mu)
+}
+
+// shiftFrom doubles μ until H + μI factors.
+func shiftFrom(h linalg.Symmetric, mu float64) *Factor {
 	for ; linalg.Finite(mu); mu *= 2 {
-		shifted := linalg.Shifted(h, mu)
-		if solver, ok := linalg.Cholesky(shifted); ok {
+		shifted := linalg.Shift(h, mu)
+		if solver, ok := shifted.Cholesky(); ok {
 			return &Factor{Solver: solver, Matrix: shifted, Shift: mu}
 		}
 	}
@@ -116,14 +123,15 @@ func damp(h *mat.SymDense, least float64) *Factor {
 }
 
 // bySpectrum lifts the eigenvalues to ε: all by one shift, or each to its own magnitude.
-func bySpectrum(env *core.Env, h *mat.SymDense) *Factor {
-	eigen, ok := linalg.Decompose(h)
+func bySpectrum(env *core.Env, h linalg.Symmetric) *Factor {
+	least := cmp.Or(env.MinEig, 1e-8*sizeOf(h))
+	full, inFull := h.(linalg.Full)
+	if !inFull { // only a shift keeps a band
+		return shiftFrom(h, max(least-linalg.LowestEigenvalue(h), linalg.Eps*sizeOf(h)))
+	}
+	eigen, ok := linalg.Decompose(full.SymDense)
 	if !ok {
 		return nil
-	}
-	least := env.MinEig
-	if least == 0 {
-		least = 1e-8 * sizeOf(h)
 	}
 	lowest := eigen.Values[0]
 	lift := func(v float64) float64 { return max(math.Abs(v), least) }
@@ -131,7 +139,7 @@ func bySpectrum(env *core.Env, h *mat.SymDense) *Factor {
 		lift = func(v float64) float64 { return max(v, v-lowest+least) }
 	}
 	lifted := eigen.Mapped(lift)
-	return &Factor{Solver: lifted, Matrix: lifted.Matrix(), Shift: lift(lowest) - lowest}
+	return &Factor{Solver: lifted, Matrix: linalg.InFull(lifted.Matrix()), Shift: lift(lowest) - lowest}
 }
 
 type factored struct {

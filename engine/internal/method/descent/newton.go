@@ -3,8 +3,6 @@ package descent
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 )
@@ -40,7 +38,7 @@ func (r *newton) stale(env *core.Env) bool {
 func (r *newton) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) {
 	name := "The Newton direction"
 	if r.stale(env) {
-		factor, stop := Factorize(env, env.Hessian(at), at.X)
+		factor, stop := Factorize(env, env.StoredHessian(at), at.X)
 		if stop != nil {
 			return Proposal{}, stop
 		}
@@ -81,15 +79,15 @@ func (r *newton) Restart(env *core.Env) bool {
 func (r *newton) Model(env *core.Env, at core.Point) core.Model {
 	factor := r.factor
 	if r.stale(env) {
-		if factor, _ = Factorize(env, env.Hessian(at), at.X); factor == nil {
+		if factor, _ = Factorize(env, env.StoredHessian(at), at.X); factor == nil {
 			return nil
 		}
 	}
-	return core.DenseModel{Matrix: factor.Matrix}
+	return core.StoredModel{Matrix: factor.Matrix}
 }
 
-func (r *newton) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
-	model, _ := r.Model(env, at).(core.DenseModel)
+func (r *newton) SolvesWith(env *core.Env, at core.Point) linalg.Symmetric {
+	model, _ := r.Model(env, at).(core.StoredModel)
 	return model.Matrix
 }
 
@@ -101,7 +99,7 @@ func (r *newton) Floats() int {
 	if r.factor == nil {
 		return 0
 	}
-	return 2 * len(r.factor.Matrix.RawSymmetric().Data)
+	return 2 * r.factor.Matrix.Floats()
 }
 
 type reused struct {

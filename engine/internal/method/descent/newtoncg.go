@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 )
@@ -16,7 +14,9 @@ type newtonCG struct{ memoryless }
 // NewtonCG returns the rule of `newton-cg`.
 func NewtonCG(*core.Env, core.Point) Rule { return newtonCG{} }
 
-func (newtonCG) SolvesWith(env *core.Env, at core.Point) *mat.SymDense { return env.Hessian(at) }
+func (newtonCG) SolvesWith(env *core.Env, at core.Point) linalg.Symmetric {
+	return env.StoredHessian(at)
+}
 
 func (r newtonCG) Clone() Rule { return r }
 

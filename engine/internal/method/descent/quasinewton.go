@@ -40,8 +40,8 @@ func FirstMatrix(env *core.Env, at core.Point, inverse bool) quasi.Dense {
 			given.Matrix = linalg.Congruent(given.Matrix, linalg.Over(linalg.Filled(n, 1), env.Scale))
 		}
 	case env.HessianH0 && linalg.Finite(at.Measure):
-		if factor, stop := Repaired(env, env.Hessian(at), at.X); stop == nil {
-			given.Matrix = factor.Matrix
+		if factor, stop := Repaired(env, linalg.InFull(env.Hessian(at)), at.X); stop == nil {
+			given.Matrix = factor.Full()
 		}
 	}
 	if given.Matrix != nil && given.Inverse != inverse {

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"optstep/engine/internal/core"
 	conditions "optstep/engine/internal/kkt"
 	"optstep/engine/internal/linalg"
@@ -95,7 +93,7 @@ func (*kkt) Model(env *core.Env, at core.Point) core.Model { return reducedHessi
 func (m *kkt) Clone() core.Method                          { return new(*m) }
 func (m *kkt) Floats() int                                 { return len(m.nu) }
 
-func (*kkt) SolvesWith(env *core.Env, at core.Point) *mat.SymDense { return env.Hessian(at) }
+func (*kkt) SolvesWith(env *core.Env, at core.Point) linalg.Symmetric { return env.StoredHessian(at) }
 
 type kktTrial struct {
 	Point    core.Vector `event:"point"`

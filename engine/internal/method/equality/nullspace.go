@@ -4,8 +4,6 @@ package equality
 import (
 	"cmp"
 
-	"gonum.org/v1/gonum/mat"
-
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/method/descent"
@@ -34,7 +32,7 @@ func reduce(env *core.Env, at core.Point) core.Point {
 
 func (nullSpace) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	z := env.Equalities.Null
-	factor, stop := descent.Factorize(env, linalg.Restrict(env.Hessian(at), z), at.X)
+	factor, stop := descent.Factorize(env, linalg.InFull(linalg.Restrict(env.Hessian(at), z)), at.X)
 	if stop != nil {
 		return at, stop
 	}
@@ -58,21 +56,21 @@ func (m nullSpace) Clone() core.Method                          { return m }
 func (nullSpace) Floats() int                                   { return 0 }
 
 // SolvesWith returns the Hessian with the repair of its part along the constraints: ∇²f + Z(B − ZᵀHZ)Zᵀ.
-func (nullSpace) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
+func (nullSpace) SolvesWith(env *core.Env, at core.Point) linalg.Symmetric {
 	h, z := env.Hessian(at), env.Equalities.Null
 	if len(z) == 0 {
-		return h
+		return linalg.InFull(h)
 	}
-	reduced := linalg.Restrict(h, z)
+	reduced := linalg.InFull(linalg.Restrict(h, z))
 	factor, stop := descent.Factorize(env, reduced, at.X)
 	if stop != nil {
 		return nil
 	}
-	return linalg.FromProducts(len(at.X), func(v []float64) []float64 {
+	return linalg.InFull(linalg.FromProducts(len(at.X), func(v []float64) []float64 {
 		along := linalg.Coordinates(v, z)
-		added := linalg.Sub(linalg.MulSym(factor.Matrix, along), linalg.MulSym(reduced, along))
+		added := linalg.Sub(factor.Matrix.Times(along), reduced.Times(along))
 		return linalg.Along(linalg.MulSym(h, v), 1, linalg.Combine(added, z))
-	})
+	}))
 }
 
 func reducedHessian(env *core.Env, at core.Point) core.Model {

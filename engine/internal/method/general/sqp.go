@@ -199,14 +199,14 @@ func (m *sqp) Model(env *core.Env, at core.Point) core.Model {
 }
 
 // SolvesWith returns the Lagrangian's Hessian, made convex.
-func (m *sqp) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
+func (m *sqp) SolvesWith(env *core.Env, at core.Point) linalg.Symmetric {
 	h := m.matrix(env, at)
 	if !linalg.FiniteSym(h) || m.here.NotFinite() >= 0 {
 		return nil
 	}
 	s := &subproblem{Balance: m.here, g: at.G}
 	s.makeConvex(env, h, m.working)
-	return s.b
+	return linalg.InFull(s.b)
 }
 
 func (m *sqp) Inherit(env *core.Env, parent core.Memory) {

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
 	"optstep/engine/internal/linesearch"
@@ -15,9 +13,9 @@ import (
 
 // model is m(p) = gᵀp + ½pᵀBp around the current point.
 type model struct {
-	g     []float64
-	times func(v []float64) []float64
-	dense func() *mat.SymDense
+	g      []float64
+	times  func(v []float64) []float64
+	matrix func() linalg.Symmetric
 }
 
 func (m model) value(p []float64) float64 { return linalg.Dot(m.g, p) + linalg.Dot(p, m.times(p))/2 }
@@ -38,9 +36,9 @@ type method struct {
 	solve   Solver
 	repairs bool // the solver makes the matrix positive definite
 	radius  float64
-	hessian *mat.SymDense // at the current point, once evaluated; never written
-	learned *quasi.Dense  // in its place
-	formula quasi.Formula // by which it learns
+	hessian linalg.Symmetric // at the current point, once evaluated
+	learned *quasi.Dense     // in its place
+	formula quasi.Formula    // by which it learns
 }
 
 // formulas are the updates that the setting model can name.
@@ -66,7 +64,7 @@ func start(solve Solver, repairs bool) core.Starter {
 
 func (m *method) modelAt(env *core.Env, at core.Point) model {
 	if m.learned != nil {
-		return model{at.G, m.learned.Times, func() *mat.SymDense { return m.learned.Matrix }}
+		return model{at.G, m.learned.Times, func() linalg.Symmetric { return linalg.InFull(m.learned.Matrix) }}
 	}
 	return model{
 		g: at.G,
@@ -74,11 +72,11 @@ func (m *method) modelAt(env *core.Env, at core.Point) model {
 			if m.hessian == nil {
 				return env.HessVec(at, v)
 			}
-			return linalg.MulSym(m.hessian, v)
+			return m.hessian.Times(v)
 		},
-		dense: func() *mat.SymDense {
+		matrix: func() linalg.Symmetric {
 			if m.hessian == nil {
-				m.hessian = env.Hessian(at)
+				m.hessian = env.StoredHessian(at)
 			}
 			return m.hessian
 		},
@@ -140,8 +138,8 @@ func (m *method) Model(*core.Env, core.Point) core.Model {
 	return *m.learned
 }
 
-func (m *method) SolvesWith(env *core.Env, at core.Point) *mat.SymDense {
-	h := env.Hessian(at)
+func (m *method) SolvesWith(env *core.Env, at core.Point) linalg.Symmetric {
+	h := env.StoredHessian(at)
 	if m.repairs && !env.Textbook {
 		if factor, stop := descent.Repaired(env, h, at.X); stop == nil {
 			return factor.Matrix
@@ -170,7 +168,7 @@ func (m *method) Floats() int {
 	case m.learned != nil:
 		return m.learned.Floats()
 	case m.hessian != nil:
-		return len(m.hessian.RawSymmetric().Data)
+		return m.hessian.Floats()
 	}
 	return 1
 }

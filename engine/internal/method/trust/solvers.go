@@ -45,11 +45,11 @@ func fullStep(p []float64, radius, multiplier float64) step {
 // the textbook stays at the Cauchy point.
 func dogleg(env *core.Env, m model, radius float64) step {
 	if env.Textbook {
-		if _, definite := linalg.Cholesky(m.dense()); !definite {
+		if _, definite := m.matrix().Cholesky(); !definite {
 			return Cauchy(env, m, radius)
 		}
 	}
-	factor, stop := descent.Repaired(env, m.dense(), nil)
+	factor, stop := descent.Repaired(env, m.matrix(), nil)
 	if stop != nil {
 		return step{}
 	}
@@ -93,12 +93,12 @@ func Steihaug(env *core.Env, m model, radius float64) step {
 // Exact solves (B + λI)p = −g with B + λI positive semidefinite, by eigendecomposition.
 func Exact(_ *core.Env, m model, radius float64) step {
 	// Cholesky keeps the digits of a badly scaled Newton step, which eigenvectors would lose.
-	if solver, ok := linalg.Cholesky(m.dense()); ok {
+	if solver, ok := m.matrix().Cholesky(); ok {
 		if newton := solver.Solve(linalg.Scaled(-1, m.g)); linalg.Norm(newton) <= radius {
 			return fullStep(newton, radius, 0)
 		}
 	}
-	eigen, ok := linalg.Decompose(m.dense())
+	eigen, ok := linalg.Decompose(m.matrix().(linalg.Full).SymDense)
 	if !ok {
 		return step{}
 	}
