@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"optstep/engine"
+	"optstep/problems"
 )
 
 // The conditions are checked on the iterates, not on what the events claim.
@@ -115,5 +116,28 @@ func TestChordAndShamanskiiSaveHessians(t *testing.T) {
 		if end.Evaluations.Hessian != want {
 			t.Errorf("%s evaluated %d Hessians, want %d", method, end.Evaluations.Hessian, want)
 		}
+	}
+}
+
+// f is 0 to the last bit all around the minimum, while its gradient is not.
+func TestASearchGivesUpSoonOnceRoundingDecides(t *testing.T) {
+	p := &engine.Problem{
+		Start: []float64{1e-9},
+		Func:  func(x []float64) float64 { return (1 + x[0]*x[0]) - 1 },
+		Grad:  func(g, x []float64) { g[0] = 2 * x[0] },
+	}
+	ending := must(must(engine.Start(p, engine.Settings{"method": "bfgs", "gtol": "0"})).Finish(background))
+	if ending.Evaluations.F > 6 {
+		t.Errorf("%d evaluations: %s", ending.Evaluations.F, ending.Message)
+	}
+}
+
+// The Hessian is singular, so the Newton step runs off along x = y. The minimum is at 0, on the bound.
+func TestAProjectedSearchLeapsBackToTheBound(t *testing.T) {
+	p := must(problems.LoadBuiltin(problems.Source{Formula: "y + 1e-5*(y - x)^2", X0: "10,1", Bounds: []string{"y>=0"}})).Problem
+	run := must(engine.Start(p, engine.Settings{"method": "projected-newton"}))
+	ending := must(run.Finish(background))
+	if near(t, "x", ending.Last.X, 1e-9, 0, 0); ending.Evaluations.F > 5 || run.Timeline().Count("hessian-modified", 1, 1) != 1 {
+		t.Errorf("%d evaluations, after %v", ending.Evaluations.F, must(run.Timeline().Seek(background, 1)).Events)
 	}
 }

@@ -44,9 +44,10 @@ func TestCUTEstTable(t *testing.T) {
 				}
 			}
 		}
-		table += fmt.Sprintf("| `%s` | %d | %d | %d | %.2f |\n", row.method, all, solved, theirs, stat.GeometricMean(ratios, nil))
-		if solved < theirs {
-			t.Errorf("%s solves %d, and SciPy %d", row.method, solved, theirs)
+		ratio := stat.GeometricMean(ratios, nil)
+		table += fmt.Sprintf("| `%s` | %d | %d | %d | %.2f |\n", row.method, all, solved, theirs, ratio)
+		if solved < theirs || ratio > 1 {
+			t.Errorf("%s solves %d against SciPy's %d, with %.2f of the evaluations", row.method, solved, theirs, ratio)
 		}
 	}
 	t.Log(table)

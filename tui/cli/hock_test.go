@@ -11,6 +11,7 @@ import (
 
 // TestHockSchittkowskiTable prints the table in docs/performance.md.
 func TestHockSchittkowskiTable(t *testing.T) {
+	t.Parallel()
 	folder := reference(t, "hock-schittkowski")
 	cases := readCases[struct {
 		BestF float64 `json:"best_f"`

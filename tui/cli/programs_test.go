@@ -65,7 +65,7 @@ func TestASlowProgramIsNotAskedTwiceOrUnbidden(t *testing.T) {
 const hangingProgram = `
 sleep 600 &
 echo $! > child
-for value in 9 4 1; do read request; sleep 0.05; echo "{\"f\": $value, \"gradient\": [1]}"; done
+for value in 9 4 1; do read request; sleep 0.1; echo "{\"f\": $value, \"gradient\": [1]}"; done
 sleep 600
 `
 

@@ -164,6 +164,7 @@ func TestPlantedFaults(t *testing.T) {
 }
 
 func TestNoFaultWhereBFGSSolvesMGH(t *testing.T) {
+	t.Parallel()
 	for _, entry := range problems.Catalog() {
 		if entry.Group != "Moré–Garbow–Hillstrom" && entry.Name != "rosenbrock" {
 			continue

@@ -83,6 +83,8 @@ func (r *Resolved) crossCheck(p *objective.Problem) error {
 		return fail("precond", "finding the entries of a formula's matrix is limited to n = %v; give it as a Matrix Market file", 4*core.MaxDense)
 	case r.FullH0() && r.Method.Is(method.LimitedMemory):
 		return fail("h0", "%v holds no matrix, so it takes only a multiple of I; use bfgs", r.Method.Name)
+	case r.WideH0 && r.Method.Is(method.LimitedMemory|method.MayBreak):
+		return fail("h0", "%v sizes its matrix in its own way; use scaled", r.Method.Name)
 	case r.HessianH0 && r.Method.Is(method.ValuesOnly):
 		return fail("h0", "%v uses no derivatives; give a number or a matrix", r.Method.Name)
 	case r.MatrixH0 != nil:

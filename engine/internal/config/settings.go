@@ -121,9 +121,9 @@ var Table = []Setting{
 		Summary: "the member of the Broyden class: 0 is BFGS, 1 is DFP",
 		value:   within(func(c *core.Config) *float64 { return &c.Phi }, 0, 1)},
 	{Name: "h0", Default: "scaled", rebuilds: true,
-		Summary: "the first inverse matrix: scaled (sᵀy/yᵀy·I), identity, a multiple of I, the inverse of the hessian, " +
-			"or a matrix such as [[2,0],[0,1]]",
-		value: valueKind{[]string{"scaled", "identity", "hessian"}, parseH0}},
+		Summary: "the first inverse matrix: scaled (sᵀy/yᵀy·I), wide (that times min(n − 1, 5)), identity, a multiple of I, " +
+			"the inverse of the hessian, or a matrix such as [[2,0],[0,1]]",
+		value: valueKind{[]string{"scaled", "wide", "identity", "hessian"}, parseH0}},
 	{Name: "safeguard", Default: "skip",
 		Summary: "when sᵀy is too small, skip the update or damp it by Powell's rule",
 		value:   word(func(c *core.Config) *string { return &c.Safeguard }, "skip", "damp")},

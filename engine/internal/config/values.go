@@ -92,8 +92,8 @@ func parseList(text string) ([]float64, bool) {
 }
 
 func parseH0(c *core.Config, text string) error {
-	c.H0, c.ScaleH0, c.HessianH0 = 1, text == "scaled", text == "hessian"
-	if text == "scaled" || text == "identity" || text == "hessian" {
+	c.H0, c.WideH0, c.HessianH0 = 1, text == "wide", text == "hessian"
+	if c.ScaleH0 = text == "scaled" || c.WideH0; c.ScaleH0 || text == "identity" || text == "hessian" {
 		return nil
 	}
 	entries, ok := parseList(text)
@@ -106,7 +106,7 @@ func parseH0(c *core.Config, text string) error {
 	case ok && entries[0] > 1e-300 && entries[0] < 1e300:
 		c.H0 = entries[0]
 	default:
-		const wanted = "scaled, identity, hessian, a number above 0, or a matrix such as [[2,0],[0,1]]"
+		const wanted = "scaled, wide, identity, hessian, a number above 0, or a matrix such as [[2,0],[0,1]]"
 		return fmt.Errorf("got %.40q, but it needs %s", text, wanted)
 	}
 	return nil

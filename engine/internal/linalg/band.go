@@ -81,6 +81,8 @@ func (a Band) Cholesky() (Solver, bool) {
 	return bandCholesky{upper}, ok
 }
 
+func (c bandCholesky) pivot(i int) float64 { return c.upper.Data[i*c.upper.Stride] }
+
 func (c bandCholesky) Solve(b []float64) []float64 {
 	x := slices.Clone(b)
 	lapack64.Pbtrs(c.upper, blas64.General{Rows: len(x), Cols: 1, Stride: 1, Data: x})

@@ -123,6 +123,19 @@ func (c cholesky) Solve(b []float64) []float64 {
 	return x
 }
 
+func (c cholesky) pivot(i int) float64 { return c.upper.Data[i*c.upper.Stride+i] }
+
+// Definite factors a, unless it is not positive definite or only rounding has made a pivot positive.
+func Definite(a Symmetric) (Solver, bool) {
+	const rounding = 4 * Eps // of the diagonal entry that the pivot is left from
+	solver, ok := a.Cholesky()
+	for i := 0; ok && i < a.SymmetricDim(); i++ {
+		root := solver.(interface{ pivot(i int) float64 }).pivot(i)
+		ok = root*root > rounding*a.At(i, i)
+	}
+	return solver, ok
+}
+
 type pivoted struct{ lu *mat.LU }
 
 // LU factors a with partial pivoting, or reports that it is exactly singular.

@@ -16,7 +16,11 @@ type interval struct {
 	growth      float64    // the next extrapolation's limit, as a multiple of the last stride
 }
 
-const maxBracketTrials = 100
+const (
+	maxBracketTrials = 100
+	// maxBlindTrials ends a search that rounding has taken over, which would bisect on noise for fifty more.
+	maxBlindTrials = 2
+)
 
 func (s *Search) newInterval() interval {
 	return interval{best: sample{0, s.F0, s.Slope0}, widths: [2]float64{math.Inf(1), math.Inf(1)}, growth: 4}
@@ -33,9 +37,12 @@ func weakWolfe(t *Trial) { t.Curvature, t.weak = core.Checked(t.Slope >= -t.Slop
 func (s *Search) bracket(curvature curvatureTest) Result {
 	span := s.newInterval()
 	var t *Trial
-	alpha := s.firstThatMoves()
+	alpha, blindTrials := s.firstThatMoves(), 0
 	for range maxBracketTrials {
 		t = s.try(alpha, s.CheapSlope)
+		if s.blind(span, t) {
+			blindTrials++
+		}
 		blurred := s.CheapSlope && s.lostInRounding(t)
 		if s.readSlope(t, s.CheapSlope || t.Decrease == core.Holds) {
 			if blurred && t.Decrease == core.Fails {
@@ -52,7 +59,7 @@ func (s *Search) bracket(curvature curvatureTest) Result {
 			return stillFalling(alpha)
 		}
 		alpha = min(t.then(span.narrow(t.sample(), tooHigh, blurred)), s.Longest)
-		if s.exhausted(span, alpha) {
+		if s.exhausted(span, alpha) || blindTrials >= maxBlindTrials {
 			break
 		}
 	}
@@ -116,6 +123,12 @@ func (s *Search) readSlope(t *Trial, wanted bool) bool {
 		t.Slope = slope
 	}
 	return !t.badSlope
+}
+
+// blind reports whether values of f can no longer tell the steps of a closed interval apart.
+func (s *Search) blind(span interval, t *Trial) bool {
+	promised := -s.Slope0 * math.Abs(span.other.alpha-span.best.alpha)
+	return span.closed && !s.Env.Textbook && (t.F == s.F0 || promised <= Rounding*math.Abs(s.F0))
 }
 
 // exhausted reports whether the interval has no new point left to try.

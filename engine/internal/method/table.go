@@ -53,6 +53,7 @@ var (
 	backtracking   = defaults{"line-search": "armijo"}
 	// Backtracking cannot keep sᵀy positive as Wolfe's condition does, so updates are damped.
 	dampedBacktracking = defaults{"line-search": "armijo", "safeguard": "damp"}
+	wideFirstMatrix    = defaults{"h0": "wide"}
 	valuesOnly         = defaults{"gtol": "0"}
 )
 
@@ -112,18 +113,18 @@ var Table = []*Row{
 	{Name: "bfgs", Family: lineSearchFamily, Traits: lineSearch,
 		Summary: "quasi-Newton that learns the curvature; the usual first choice",
 		Listing: descent.QuasiNewtonListing(quasi.BFGS),
-		Start:   descent.With(descent.QuasiNewton(quasi.BFGS)), Matrix: "BFGS",
+		Start:   descent.With(descent.QuasiNewton(quasi.BFGS)), Matrix: "BFGS", Defaults: wideFirstMatrix,
 		Uses: searching("hessian", "form", "h0", "safeguard"), Instead: "lbfgs"},
 	{Name: "dfp", Family: lineSearchFamily, Traits: lineSearch,
 		Summary: "the first quasi-Newton method; slower than BFGS to correct itself",
 		Listing: descent.QuasiNewtonListing(quasi.DFP),
-		Start:   descent.With(descent.QuasiNewton(quasi.DFP)), Matrix: "DFP",
+		Start:   descent.With(descent.QuasiNewton(quasi.DFP)), Matrix: "DFP", Defaults: wideFirstMatrix,
 		Uses: searching("hessian", "form", "h0", "safeguard"), Instead: "lbfgs"},
 	{Name: "broyden", Family: lineSearchFamily, Traits: lineSearch,
 		Summary: "the Broyden class, from BFGS (phi 0) to DFP (phi 1)",
 		Listing: descent.BroydenListing,
 		Start:   descent.With(descent.Broyden), Matrix: "Broyden", Uses: searching("hessian", "form", "h0", "safeguard", "phi"),
-		Instead: "lbfgs"},
+		Defaults: wideFirstMatrix, Instead: "lbfgs"},
 	{Name: "sr1", Family: lineSearchFamily, Traits: lineSearch,
 		Summary: "symmetric rank-one quasi-Newton, whose matrix may be indefinite",
 		Listing: descent.QuasiNewtonListing(quasi.SR1),

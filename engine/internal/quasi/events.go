@@ -13,12 +13,17 @@ func (e updated) Sentence() string {
 }
 
 type sized struct {
-	Gamma float64 `event:"gamma"`
+	Gamma    float64 `event:"gamma"`
+	widening float64
 }
 
 func (sized) Kind() core.Kind { return core.Scaled }
 func (e sized) Sentence() string {
-	return core.Say("The first matrix is sized to the curvature just seen: H₀ = %v·I, from sᵀy/yᵀy.", e.Gamma)
+	from := "sᵀy/yᵀy"
+	if e.widening > 1 {
+		from = core.Say("%v·sᵀy/yᵀy", e.widening)
+	}
+	return core.Say("The first matrix is sized to the curvature just seen: H₀ = %v·I, from %v.", e.Gamma, from)
 }
 
 type skipped struct {

@@ -24,8 +24,13 @@ func FirstText(c *core.Config, inverse bool) string {
 // Lines is the pseudocode of an update, once s and y are known.
 func Lines(c *core.Config, formula Formula, inverse bool) []listing.Line {
 	sizing := listing.Either(inverse, "H ← (sᵀy/yᵀy) I", "B ← (yᵀy/sᵀy) I")
+	shows := "sᵀy/yᵀy = {gamma}"
+	if c.WideH0 {
+		sizing = listing.Either(inverse, "H ← γI", "B ← I/γ") + core.Say(", γ = min(n − 1, %v) sᵀy/yᵀy", widest)
+		shows = "γ = {gamma}"
+	}
 	return slices.Concat(
-		listing.If(c.ScaleH0, listing.On("the first time: "+sizing, "sᵀy/yᵀy = {gamma}", core.Scaled)),
+		listing.If(c.ScaleH0, listing.On("the first time: "+sizing, shows, core.Scaled)),
 		Safeguards(c, formula),
 		listing.On("else "+formula.text(inverse), "sᵀy = {sy}", core.Updated),
 	)

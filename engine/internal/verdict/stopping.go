@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"optstep/engine/internal/config"
 	"optstep/engine/internal/core"
@@ -70,7 +71,11 @@ func NewProgress(f *core.Frame, firstNorm float64) Progress {
 // Observe takes in the next frame.
 func (p *Progress) Observe(f *core.Frame) {
 	step, _ := f.Values.Get(core.StepNorm)
-	improved := f.F < p.bestF-linesearch.Rounding*math.Abs(p.bestF) || f.GradNorm < p.bestNorm
+	least := linesearch.Rounding
+	if slices.ContainsFunc(f.Events, func(e core.Event) bool { return e.Kind() == core.SearchFailed }) {
+		least = hair // searches that settle for a crumb can go on doing so for ever
+	}
+	improved := f.F < p.bestF-least*math.Abs(p.bestF) || f.GradNorm < p.bestNorm
 	p.idle++
 	if improved || step > hair*linalg.Norm(f.X) {
 		p.idle = 0

@@ -21,9 +21,12 @@ func struggled(l *experiment.Lab) bool {
 // onlyCutShort reports whether the method would have got there in an ordinary number of iterations.
 func onlyCutShort(l *experiment.Lab) bool {
 	const few, ordinary = 20, 500
-	if l.Solver() != nil { // a singular Jacobian is no matter of speed
+	if l.Ending.Reason == core.SingularMatrix { // having no step to take is no matter of speed
+		return true
+	}
+	if l.Solver() != nil {
 		const many = 100
-		return hitLimit(l) && l.Last() < many || l.Ending.Reason == core.SingularMatrix
+		return hitLimit(l) && l.Last() < many
 	}
 	if l.Is(method.Follows) {
 		return l.Last() < few || !fellShort(l)

@@ -24,6 +24,13 @@ func stillConverging(l *experiment.Lab) *Finding {
 		f.Advice, f.Changes = "Raise the limit.", changes(l, "max-evals=default max-iter="+strconv.Itoa(limit))
 		return f
 	}
+	if more := l.Continued(); l.Try(func() { l.Polished() }) != "" && more.StillFalling() {
+		f.Headline, f.Witness = "The run was cut short while f was still falling.", witness(Falls, l.End, more.Point)
+		f.Detail = say("Let go on for another %v, it gets to f = %v and is still falling. Where it would end was not found.",
+			core.Count(more.Iterations, "iteration"), more.F)
+		f.Evidence["f_lower_by"], f.Advice = l.End.F-more.F, "Raise the limit, or use a faster method."
+		return f
+	}
 	if f.Fault && !l.Is(method.Follows) && !makesHeadway(l) {
 		return nil
 	}

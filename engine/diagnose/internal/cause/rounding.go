@@ -44,7 +44,7 @@ func roundingFloor(l *experiment.Lab) *Finding {
 		f.Advice = "Remove the large constant from f."
 	case !p.Settled(), p.Fate == experiment.Ridge && l.Converged():
 		return nil
-	case gap.Matters && (unmet || l.Converged()) && l.GradientSwamped() && lostInDifferences(l) && l.Solver() == nil:
+	case gap.Matters && (unmet || l.Converged()) && l.GradientSwamped() && l.Solver() == nil:
 		f.Fault, f.Headline = true, say("The gradient comes from %v differences, and rounding in f swamps them.", l.Settings.Derivatives)
 		f.Detail = say("The run stopped short: f is lower by %v at %v.", gap.Gain, place(l, p.X))
 		f.Advice = "Remove any large constant from f, or use more accurate derivatives."
@@ -55,15 +55,6 @@ func roundingFloor(l *experiment.Lab) *Finding {
 		return nil
 	}
 	return f
-}
-
-// lostInDifferences reports whether rounding, and not the length of the step, is what spoils a difference.
-func lostInDifferences(l *experiment.Lab) bool {
-	step := l.Settings.DifferenceStep
-	if step == 0 {
-		step = math.Sqrt(linalg.Eps)
-	}
-	return l.Resolution(l.End.F)/step > l.Gap().Gain
 }
 
 // describeFloor is for a run that is at its minimum, though it could not meet its tolerance.

@@ -300,19 +300,22 @@ func matches(given, truths []comparison, factor, largest float64) bool {
 	return len(slices.CompactFunc(agreeing, slices.Equal)) >= 2
 }
 
-// GradientSwamped reports whether the method's differenced gradient at the end is mostly error.
+// GradientSwamped reports whether the method's differenced gradient at the end is mostly
+// error, and rounding in f, rather than the length of the step, can account for that.
 func (l *Lab) GradientSwamped() bool {
 	g, sizes := l.Ending.Last.Gradient, l.Sizes()
 	if g == nil || !l.Settings.Differences() {
 		return false
 	}
 	value := func(x []float64) []float64 { return []float64{l.smooth(x)} }
+	step := cmp.Or(l.Settings.DifferenceStep, math.Sqrt(linalg.Eps))
 	var size, mistake float64
 	for _, j := range SomeOf(len(g), 10) {
 		slopes, doubts := slopeOf(value, l.End.X, value(l.End.X), j, sizes[j])
 		if linalg.Finite(slopes[0]) {
 			size = max(size, sizes[j]*math.Abs(slopes[0]))
-			mistake = max(mistake, sizes[j]*(math.Abs(g[j]-slopes[0])-doubts[0]))
+			rounding := l.Resolution(l.End.F) / (step * max(1, math.Abs(l.End.X[j])))
+			mistake = max(mistake, sizes[j]*min(math.Abs(g[j]-slopes[0])-doubts[0], rounding))
 		}
 	}
 	return mistake > size/4

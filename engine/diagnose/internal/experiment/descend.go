@@ -29,8 +29,19 @@ func (o *Outcome) Converged() bool {
 	return o != nil && o.Reason != "" && o.Reason.Status() == core.Converged
 }
 
+// StillFalling reports whether the run was cut off, and its last quarter gained at least half as much as the one before.
+func (o *Outcome) StillFalling() bool {
+	if o == nil || o.Run == nil || o.Reason != "" && o.Reason.Status() != core.Limit {
+		return false
+	}
+	back := func(quarters int) float64 { return o.Run.Value("f", o.Run.Len()-1-quarters*o.Iterations/4) }
+	return back(1)-back(0) > (back(2)-back(1))/2
+}
+
 // drive steps a run until it ends or has spent its allowance.
 func (l *Lab) drive(run *history.Timeline, allowance int) *Outcome {
+	const historyMB = 8 // nobody steps back through it
+	run.Settings.HistoryMB = min(run.Settings.HistoryMB, historyMB)
 	perHessian, surcharge := 1, 0
 	if run.Problem.Exact != nil && !run.Settings.Method.Is(method.InnerCG|method.Linear) {
 		perHessian = len(run.Problem.Start)
@@ -131,6 +142,7 @@ func (l *Lab) descend(p *objective.Problem, start, sizes []float64, with tool, a
 		settings["method"], settings["radius"] = secondOrder(p, "newton"), "1e-3"
 	default:
 		settings["method"], settings["max-iter"] = secondOrder(p, "bfgs"), strconv.Itoa(200+20*n)
+		settings["h0"] = "scaled" // short first steps stay in the basin
 	}
 	if o := l.solve(p, start, settings, allowance); o != nil {
 		return o

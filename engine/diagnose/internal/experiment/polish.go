@@ -18,6 +18,8 @@ type Polished struct {
 	// Way is the witness of a ridge, an asymptote, a pole or an endless fall.
 	Way       []Point
 	Curvature *Curvature // nil if there is none to be had
+
+	underWay bool // the last descent was cut off while f still fell steadily
 }
 
 // Settled reports whether the point is as low as any around it.
@@ -103,6 +105,9 @@ func (l *Lab) polish(from Point, earlier []Point, allowance int) *Polished {
 			p.Fate = Minimum
 			return p
 		}
+		if p.underWay && len(p.X) > maxDense { // each profile would only take up the same long descent
+			continue
+		}
 		h := l.lookAround(p.Point, earlier[0], p.Sizes, p.Curvature)
 		if h.fate == lowerOn {
 			p.Point = h.way[len(h.way)-1]
@@ -120,6 +125,7 @@ func (l *Lab) polish(from Point, earlier []Point, allowance int) *Polished {
 // sink moves p down with the quick tool and then the exact one. If f falls out of range it returns the way there.
 func (l *Lab) sink(p *Polished, limit int) (endless []Point) {
 	tools := []tool{newton}
+	p.underWay = false
 	if l.hasResiduals() {
 		tools = []tool{quick, newton}
 	}
@@ -138,6 +144,7 @@ func (l *Lab) sink(p *Polished, limit int) (endless []Point) {
 		if Reach(o.X, l.nominalSizes(l.Problem.Start)) < farOut && l.Roughness().Source == Smooth && l.spurious(p.Point, o.Point) {
 			continue
 		}
+		p.underWay = o.StillFalling()
 		if p.Point = o.Point; with == quick && o.Reason == core.WorkingPrecision && l.gradientCost() > 1 {
 			break
 		}

@@ -32,6 +32,9 @@ const fewestStarts, mostStarts = 4, 60
 
 // Restarts descends from other starts, within the constraints.
 func (l *Lab) Restarts() *Restarts {
+	if len(l.End.X) > maxDense { // if one long descent does not come to rest, nor will a dozen short ones
+		l.Polished()
+	}
 	r := l.restarts.get(l, func() *Restarts { return l.SearchFrom(mostStarts) })
 	if r.Better == nil && r.Tried < fewestStarts {
 		l.Skip(core.Say("the budget allowed only %v", core.Count(r.Tried, "other start")))

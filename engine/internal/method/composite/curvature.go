@@ -18,7 +18,7 @@ import (
 type secondOrder struct {
 	learned *quasi.Dense // nil for the Hessian
 	// path returns the trial point for each step length, given the matrix.
-	path func(env *core.Env, at core.Point, b *mat.SymDense) (func(alpha float64) []float64, *core.Stop)
+	path func(env *core.Env, at core.Point, b *mat.SymDense) (arc, *core.Stop)
 	// free lists the variables whose part of the matrix is factored; it is nil if all are.
 	free  func(env *core.Env, at core.Point, b *mat.SymDense) []int
 	steps int // since the last restart that was set
@@ -86,7 +86,7 @@ func (m *secondOrder) attempt(env *core.Env, at core.Point) (core.Point, *core.S
 	}
 	next, stop := backtrack(env, at, cmp.Or(env.Step, 1), path)
 	if alpha, _ := env.Values.Get(core.Alpha); stop == nil && alpha == 1 && lengthens(env.Config) {
-		next = lengthen(env, at, next, path)
+		next = lengthen(env, at, next, path.at)
 	}
 	return next, stop
 }

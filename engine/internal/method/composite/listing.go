@@ -47,9 +47,12 @@ func ProximalGradientListing(accelerated bool) listing.Maker {
 }
 
 // searchLines backtracks along a path, as backtrack does.
-func searchLines(c *core.Config, path, test string) []listing.Line {
+func searchLines(c *core.Config, path, test, leap string) []listing.Line {
 	search := linesearch.Backtracking(c, path, test, armijoShown)
-	search[0].Text += listing.Either(c.LineSearch == "fixed", "", rounding(c))
+	if c.LineSearch != "fixed" {
+		search[0].Text += rounding(c)
+		search[1].Text += leap
+	}
 	return slices.Concat(linesearch.First(c, ""), search)
 }
 
@@ -57,7 +60,7 @@ const projectedTest = "f(u) ≤ f + c₁gᵀ(u − x)"
 
 // ProjectedGradientListing is the pseudocode of `projected-gradient`.
 func ProjectedGradientListing(c *core.Config) listing.Listing {
-	return listing.New(feasibleStart, listing.While("‖P∇f‖"), searchLines(c, "P(x − αg)", projectedTest), pinLine, takeTrial)
+	return listing.New(feasibleStart, listing.While("‖P∇f‖"), searchLines(c, "P(x − αg)", projectedTest, ""), pinLine, takeTrial)
 }
 
 // ProjectedNewtonListing returns the pseudocode of `projected-bfgs` if bfgs, else of `projected-newton`.
@@ -68,7 +71,7 @@ func ProjectedNewtonListing(bfgs bool) listing.Maker {
 			listing.Do(hold, ""),
 			matrixLines(c, bfgs, ", on the free variables"),
 			listing.On("solve Bp = −g on the free variables; the held go to their bounds", "p = {step}, {held} held", core.ModelStep),
-			searchLines(c, "P(x + αp)", projectedTest),
+			searchLines(c, "P(x + αp)", projectedTest, listing.Either(c.Textbook, "", ", or if far too long back to the last bend")),
 		)
 		return secondOrderListing(c, bfgs, "‖P∇f‖", step)
 	}
@@ -80,7 +83,7 @@ func ProximalNewtonListing(bfgs bool) listing.Maker {
 		step := slices.Concat(
 			matrixLines(c, bfgs, ""),
 			listing.On("p ← the minimum of gᵀp + ½pᵀBp + h(x + p)", "p = {step}", core.ModelStep),
-			searchLines(c, "x + αp", "F(u) ≤ F + c₁(gᵀ(u − x) + h(u) − h(x))"),
+			searchLines(c, "x + αp", "F(u) ≤ F + c₁(gᵀ(u − x) + h(u) − h(x))", ""),
 		)
 		return secondOrderListing(c, bfgs, "‖subg‖ of F = f + h", step)
 	}

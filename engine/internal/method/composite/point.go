@@ -93,21 +93,46 @@ func promised(env *core.Env, at core.Point, x []float64) float64 {
 	return linalg.Dot(at.G, linalg.Sub(x, at.X)) + env.Penalty(x) - env.Penalty(at.X)
 }
 
-// backtrack shortens α until the point path(α) gives a share c₁ of the fall
+// arc is a path of trial points.
+type arc struct {
+	at    func(alpha float64) []float64
+	bends []float64 // the steps at which it meets a bound, if they are known
+}
+
+// farTooLong is the share of a rejected step below which a parabola must put the minimum for the search to leap.
+const farTooLong = 1e-8
+
+// after returns the step to try when α, which promised a change in f, has been rejected with a rise. A step
+// that is far too long, as one from a nearly singular matrix is, goes back to the last bend at once.
+func (a arc) after(env *core.Env, alpha, promise, rise float64) float64 {
+	next, parabola := alpha*cmp.Or(env.Shrink, 0.5), alpha*promise/(2*(promise-rise))
+	bend := 0.0
+	for _, b := range a.bends {
+		if b < alpha {
+			bend = max(bend, b)
+		}
+	}
+	if env.Textbook || bend == 0 || !(parabola < farTooLong*alpha) {
+		return next
+	}
+	return min(next, max(parabola, bend))
+}
+
+// backtrack shortens α until the point of the path gives a share c₁ of the fall
 // that the linear model of f, with h, promises for it.
-func backtrack(env *core.Env, at core.Point, first float64, path func(alpha float64) []float64) (core.Point, *core.Stop) {
+func backtrack(env *core.Env, at core.Point, first float64, path arc) (core.Point, *core.Stop) {
 	noise := linesearch.Rounding * math.Abs(at.F)
 	if env.Observer != nil {
 		env.Observer.Searching(func(alpha float64) (float64, float64) {
-			x := path(alpha)
+			x := path.at(alpha)
 			return env.Value(x) + env.Penalty(x), at.F + env.C1*min(promised(env, at, x), 0)
 		})
 	}
 	var blurred bool
 	var notFinite []float64
 	alpha := first
-	for ; alpha >= 1e-40*first; alpha *= cmp.Or(env.Shrink, 0.5) {
-		x := path(alpha)
+	for alpha >= 1e-40*first {
+		x := path.at(alpha)
 		if linalg.Distance(x, at.X) == 0 {
 			break
 		}
@@ -131,6 +156,7 @@ func backtrack(env *core.Env, at core.Point, first float64, path func(alpha floa
 				return next, nil
 			}
 		}
+		alpha = path.after(env, alpha, promise, attempt.F-at.F)
 	}
 	return at, giveUp(env, alpha, notFinite)
 }

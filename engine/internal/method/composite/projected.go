@@ -19,7 +19,8 @@ func ProjectedGradient(env *core.Env, x []float64) (core.Method, core.Point) {
 }
 
 func (projectedGradient) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
-	return backtrack(env, at, cmp.Or(env.Step, 1), func(alpha float64) []float64 { return env.Project(linalg.Along(at.X, -alpha, at.G)) })
+	path := arc{at: func(alpha float64) []float64 { return env.Project(linalg.Along(at.X, -alpha, at.G)) }}
+	return backtrack(env, at, cmp.Or(env.Step, 1), path)
 }
 
 func (m projectedGradient) Clone() core.Method { return m }
@@ -33,7 +34,7 @@ func ProjectedNewton(bfgs bool) core.Starter {
 // twoMetricArc is Bertsekas's rule: variables at or very near a bound that the
 // gradient presses against go straight to it, the rest take a Newton step among
 // themselves, and the result is projected.
-func twoMetricArc(env *core.Env, at core.Point, b *mat.SymDense) (func(float64) []float64, *core.Stop) {
+func twoMetricArc(env *core.Env, at core.Point, b *mat.SymDense) (arc, *core.Stop) {
 	p, free := make([]float64, len(at.X)), freeVariables(env, at, b)
 	for i := range p {
 		p[i] = math.Copysign(2*room(env, at, i), -at.G[i])
@@ -41,12 +42,17 @@ func twoMetricArc(env *core.Env, at core.Point, b *mat.SymDense) (func(float64) 
 	if free != nil {
 		factor, stop := definite(env, linalg.Submatrix(b, free), at.X)
 		if stop != nil {
-			return nil, stop
+			return arc{}, stop
 		}
 		linalg.Place(p, free, factor.Solve(linalg.Scaled(-1, linalg.Pick(at.G, free))))
 	}
 	env.Emit(reducedStep{p, len(free), len(p) - len(free)})
-	return func(alpha float64) []float64 { return env.Project(linalg.Along(at.X, alpha, p)) }, nil
+	path := arc{at: func(alpha float64) []float64 { return env.Project(linalg.Along(at.X, alpha, p)) }}
+	for _, i := range free {
+		low, high := env.Limits(i)
+		path.bends = append(path.bends, max((low-at.X[i])/p[i], (high-at.X[i])/p[i]))
+	}
+	return path, nil
 }
 
 // room is how far variable i can go downhill before its bound.

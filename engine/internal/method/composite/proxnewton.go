@@ -16,10 +16,10 @@ func ProximalNewton(bfgs bool) core.Starter {
 }
 
 // scaledProxLine leads to the u that minimizes gᵀ(u − x) + ½(u − x)ᵀB(u − x) + h(u).
-func scaledProxLine(env *core.Env, at core.Point, b *mat.SymDense) (func(float64) []float64, *core.Stop) {
+func scaledProxLine(env *core.Env, at core.Point, b *mat.SymDense) (arc, *core.Stop) {
 	factor, stop := definite(env, b, at.X)
 	if stop != nil {
-		return nil, stop
+		return arc{}, stop
 	}
 	rounds := 0
 	withMultiplier := func(mu float64) []float64 { // of the ball, which adds ½μ‖u‖²
@@ -34,12 +34,12 @@ func scaledProxLine(env *core.Env, at core.Point, b *mat.SymDense) (func(float64
 	d := linalg.Sub(u, at.X)
 	env.Emit(scaledProx{d, rounds})
 	env.Values.Add(core.InnerSteps, float64(rounds))
-	return func(alpha float64) []float64 {
+	return arc{at: func(alpha float64) []float64 {
 		if alpha == 1 { // so that zeros and bounds are met exactly
 			return u
 		}
 		return env.Project(linalg.Along(at.X, alpha, d))
-	}, nil
+	}}, nil
 }
 
 // subproblem is a convex quadratic plus the ℓ₁ term, in the box.

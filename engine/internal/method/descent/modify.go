@@ -27,7 +27,7 @@ func Factorize(env *core.Env, h linalg.Symmetric, x []float64) (*Factor, *core.S
 	if h == nil || !linalg.Finite(h.MaxAbs()) {
 		return nil, core.NotFinite("the Hessian", x)
 	}
-	solver, definite := h.Cholesky()
+	solver, definite := linalg.Definite(h)
 	if definite && env.MinEig > 0 {
 		_, definite = linalg.Shift(h, -env.MinEig).Cholesky()
 	}

@@ -19,7 +19,7 @@ func drawModel(t *rapid.T) (model, float64) {
 	entry := rapid.SampledFrom([]float64{0, 0, 0, 1, -1, 2, -3, 5, 1e-9})
 	b, g := mat.NewSymDense(n, rapid.SliceOfN(entry, n*n, n*n).Draw(t, "B")), rapid.SliceOfN(entry, n, n).Draw(t, "g")
 	g[0] += 0.5
-	return model{g, func(v []float64) []float64 { return linalg.MulSym(b, v) }, func() *mat.SymDense { return b }},
+	return model{g, func(v []float64) []float64 { return linalg.MulSym(b, v) }, func() linalg.Symmetric { return linalg.InFull(b) }},
 		rapid.SampledFrom([]float64{1e-3, 0.5, 1, 30}).Draw(t, "radius")
 }
 
@@ -34,7 +34,7 @@ func TestExactMeetsTheOptimalityConditions(t *testing.T) {
 	check(t, func(t *rapid.T) {
 		m, radius := drawModel(t)
 		s := Exact(nil, m, radius)
-		length, lowest := linalg.Norm(s.p), slices.Min(linalg.Eigenvalues(m.dense()))
+		length, lowest := linalg.Norm(s.p), slices.Min(linalg.Eigenvalues(m.matrix().(linalg.Full).SymDense))
 		residual := linalg.Norm(linalg.Along(linalg.Along(m.g, 1, m.times(s.p)), s.multiplier, s.p))
 		if !(residual < 1e-11) || s.multiplier < 0 || length > radius*(1+1e-12) || s.multiplier*math.Abs(radius-length) > 1e-11 || lowest+s.multiplier < -1e-12 {
 			t.Fatalf("p = %v, λ = %g, residual %g, lowest eigenvalue %g", s.p, s.multiplier, residual, lowest)
@@ -47,7 +47,7 @@ func TestEverySolverLiesBetweenCauchyAndExact(t *testing.T) {
 		m, radius := drawModel(t)
 		env := &core.Env{Config: &core.Config{}}
 		cauchy, exact := m.value(Cauchy(env, m, radius).p), m.value(Exact(env, m, radius).p)
-		slope, size := linalg.Norm(m.g), linalg.MaxAbs(linalg.Eigenvalues(m.dense()))
+		slope, size := linalg.Norm(m.g), linalg.MaxAbs(linalg.Eigenvalues(m.matrix().(linalg.Full).SymDense))
 		if cauchy > -slope*min(radius, slope/size)/2+1e-12 {
 			t.Fatalf("the Cauchy point gives only %g", cauchy)
 		}
