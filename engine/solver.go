@@ -6,8 +6,6 @@ import "optstep/engine/internal/core"
 type (
 	// Solver is what it did and said.
 	Solver = core.Solver
-	// SolverStop is how it ended.
-	SolverStop = core.SolverStop
 	// SolverStep is the work that led to one iterate.
 	SolverStep = core.SolverStep
 	// SolverDefect is a mistake in the call that no start or setting mends.

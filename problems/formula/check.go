@@ -112,7 +112,7 @@ func (t *tape) weighSums() {
 
 func (t *tape) constantSlopes(n *node) (slope [3]float64, linear bool) {
 	constant := func(i int) bool { return t.nodes[i].op == opConstant }
-	if n.fn == add || n.fn == subtract || n.fn == negate || n.fn == multiply && (constant(n.a) || constant(n.b)) || n.fn == divide && constant(n.b) {
+	if n.isLinear(constant) {
 		p := n.fn.slopes(t.value[n.a], t.value[max(n.b, 0)], 0)
 		return [3]float64{p.a, p.b}, true
 	}

@@ -285,7 +285,8 @@ func (c *compiler) shiftedCounter(s *syntax) (*tape, int) {
 	if s.kind == nameSyntax {
 		return c.counterTape(s.name), 0
 	}
-	if s.kind != callSyntax || s.name != "+" && s.name != "-" || s.args[0].kind != nameSyntax || s.args[1].kind != numberSyntax {
+	isSum := s.kind == callSyntax && (s.name == "+" || s.name == "-")
+	if !isSum || s.args[0].kind != nameSyntax || s.args[1].kind != numberSyntax {
 		return nil, 0
 	}
 	shift := operators[s.name].value(0, s.args[1].value)

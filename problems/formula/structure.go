@@ -17,7 +17,7 @@ func (t *tape) nonlinearTerm() string {
 		switch {
 		case !n.varies:
 		case n.op == opCall:
-			linear = n.fn == add || n.fn == subtract || n.fn == negate || n.fn == multiply && (!varies(n.a) || !varies(n.b)) || n.fn == divide && !varies(n.b)
+			linear = n.isLinear(func(i int) bool { return !varies(i) })
 		case n.op == opIf:
 			linear = !varies(n.c)
 		case n.op == opProduct:

@@ -123,3 +123,14 @@ func (t *tape) inRange(n *node) (from int, ok bool) {
 	from = t.start + n.first - 1
 	return from, n.op == opSlice && from >= 0 && from+t.lanes <= n.array.length
 }
+
+// isLinear reports whether a call is linear in its operands, given which of them are constant.
+func (n *node) isLinear(constant func(node int) bool) bool {
+	switch n.fn {
+	case add, subtract, negate:
+		return true
+	case multiply:
+		return constant(n.a) || constant(n.b)
+	}
+	return n.fn == divide && constant(n.b)
+}

@@ -38,7 +38,9 @@ func usage(c *console, cmd *cobra.Command) error {
 	for _, group := range []string{"Flags", problemGroup, settingGroup} {
 		heading := "\n" + group + ":"
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-			if append(flag.Annotations[groupKey], "Flags")[0] != group || flag.Hidden || group == settingGroup && !slices.Contains(everyday, flag.Name) {
+			inGroup := append(flag.Annotations[groupKey], "Flags")[0] == group
+			rare := group == settingGroup && !slices.Contains(everyday, flag.Name)
+			if !inGroup || flag.Hidden || rare {
 				return
 			}
 			if heading != "" {

@@ -155,6 +155,9 @@ var textbookDefaults = map[string]string{
 
 // fallback is the default of a setting for this method and problem.
 func (r *Resolved) fallback(s Setting, p *objective.Problem) string {
+	byDifferences := r.Given["derivatives"] == "central" || r.Given["derivatives"] == "forward"
+	isTolerance := s.Name == "gtol" || s.Name == "rtol"
+	solvesSystem := p.Matrix != nil && r.Method.Is(method.Linear)
 	switch {
 	case s.Name == "method":
 		return r.Method.Name
@@ -164,11 +167,11 @@ func (r *Resolved) fallback(s Setting, p *objective.Problem) string {
 		return textbookDefaults[s.Name]
 	case s.Name == "line-search" && r.Method.Is(method.Momentum) && r.Given["step"] != "":
 		return "fixed"
-	case s.Name == "model" && r.Method.Is(method.MayBreak) && (!p.HasSecondDerivatives() || r.Given["derivatives"] == "central" || r.Given["derivatives"] == "forward"):
+	case s.Name == "model" && r.Method.Is(method.MayBreak) && (!p.HasSecondDerivatives() || byDifferences):
 		return "bfgs"
 	case s.Name == "h0" && r.Model == "sr1":
 		return "identity"
-	case (s.Name == "gtol" || s.Name == "rtol") && p.Matrix != nil && r.Method.Is(method.Linear) && r.Given["gtol"]+r.Given["rtol"] == "":
+	case isTolerance && solvesSystem && r.Given["gtol"]+r.Given["rtol"] == "":
 		return map[string]string{"gtol": "0", "rtol": "1e-8"}[s.Name] // the size of b is arbitrary
 	case s.Name == "derivatives" && p.HasGivenGradient():
 		return "given"

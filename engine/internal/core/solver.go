@@ -5,7 +5,8 @@ import "context"
 // Solver is what another solver did and said, on the run whose points are a problem's Iterates.
 type Solver struct {
 	Name string // such as "curve_fit"
-	Stop SolverStop
+	// Stop is how it ended: "success", "limit", "gave-up", "singular", "raised" or "function-raised".
+	Stop string
 	// Message is its own, and Rule the test that ended the run, as in "f fell by less than ftol".
 	Message, Rule string
 	// Steps has an entry for each iterate, and then one for what was tried after the last.
@@ -27,16 +28,13 @@ type Solver struct {
 	Retry func(ctx context.Context, wish SolverWish) (*SolverRerun, error)
 }
 
-// SolverStop is how a solver ended: "success", "limit", "gave-up", "singular", "raised" or "function-raised".
-type SolverStop string
-
 // The ways that a solver ends.
 const (
-	StopSuccess        SolverStop = "success"
-	StopLimit          SolverStop = "limit"
-	StopSingular       SolverStop = "singular"
-	StopRaised         SolverStop = "raised"
-	StopFunctionRaised SolverStop = "function-raised"
+	StopSuccess        = "success"
+	StopLimit          = "limit"
+	StopSingular       = "singular"
+	StopRaised         = "raised"
+	StopFunctionRaised = "function-raised"
 )
 
 // SolverStep is the work that led to an iterate.
@@ -76,8 +74,8 @@ type SolverRerun struct {
 	Evaluations int
 }
 
-// Ending is the Stop for the solver's own account.
-func (s *Solver) Ending(feasible bool) *Stop {
+// SolverEnding is the Stop for a solver's own account.
+func SolverEnding(s *Solver, feasible bool) *Stop {
 	reason, words := SolverGaveUp, " gave up: "
 	switch s.Stop {
 	case StopSuccess:

@@ -176,10 +176,15 @@ func (s *savedRun) consistent(n int, parent *Timeline) bool {
 	if parent != nil {
 		joins = s.First >= parent.first && s.First < parent.Len()
 	}
-	if e := s.Ending; e != nil && (string(e.reason().Status()) != e.Status || !isPoint(e.NotFiniteAt, n) || !eventsConsistent(e.Events, n)) {
+	if s.Ending != nil && !s.Ending.consistent(n) {
 		return false
 	}
-	return joins && s.Count >= 1 && s.Count <= config.MaxIterations+1 && isPoint(s.Origin.Point, n) && isPoint(s.Origin.Matrix, n*n)
+	counted := s.Count >= 1 && s.Count <= config.MaxIterations+1
+	return joins && counted && isPoint(s.Origin.Point, n) && isPoint(s.Origin.Matrix, n*n)
+}
+
+func (e *savedEnding) consistent(n int) bool {
+	return string(e.reason().Status()) == e.Status && isPoint(e.NotFiniteAt, n) && eventsConsistent(e.Events, n)
 }
 
 // isPoint reports whether x is absent or has n entries.
@@ -190,7 +195,8 @@ func eventsConsistent(events []savedEvent, n int) bool {
 		for _, field := range event.Fields {
 			count := len(field.Values)
 			onePoint := field.List && slices.Contains([]string{"point", "from", "direction", "step", "reach"}, field.Name)
-			if count == 0 || onePoint && count != n || slices.Contains([]string{"vertices", "centres", "reaches"}, field.Name) && count%n != 0 {
+			points := slices.Contains([]string{"vertices", "centres", "reaches"}, field.Name)
+			if count == 0 || onePoint && count != n || points && count%n != 0 {
 				return false
 			}
 		}

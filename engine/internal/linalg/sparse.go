@@ -81,7 +81,12 @@ func (a Sparse) Asymmetry() (i, j int, found bool) {
 	const rounding = 1e-10 // of the entry, or of the diagonal, beside which one that should be 0 is noise
 	for i, row := range a {
 		for _, e := range row {
-			if gap := math.Abs(e.Value - a.At(e.Column, i)); gap > 0 && gap > rounding*max(math.Abs(e.Value), math.Sqrt(math.Abs(a.At(i, i)))*math.Sqrt(math.Abs(a.At(e.Column, e.Column)))) {
+			gap := math.Abs(e.Value - a.At(e.Column, i))
+			if gap == 0 {
+				continue
+			}
+			diagonal := math.Sqrt(math.Abs(a.At(i, i))) * math.Sqrt(math.Abs(a.At(e.Column, e.Column)))
+			if gap > rounding*max(math.Abs(e.Value), diagonal) {
 				return i, e.Column, true
 			}
 		}

@@ -38,7 +38,7 @@ func (j Judge) message(f *core.Frame, p *Progress, stop *core.Stop) string {
 	message := stop.String()
 	switch status := stop.Status(); {
 	case j.Solver() != nil:
-		if theirs := j.Solver().Ending(true).String(); stop.Reason == core.NotFiniteValue || stop.Reason == core.Overflow {
+		if theirs := core.SolverEnding(j.Solver(), true).String(); stop.Reason == core.NotFiniteValue || stop.Reason == core.Overflow {
 			message += "; " + theirs
 		}
 		message = strings.TrimSuffix(message, ".")

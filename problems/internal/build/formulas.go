@@ -128,7 +128,9 @@ func checkRelation(key string, expr *formula.Expr) (*formula.Expr, error) {
 	case sign == "" || sign == "~":
 		return expr, nil
 	}
-	if names := left.Names(); sign == "=" && len(names) == 1 && names[0].Name == left.String() && !slices.Contains(right.Names(), names[0]) {
+	names := left.Names()
+	isName := len(names) == 1 && names[0].Name == left.String()
+	if sign == "=" && isName && !slices.Contains(right.Names(), names[0]) {
 		return right, nil
 	}
 	return nil, fmt.Errorf("%q is a comparison, which cannot be minimized; to solve an equation, minimize (left - right)^2", expr)

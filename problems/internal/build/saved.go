@@ -142,6 +142,12 @@ func (s *savedProblem) consistent() bool {
 	for _, column := range s.Columns {
 		lengths[len(column)] = true
 	}
-	return len(lengths) <= 1 && !lengths[0] && (s.Rows == nil || lengths[len(s.Rows)]) && s.N >= 0 && (!s.Catalog || s.N > 0 || len(s.Start) > 1) &&
-		(s.Program == nil || s.Program.Abilities.Residuals >= 0 && s.Program.Abilities.Residuals <= limit.Variables.Get() && !slices.Contains(slices.Collect(maps.Values(s.Program.Answers)), nil))
+	rectangular := len(lengths) <= 1 && !lengths[0] && (s.Rows == nil || lengths[len(s.Rows)])
+	sized := s.N >= 0 && (!s.Catalog || s.N > 0 || len(s.Start) > 1)
+	if s.Program == nil {
+		return rectangular && sized
+	}
+	residuals := s.Program.Abilities.Residuals
+	answered := !slices.Contains(slices.Collect(maps.Values(s.Program.Answers)), nil)
+	return rectangular && sized && answered && residuals >= 0 && residuals <= limit.Variables.Get()
 }

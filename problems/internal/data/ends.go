@@ -13,7 +13,8 @@ import (
 func (r *reading) interruption(written, cells []string, line int, afterBlank bool) bool {
 	used := func(c column) bool { return readable(cellAt(cells, c.index)) }
 	sentence := afterBlank && count(written, isText) > count(written, readable)
-	if slices.ContainsFunc(r.columns, used) && len(cells) >= r.required && !sentence || !slices.ContainsFunc(written, isText) || summaryLabel(written) != "" {
+	isRow := slices.ContainsFunc(r.columns, used) && len(cells) >= r.required && !sentence
+	if isRow || !slices.ContainsFunc(written, isText) || summaryLabel(written) != "" {
 		return false
 	}
 	if !afterBlank && r.Named && slices.Equal(tidyHeader(written, r.body.separator), r.written) {

@@ -154,7 +154,15 @@ func tryHeader(s scanner, wanted []string) *layout {
 	// comes after the fit of the rows; of equal guesses the first stands.
 	truth := number.Truth[int]
 	guess.Matched = len(matched)
-	guess.score = [7]int{truth(fitting > 0 && len(matched) > 0), len(matched), truth(direct), numeric, truth(guess.Named && numbers == 0), truth(mark == 0), min(fitting, 3)}
+	guess.score = [7]int{
+		truth(fitting > 0 && len(matched) > 0),
+		len(matched),
+		truth(direct),
+		numeric,
+		truth(guess.Named && numbers == 0),
+		truth(mark == 0),
+		min(fitting, 3),
+	}
 	if len(matched) == 0 { // the line next above the numbers, rather than a title above that or their own first row
 		guess.score[4], guess.score[5] = -guess.body.line, truth(guess.Named && !guess.rowNames)
 		guess.score[6] = -len(guess.guesses)
@@ -198,7 +206,9 @@ func (t *Table) fitRows(matched []int) (fitting, numeric int, direct bool) {
 		cells := t.aligned(row)
 		values := count(cells, readable)
 		// Empty cells at the end are not seen, and neither is a remark that is left out.
-		short := len(cells) < len(t.Header) && (matched != nil && slices.Max(matched) < len(cells) || matched == nil && t.Named) && (!t.body.bySpaces() || i == 0 && t.hasRemarks())
+		hasWanted := matched != nil && slices.Max(matched) < len(cells) || matched == nil && t.Named
+		mayEndEarly := !t.body.bySpaces() || i == 0 && t.hasRemarks()
+		short := len(cells) < len(t.Header) && hasWanted && mayEndEarly
 		unread := slices.ContainsFunc(matched, func(column int) bool { return !readable(cellAt(cells, column)) })
 		if (len(cells) == len(t.Header) || short) && values > 0 && !unread {
 			fitting, numeric, direct = fitting+1, max(numeric, values), direct || i == 0

@@ -26,7 +26,7 @@ func (s *Script) Problem(client *program.Client) *engine.Problem {
 	}
 	p.Data = r.data()
 	p.Solver = &engine.Solver{
-		Name: r.Name(), Stop: engine.SolverStop(r.Stop), Message: r.Message, Rule: r.Rule,
+		Name: r.Name(), Stop: r.Stop, Message: r.Message, Rule: r.Rule,
 		Steps: t.steps, Stride: r.stride(len(t.iterates)), DifferenceSteps: t.differences, Defect: (*engine.SolverDefect)(r.Defect),
 		NotFiniteAt:  r.lastUndefined(),
 		NoCovariance: r.NoCovariance, Robust: r.Robust, Classifies: r.Binary, FromZero: !strings.Contains(r.Where.Call, "::"),

@@ -146,9 +146,12 @@ func (r *Run) Consistent() bool {
 	fits := func(length int) func(program.Numbers) bool {
 		return func(v program.Numbers) bool { return len(v) == 0 || len(v) == length }
 	}
-	ok := n > 0 && len(r.Names) == n && number.AllFinite(r.Start) && len(r.Values) == len(r.Points) && r.Residuals >= 0
-	ok = ok && fits(n)(r.End) && fits(n)(r.Lower) && len(r.Upper) == len(r.Lower) && fits(len(r.Observed))(r.Sigma) && fits(len(r.Observed))(r.Inputs)
-	return ok && !slices.ContainsFunc(r.Points, func(x program.Numbers) bool { return len(x) != n }) &&
+	started := n > 0 && len(r.Names) == n && number.AllFinite(r.Start)
+	evaluated := len(r.Values) == len(r.Points) && r.Residuals >= 0 && fits(n)(r.End)
+	bounded := fits(n)(r.Lower) && len(r.Upper) == len(r.Lower)
+	observed := fits(len(r.Observed))(r.Sigma) && fits(len(r.Observed))(r.Inputs)
+	return started && evaluated && bounded && observed &&
+		!slices.ContainsFunc(r.Points, func(x program.Numbers) bool { return len(x) != n }) &&
 		!slices.ContainsFunc(r.Marks, func(m mark) bool { return len(m.X) != n || m.After < 0 || m.After > len(r.Points) }) &&
 		!slices.ContainsFunc(r.Held, func(i int) bool { return i < 0 || i >= n })
 }

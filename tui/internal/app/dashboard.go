@@ -263,7 +263,8 @@ func (d *dashboard) click(mouse tea.Mouse, pressed bool) tea.Cmd {
 		d.drag(mouse, pressed)
 	}
 	for _, t := range d.targets {
-		if d.overlay != nil || d.form != nil || d.findings != nil || mouse.Button != tea.MouseLeft || !t.area.Contains(mouse.X, mouse.Y) {
+		covered := d.overlay != nil || d.form != nil || d.findings != nil
+		if covered || mouse.Button != tea.MouseLeft || !t.area.Contains(mouse.X, mouse.Y) {
 			continue
 		}
 		if t.panel != nil && pressed {

@@ -36,8 +36,9 @@ func newForm(s *scene.Scene, point string) *form {
 	add := func(label, key, value string, choices []string) {
 		f.rows = append(f.rows, formRow{label: label, key: key, was: value, choices: choices, field: newField(value)})
 	}
+	offered := []string{"method", "line-search", "modify", "model", "precond", "memory", "simplex-restart"}
 	for _, term := range engine.SettingTerms() {
-		if slices.Contains([]string{"method", "line-search", "modify", "model", "precond", "memory", "simplex-restart"}, term.Name) && s.Uses(term.Name) || term.Name == "step" && s.Uses("line-search") {
+		if slices.Contains(offered, term.Name) && s.Uses(term.Name) || term.Name == "step" && s.Uses("line-search") {
 			add(term.Name, term.Name, s.Settings[term.Name], term.Choices)
 		}
 	}

@@ -83,7 +83,10 @@ func VariableIndex(p *engine.Problem, name string) int {
 		return i
 	}
 	var i int
-	if _, err := fmt.Sscanf(name, "x[%d]", &i); err != nil || i < 1 || i > len(p.Start) || strings.HasPrefix(p.Variable(i-1), "x[") && p.Variables != nil {
+	if _, err := fmt.Sscanf(name, "x[%d]", &i); err != nil || i < 1 || i > len(p.Start) {
+		return -1
+	}
+	if p.Variables != nil && strings.HasPrefix(p.Variable(i-1), "x[") { // x is the problem's own vector
 		return -1
 	}
 	return i - 1

@@ -168,7 +168,8 @@ func (s *Session) restoreWatches(r recording) error {
 
 func (s *Session) restoreBranch(saved savedBranch, run io.Reader) (err error) {
 	b := &Branch{Label: saved.Label, ForkedAt: saved.ForkedAt, params: saved.Params, start: saved.Start, saved: true}
-	if saved.Parent < 0 || saved.Parent > len(s.Branches) || saved.Parent == 0 && saved.ForkedAt != 0 || b.start != nil && len(b.start) != len(s.loaded.Problem.Start) {
+	attached := saved.Parent > 0 && saved.Parent <= len(s.Branches) || saved.Parent == 0 && saved.ForkedAt == 0
+	if !attached || b.start != nil && len(b.start) != len(s.loaded.Problem.Start) {
 		return errDamaged
 	}
 	base, parent := s.loaded, (*engine.Run)(nil)

@@ -74,7 +74,8 @@ var numeral = regexp.MustCompile(`-?\d+(\.\d+)?(e-?\d+)?`)
 // shownIn returns the panel in which a number that would pass as the answer can be read, or "".
 // A small whole number is on every axis, so it cannot be told from chance.
 func (p *Posed) shownIn(seen *scene.Scene, want float64) string {
-	if math.Abs(want-math.Round(want)) < 1e-9 && math.Abs(want) <= 10 && (p.At == nil || *p.At > 0 || p.Value == "k") {
+	smallWhole := math.Abs(want-math.Round(want)) < 1e-9 && math.Abs(want) <= 10
+	if smallWhole && (p.At == nil || *p.At > 0 || p.Value == "k") {
 		return ""
 	}
 	for _, shown := range panel.For(seen) {

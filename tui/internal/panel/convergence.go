@@ -74,7 +74,9 @@ func observedRate(s *scene.Scene) (rate, order float64) {
 	gain := func(back int) float64 { return math.Log(norm(back+1) / norm(back)) }
 	if gain(0) > 0 && gain(1) > 0 && gain(2) > 0 {
 		latest, before := gain(0)/gain(1), gain(1)/gain(2)
-		if latest > 0.9 && latest < 3.5 && math.Abs(latest-before) < 0.35*latest && (gain(1) > 1 || latest < 1.1) {
+		plausible := latest > 0.9 && latest < 3.5 // from linear to cubic
+		steady := math.Abs(latest-before) < 0.35*latest
+		if plausible && steady && (gain(1) > 1 || latest < 1.1) {
 			order = latest
 		}
 	}

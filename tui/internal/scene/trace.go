@@ -108,7 +108,9 @@ func (o *Observer) measureAt(ctx context.Context, session *debugger.Session, s *
 	}
 	for i, name := range traced(s) {
 		key, displayed := traceKey{s.Run, name}, i < len(s.Displays)
-		if _, known := o.traces[key][k]; known || !displayed && s.Withheld[TracesPart] > 0 && report.CallsObjective(name) && (k != s.Frame.K || s.Hessian == nil) {
+		tooCostly := !displayed && s.Withheld[TracesPart] > 0 && report.CallsObjective(name)
+		atHand := k == s.Frame.K && s.Hessian != nil
+		if _, known := o.traces[key][k]; known || tooCostly && !atHand {
 			continue
 		}
 		var watch *debugger.Watch

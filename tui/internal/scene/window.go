@@ -57,7 +57,8 @@ func frameWindow(s *Scene, m *Map) plot.Window {
 	for _, x := range s.Touched() {
 		u, v := m.Plane.Project(x)
 		near := (s.Inside || !whole || s.Frame.K == 0) && math.Hypot(u-here[0], v-here[1]) <= reach
-		if !s.CloseUp() && (near || reach == 0) && !(whole && (thrown(s, m.U[0], u) || axes[1] >= 0 && thrown(s, m.V[0], v))) {
+		offMap := whole && (thrown(s, m.U[0], u) || axes[1] >= 0 && thrown(s, m.V[0], v))
+		if !s.CloseUp() && (near || reach == 0) && !offMap {
 			add(u, v)
 		}
 	}

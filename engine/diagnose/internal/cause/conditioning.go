@@ -15,7 +15,8 @@ import (
 // struggled reports whether the run stalled, met its limit, or took a simple method very long.
 func struggled(l *experiment.Lab) bool {
 	const veryLong = 500
-	return l.Status() == core.Stalled || hitLimit(l) || l.Converged() && l.Last() >= veryLong && l.Is(method.FirstOrder)
+	crawled := l.Converged() && l.Last() >= veryLong && l.Is(method.FirstOrder)
+	return l.Status() == core.Stalled || hitLimit(l) || crawled
 }
 
 // onlyCutShort reports whether the method would have got there in an ordinary number of iterations.

@@ -9,7 +9,8 @@ import (
 
 func stoppedEarly(l *experiment.Lab) *Finding {
 	const still = 1e-6 // a last step this short, as a share of the sizes, means that another solver had stopped
-	stopped := l.Is(method.Follows) && l.Solver() == nil && l.Last() > 0 && experiment.Reach(linalg.Sub(l.End.X, l.Frame(l.Last()-1).X), l.Sizes()) < still
+	fromFile := l.Is(method.Follows) && l.Solver() == nil && l.Last() > 0
+	stopped := fromFile && experiment.Reach(linalg.Sub(l.End.X, l.Frame(l.Last()-1).X), l.Sizes()) < still
 	if !l.Converged() && !stopped || !l.Gap().Matters || runsOff(l) {
 		return nil
 	}

@@ -7,7 +7,8 @@ import (
 
 func functionFailed(l *experiment.Lab) bool {
 	reason, s := l.Ending.Reason, l.Solver()
-	return reason == core.FunctionRaised || reason == core.ProgramFailed || reason == core.SolverRaised || s != nil && s.Defect != nil
+	broke := reason == core.FunctionRaised || reason == core.ProgramFailed || reason == core.SolverRaised
+	return broke || s != nil && s.Defect != nil
 }
 
 func programError(l *experiment.Lab) *Finding {

@@ -30,7 +30,9 @@ func hiddenByOffset(l *experiment.Lab) []float64 {
 func roundingFloor(l *experiment.Lab) *Finding {
 	// Least squares runs to working precision on purpose.
 	unmet := l.Status() == core.Stalled || l.Ending.Reason == core.WorkingPrecision && l.Settings.Gtol > 0
-	if l.Is(method.Follows) && l.Solver() == nil || l.Ending.Reason == core.SingularMatrix && l.Solver() != nil || l.Status() == core.Failed || l.Status() == core.Diverged {
+	fromFile := l.Is(method.Follows) && l.Solver() == nil
+	singular := l.Ending.Reason == core.SingularMatrix && l.Solver() != nil
+	if fromFile || singular || l.Status() == core.Failed || l.Status() == core.Diverged {
 		return nil
 	}
 	p, gap := l.Polished(), l.Gap()

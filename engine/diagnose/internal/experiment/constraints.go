@@ -95,7 +95,9 @@ func (l *Lab) Dependence(b *kkt.Balance) *Dependence {
 	var rows []int
 	var normals [][]float64
 	for i, row := range b.Rows.All {
-		if bound := i - len(b.Values); !b.IsActive(i) || bound > 0 && b.Rows.Variable[bound] == b.Rows.Variable[bound-1] && b.IsActive(i-1) {
+		bound := i - len(b.Values)
+		twin := bound > 0 && b.Rows.Variable[bound] == b.Rows.Variable[bound-1] && b.IsActive(i-1)
+		if !b.IsActive(i) || twin {
 			continue // the two bounds of a held variable are one equality
 		}
 		normal := linalg.Times(row.Normal, b.Sizes)

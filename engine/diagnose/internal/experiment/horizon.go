@@ -169,7 +169,8 @@ func (l *Lab) endless(w trail, tolerance float64) bool {
 		return true
 	}
 	// A straight stretch that rounding cuts short may be the side of a wide bowl, unless f has fallen by more than itself.
-	if w.ending == walled && origin.F-last.F < math.Abs(origin.F) || math.Abs(last.t) <= far && origin.F-last.F < plenty*math.Abs(origin.F) {
+	fall, size := origin.F-last.F, math.Abs(origin.F)
+	if w.ending == walled && fall < size || math.Abs(last.t) <= far && fall < plenty*size {
 		return false
 	}
 	return w.steady(max(tolerance, 10*l.scatterAt(w.stops[len(w.stops)-2].Point)))

@@ -198,7 +198,10 @@ func (l *Lab) isBottom(p *Polished) bool {
 // alongCrease tries methods that need no smoothness, where f has a corner or is rough, and reports whether p moved down.
 func (l *Lab) alongCrease(p *Polished, limit int) bool {
 	const largest = 30
-	if len(p.X) > largest || l.General() || l.Roughness().Source == Smooth && (l.isBottom(p) || l.cornersAt(p.Point, p.Sizes, 0) == nil) {
+	if len(p.X) > largest || l.General() {
+		return false
+	}
+	if l.Roughness().Source == Smooth && (l.isBottom(p) || l.cornersAt(p.Point, p.Sizes, 0) == nil) {
 		return false
 	}
 	before := p.F

@@ -34,7 +34,11 @@ func Find(l *experiment.Lab, f *cause.Finding) (cure *Cure) {
 		return nil
 	}
 	goal := l.Best()
-	if goal == nil || !goal.Settled() && (!f.NewStart || goal.Fate == experiment.Unbounded || goal.Fate == experiment.Pole) {
+	if goal == nil {
+		return nil
+	}
+	endless := goal.Fate == experiment.Unbounded || goal.Fate == experiment.Pole
+	if !goal.Settled() && (!f.NewStart || endless) {
 		return nil
 	}
 	l.Try(func() {

@@ -38,7 +38,9 @@ type rerun struct {
 
 func findArguments(l *experiment.Lab, f *cause.Finding) (cure *Cure) {
 	own := ideas[f.Code]
-	if l.Solver().Retry == nil || !f.Fault && l.Converged() || f.Changes == nil && !f.NewStart && !f.MendsCall {
+	harmless := !f.Fault && l.Converged()
+	curable := f.Changes != nil || f.NewStart || f.MendsCall
+	if l.Solver().Retry == nil || harmless || !curable {
 		return nil
 	}
 	r := rerun{l: l}

@@ -148,9 +148,11 @@ func backtrack(env *core.Env, at core.Point, first float64, path arc) (core.Poin
 		if !linalg.Finite(f) {
 			notFinite = x
 		}
-		if env.LineSearch == "fixed" || linalg.Finite(f) && falls || blurred && math.Abs(attempt.F-at.F) <= noise {
+		untested, level := env.LineSearch == "fixed", blurred && math.Abs(attempt.F-at.F) <= noise
+		if untested || linalg.Finite(f) && falls || level {
 			next := complete(env, x, f, 0)
-			if attempt.Accepted = env.LineSearch == "fixed" || falls && linalg.Finite(next.Measure) || next.Measure < at.Measure; attempt.Accepted {
+			attempt.Accepted = untested || falls && linalg.Finite(next.Measure) || next.Measure < at.Measure
+			if attempt.Accepted {
 				env.Set(core.Alpha, alpha)
 				survey(env, at.X, x)
 				return next, nil

@@ -78,7 +78,8 @@ func (s *subproblem) sweep() (changed bool) {
 		target := old - s.slope[i]/curvature
 		low, high := s.Limits(i)
 		s.move(i, max(low, min(high, math.Copysign(max(0, math.Abs(target)-s.Weight(i)/curvature), target))))
-		changed = changed || s.u[i] != old && (pinned || s.Pinned(s.u, i) || s.Weight(i) > 0 && old*s.u[i] < 0)
+		crossed := s.Weight(i) > 0 && old*s.u[i] < 0
+		changed = changed || s.u[i] != old && (pinned || s.Pinned(s.u, i) || crossed)
 	}
 	return changed
 }

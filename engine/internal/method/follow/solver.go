@@ -15,7 +15,7 @@ func replay(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	k := env.K + 1
 	if k >= len(env.Iterates) {
 		recount(env, env.Solver.Steps[k], at.X, nil)
-		return at, env.Solver.Ending(feasible(env, at.X))
+		return at, core.SolverEnding(env.Solver, feasible(env, at.X))
 	}
 	s := linalg.Sub(env.Iterates[k], at.X)
 	if at.G != nil && linalg.Norm(s) > 0 {

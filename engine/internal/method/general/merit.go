@@ -102,7 +102,9 @@ func (s *meritSearch) try(x []float64, alpha float64, corrected bool) (next core
 	}
 	next = core.NewPoint(x, f, env.Gradient(x, f))
 	there = s.At(x, values).Balance(next.G, s.solution.Working...)
-	if t.Accepted = fixed || falls && !blurred && linalg.Finite(there.Measure()) || there.Measure() < s.Measure(); !t.Accepted {
+	clearlyFalls := falls && !blurred && linalg.Finite(there.Measure())
+	t.Accepted = fixed || clearlyFalls || there.Measure() < s.Measure()
+	if !t.Accepted {
 		return next, nil, values
 	}
 	env.Set(core.Merit, t.Merit)

@@ -113,7 +113,8 @@ func (m *sqp) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	m.raiseCeilings()
 	before := m.here
 	next, stop := m.attempt(env, at)
-	if stop != nil && stop.Reason != core.Infeasible && m.learned != nil && m.learned.Learned > 0 && !env.Textbook {
+	canForget := m.learned != nil && m.learned.Learned > 0 && !env.Textbook
+	if stop != nil && stop.Reason != core.Infeasible && canForget {
 		m.forget(env, at)
 		env.Emit(core.Forgetting)
 		next, stop = m.attempt(env, at)

@@ -120,7 +120,8 @@ func (m *method) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	m.radius = verdict.NextRadius
 	// SR1 learns from a rejected step too, since that is where its model was wrong, unless it was wildly so.
 	const wild = -100
-	telling := verdict.Accepted || m.formula.RankOne && (verdict.Rho > wild || env.Textbook && linalg.Finite(next.F))
+	tame := verdict.Rho > wild || env.Textbook && linalg.Finite(next.F)
+	telling := verdict.Accepted || m.formula.RankOne && tame
 	if telling && linalg.AllFinite(gradient()) && m.learned != nil {
 		m.learned.Update(env, m.formula, linalg.Sub(x, at.X), linalg.Sub(next.G, at.G), nil)
 	}
