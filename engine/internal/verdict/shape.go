@@ -138,7 +138,11 @@ func denseShape(o *objective.Objective, here core.Point, spectrum *objective.Spe
 		falling, down = 1, spectrum.Lowest
 	}
 	if shifting && falling == 0 {
-		return undecided(spectrumWords(spectrum) + ", but they change too fast nearby for their signs to be trusted")
+		doubt := ", but they change too fast nearby for their signs to be trusted"
+		if len(here.X) == 1 {
+			doubt = ", but it changes too fast nearby for its sign to be trusted"
+		}
+		return undecided(spectrumWords(spectrum) + doubt)
 	}
 	return nameShape(rising, falling, len(here.X), down, spectrum)
 }
