@@ -111,7 +111,8 @@ func TestStudentsOpenNoFileAndNoProgram(t *testing.T) {
 
 func TestALessonOnATerminal(t *testing.T) {
 	p := launch(t, 80, 24, "lesson", "conjugate-gradients", "--dir", t.TempDir())
-	p.Shows("Task 1 of 4", "iter 0").Type("\r").Shows("Your answer").Type("5\r").Shows("Not yet", "two variables")
+	p.Shows("Task 1 of 4", "iter 0").Type("\r").Shows("Your answer").Type("5,\r").Shows("That is no number")
+	p.Type("\x7f\r").Shows("Not yet", "two variables")
 	p.Type("\r").Shows("Your answer").Type("2\r").Shows("✓ Right").Type("\r").Shows("Task 2 of 4").Type("L").Shows("1/4  8. Conjugate")
 	p.quit()
 }

@@ -59,6 +59,9 @@ func execute(ctx context.Context, c *console) (err error) {
 		}
 	}()
 	root := newRoot(c)
+	if err := oneDash(root, os.Args[1:]); err != nil {
+		return err
+	}
 	root.SetArgs(joinSwitches(os.Args[1:]))
 	return root.ExecuteContext(ctx)
 }

@@ -116,6 +116,9 @@ func (v settingValue) Set(text string) error {
 	if strings.TrimSpace(text) == "" {
 		return errors.New("it needs a value")
 	}
+	if v.name == "method" { // books write BFGS
+		text = strings.ToLower(text)
+	}
 	v.settings[v.name] = text
 	return nil
 }
@@ -163,13 +166,6 @@ func asFlagError(err error) error {
 		return fmt.Errorf("--%w", bad)
 	}
 	return err
-}
-
-func oneProblem(cmd *cobra.Command, args []string) error {
-	if len(args) > 1 && cmd.Flags().ArgsLenAtDash() != 1 {
-		return fmt.Errorf("one problem at a time, but got %.40q and %.40q; quote a formula, write a start as --x0=1,2, and put a script's own arguments after --", args[0], args[1])
-	}
-	return nil
 }
 
 func completeProblem(_ *cobra.Command, args []string, typed string) (names []cobra.Completion, _ cobra.ShellCompDirective) {

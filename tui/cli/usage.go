@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"optstep/tui/internal/debugger"
 	"optstep/tui/internal/text"
 )
 
@@ -51,33 +52,48 @@ func usage(c *console, cmd *cobra.Command) error {
 		})
 	}
 	if cmd.Flags().Lookup("method") != nil {
-		c.say("\nFor the other settings, each a flag too, see 'optstep help settings'.")
+		c.say("\nFor the other settings, each a flag too, see 'optstep help settings'; for a method, 'optstep help bfgs'.")
 	}
 	return nil
 }
 
-// addSettingsTopic lets the help command list every setting.
-func addSettingsTopic(c *console, root *cobra.Command) {
+// addHelpTopics lets the help command list every setting, and explain what the debugger's help does.
+func addHelpTopics(c *console, root *cobra.Command) {
 	root.InitDefaultHelpCmd()
 	help, _, _ := root.Find([]string{"help"})
 	ofCommands := help.Run
 	help.Run = func(cmd *cobra.Command, args []string) {
-		if !slices.Equal(args, []string{"settings"}) {
+		topic := strings.Join(args, " ")
+		command, _, _ := root.Find(args)
+		lines, err := debugger.Help(strings.ToLower(topic))
+		switch {
+		case topic == "settings":
+			listSettings(c, root)
+		case topic == "" || command != root:
 			ofCommands(cmd, args)
-			return
+		case err != nil:
+			c.failure = err
+		default:
+			c.sayAll(lines)
 		}
-		c.say(settingGroup + ":")
-		root.Flags().VisitAll(func(flag *pflag.Flag) {
-			if slices.Contains(flag.Annotations[groupKey], settingGroup) {
-				c.sayAll(describeFlag(flag))
-			}
-		})
 	}
+}
+
+func listSettings(c *console, root *cobra.Command) {
+	c.say(settingGroup + ":")
+	root.Flags().VisitAll(func(flag *pflag.Flag) {
+		if slices.Contains(flag.Annotations[groupKey], settingGroup) {
+			c.sayAll(describeFlag(flag))
+		}
+	})
 }
 
 func describeFlag(flag *pflag.Flag) []string {
 	const margin, width = 30, 100
 	placeholder, summary := pflag.UnquoteUsage(flag)
+	if flag.NoOptDefVal != "" { // a switch
+		placeholder = ""
+	}
 	name := "      --" + flag.Name
 	if flag.Shorthand != "" {
 		name = "  -" + flag.Shorthand + ", --" + flag.Name

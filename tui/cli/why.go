@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"os"
 	"regexp"
 	"slices"
@@ -58,6 +59,9 @@ func newWhy(c *console) *cobra.Command {
 			}
 			c.sayAll(diagnosis.Lines(func(_ int, added []string) string { return runCommand(cmd, os.Args[1:], added) }))
 			c.sayAll(slices.Concat([]string{""}, result.Answer(), []string{result.Message}))
+			if diagnosis.Verdict == diagnose.Fault { // the top has scrolled away, and the solver's own last word may be success
+				c.say(fmt.Sprintf("\nDo not rely on this answer: see finding 1 (%s) above.", diagnosis.Findings[0].Code))
+			}
 			return status
 		},
 	}

@@ -33,7 +33,7 @@ func (s Setting) Help() string {
 	for _, row := range method.Table {
 		if value := row.Defaults[s.Name]; !slices.Contains(said, value) {
 			users := method.Names(func(other *method.Row) bool { return other.Defaults[s.Name] == value })
-			help, said = help+"; "+value+" for "+core.Join(users, "and"), append(said, value)
+			help, said = help+"; "+value+" is the default for "+core.Join(users, "and"), append(said, value)
 		}
 	}
 	return help
@@ -62,12 +62,11 @@ var Table = []Setting{
 		Summary: "run the plain algorithm, as worked by hand, with no safeguard that its listing does not show",
 		value:   flag(func(c *core.Config) *bool { return &c.Textbook })},
 	{Name: "line-search", Default: "strong-wolfe",
-		Summary: "how the step length is chosen; fixed for heavy-ball with a step given",
+		Summary: "how the step length is chosen; fixed is the default for heavy-ball with a step given",
 		value:   word(func(c *core.Config) *string { return &c.LineSearch }, lineSearchNames()...)},
 	{Name: "step",
-		Summary: "the fixed step, or the first one tried; by default 1, which searches that can lengthen a step " +
-			"adapt when the direction has no natural length",
-		value: between(func(c *core.Config) *float64 { return &c.Step }, 0, inf)},
+		Summary: "the fixed step, or the first one tried; by default 1, or for gd and cg a guess from the step before",
+		value:   between(func(c *core.Config) *float64 { return &c.Step }, 0, inf)},
 	{Name: "c1", Default: "1e-4",
 		Summary: "the share of the promised decrease that Armijo's condition demands",
 		value:   between(func(c *core.Config) *float64 { return &c.C1 }, 0, 1)},

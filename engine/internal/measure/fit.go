@@ -31,7 +31,7 @@ func (f *Frame) Fit(ctx context.Context) (*Fit, error) {
 		return f.fit, nil
 	}
 	var fit *Fit
-	roughly := f.Timeline.Settings.Method.Is(method.ValuesOnly)
+	roughly := f.Timeline.Settings.Method.Is(method.NearsBounds)
 	if err := objective.Look(func() { fit = FitAt(f.Timeline.Probe(ctx), f.X, roughly) }); err != nil {
 		return nil, err
 	}

@@ -60,6 +60,9 @@ const (
 	Linear                           // it solves Ax = b
 )
 
+// NearsBounds are the traits of a method that may come near a bound without reaching it, as an interior solver does.
+const NearsBounds = ValuesOnly | Follows
+
 // Is reports whether the method has any of the traits.
 func (r *Row) Is(traits Trait) bool { return r.Traits&traits != 0 }
 

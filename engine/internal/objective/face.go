@@ -93,7 +93,7 @@ func (c *chart) findFree(region core.Region, g []float64, roughly bool) {
 		}
 		low, high := region.Limits(i)
 		hair := 0.0
-		if roughly { // a direct search nears a bound without reaching it
+		if roughly {
 			hair = 1e-6 * max(math.Abs(x), math.Abs(c.o.Problem.Start[i]))
 		}
 		if held := (up > 0 || x >= high-hair) && (down > 0 || x <= low+hair); !held {

@@ -40,6 +40,9 @@ func (j Judge) message(f *core.Frame, p *Progress, stop *core.Stop) string {
 	case j.Solver() != nil:
 		if theirs := core.SolverEnding(j.Solver(), true).String(); stop.Reason == core.NotFiniteValue || stop.Reason == core.Overflow {
 			message += "; " + theirs
+			if f.K+2 < len(j.Problem.Iterates) {
+				message = strings.TrimSuffix(message, ".") + "; its later iterates are not shown"
+			}
 		}
 		message = strings.TrimSuffix(message, ".")
 	case status == core.Limit, status == core.Stalled && f.GradNorm > j.tolerance(p):

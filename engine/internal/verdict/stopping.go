@@ -35,9 +35,9 @@ func (j Judge) Solver() *core.Solver {
 	return j.Problem.Solver
 }
 
-// FaceAt returns the face of x. A direct search nears a bound without reaching it.
+// FaceAt returns the face of x.
 func (j Judge) FaceAt(ctx context.Context, x []float64) *objective.Face {
-	return j.Probe(ctx).FaceAt(x, j.Settings.Method.Is(method.ValuesOnly))
+	return j.Probe(ctx).FaceAt(x, j.Settings.Method.Is(method.NearsBounds))
 }
 
 // Progress is what must be remembered of a run in order to judge it.

@@ -46,6 +46,9 @@ func (d *dashboard) act(name, args string) (tea.Cmd, error) {
 	case "form":
 		if d.pause(); d.scene != nil {
 			d.form = newForm(d.scene, args)
+			if d.task != nil && args == "" {
+				d.form.goTo(d.task.MayChange)
+			}
 		}
 	case "evals":
 		if d.view.ByEvaluations = !d.view.ByEvaluations; d.scene != nil && len(d.scene.Branches) == 1 {

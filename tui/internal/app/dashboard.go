@@ -130,6 +130,9 @@ func (d *dashboard) hear(n news) {
 		if d.tell(reply.said, reply.err); reply.diagnosis != nil {
 			d.findings = &findings{Diagnosis: reply.diagnosis}
 		}
+		if given, answers := strings.CutPrefix(reply.line, answerLine); answers && reply.err != nil && d.task != nil {
+			d.task.askAgain(given, reply.err)
+		}
 		if reply.verdict != nil {
 			d.task.verdict, d.task.telling = reply.verdict, true
 		}

@@ -73,6 +73,9 @@ func (d *dashboard) drawPanels(screen plot.Area) (hidden int) {
 	slots, hidden := d.arrange(screen)
 	for _, slot := range slots {
 		title := slot.panel.Heading(d.scene)
+		if covered := panel.CoveredBy(slot.panel, d.scene); covered != nil && !shows(slots, covered) {
+			title = covered.Title + " · " + title
+		}
 		if formula := d.scene.Loaded.Formula; slot == slots[0] && formula != "" && formula != d.name {
 			title += " · " + text.Line(formula[:min(len(formula), 1000)])
 		}
@@ -89,6 +92,10 @@ func (d *dashboard) drawPanels(screen plot.Area) (hidden int) {
 		last.Sub(0, last.H-1, last.W-2, 1).PrintRight(0, plot.Muted, fmt.Sprintf(" Tab: %d more ", hidden))
 	}
 	return hidden
+}
+
+func shows(slots []slot, p *panel.Panel) bool {
+	return slices.ContainsFunc(slots, func(s slot) bool { return s.panel == p })
 }
 
 func (d *dashboard) hints(paged bool) []hint {
@@ -112,7 +119,15 @@ func (d *dashboard) hints(paged bool) []hint {
 	if d.task == nil || d.task.withhold() == nil {
 		hints = append(hints, hint{"w", "why", 0})
 	}
-	if hints = append(hints, hint{"f", "fork", 4}); d.scene != nil && len(d.scene.Branches) > 1 {
+	switch {
+	case d.task.blind():
+		hints = slices.Insert(hints, 0, hint{"enter", "answer", 0})
+	case d.task != nil && d.task.MayChange != nil:
+		hints = append(hints, hint{"f", "fork", 0})
+	default:
+		hints = append(hints, hint{"f", "fork", 2})
+	}
+	if d.scene != nil && len(d.scene.Branches) > 1 {
 		hints = append(hints, hint{"[ ]", "branch", 4}, hint{"e", "by evals", 6})
 	}
 	return append(hints, hint{":", "command", 4}, hint{"?", "help", 0}, hint{"q", "quit", 0})

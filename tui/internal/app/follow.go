@@ -103,7 +103,7 @@ func (m *Model) drawFooter() plot.Area {
 	if bars > 0 {
 		q.drawHistogram(body.Sub(0, y, body.W, bars))
 	} else if q != nil && !q.settled && q.choices == nil {
-		f.typed.draw(body.Sub(0, y, body.W, 1), "a number, such as 0.25, 1e-3 or 2/9", true)
+		f.typed.draw(body.Sub(0, y, body.W, 1), "a number, such as 1.7, -3e-4 or 6/7", true)
 		y++
 	}
 	drawHints(scratch.Sub(0, y+bars, m.width, 1), hints)

@@ -60,6 +60,13 @@ func newForm(s *scene.Scene, point string) *form {
 	return f
 }
 
+// goTo moves to the first row that has one of the labels.
+func (f *form) goTo(labels []string) {
+	if i := slices.IndexFunc(f.rows, func(row formRow) bool { return slices.Contains(labels, row.label) }); i >= 0 {
+		f.at = i
+	}
+}
+
 func (f *form) command() string {
 	words := []string{"fork"}
 	for _, row := range f.rows {

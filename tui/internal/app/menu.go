@@ -94,7 +94,14 @@ func (m *menu) draw(a plot.Area) {
 			list.Sub(0, 0, right, list.H).Print(x+1, y, plot.Muted, matches[i].Summary)
 		}
 	}
-	if first+list.H < len(matches) && list.H < a.H {
-		a.Print(2, list.H, plot.Accent, "↓ "+text.Count(len(matches)-first-list.H, "other"))
+	var others []string
+	if first > 0 {
+		others = append(others, "↑ "+text.Count(first, "other"))
+	}
+	if below := len(matches) - first - list.H; below > 0 {
+		others = append(others, "↓ "+text.Count(below, "other"))
+	}
+	if list.H < a.H {
+		a.Print(2, list.H, plot.Accent, strings.Join(others, "   "))
 	}
 }

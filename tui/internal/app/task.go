@@ -29,6 +29,7 @@ type task struct {
 
 	asking  bool // the box for the answer is open
 	typed   *field
+	unread  bool // what was last typed there was no number
 	chosen  int
 	verdict *lesson.Verdict // the latest
 	telling bool            // its box is open
@@ -166,6 +167,13 @@ func (d *dashboard) pressTask(key tea.KeyPressMsg) (cmd tea.Cmd, taken bool) {
 	return nil, true
 }
 
+// askAgain opens the box again after an answer that was no number, so that the correction does not go to the debugger.
+func (t *task) askAgain(given string, err error) {
+	if errors.Is(err, lesson.ErrNoNumber) {
+		t.asking, t.unread, t.typed = true, true, newField(given)
+	}
+}
+
 func (d *dashboard) pressAnswer(key tea.KeyPressMsg) {
 	t, name := d.task, key.String()
 	switch digit, _ := strconv.Atoi(name); {
@@ -173,7 +181,7 @@ func (d *dashboard) pressAnswer(key tea.KeyPressMsg) {
 		t.asking = false
 	case name == "enter" && t.Kind == lesson.Predict:
 		if given := strings.TrimSpace(t.typed.Value()); given != "" {
-			t.asking, t.typed = false, newField("")
+			t.asking, t.unread, t.typed = false, false, newField("")
 			d.submit(answerLine + given)
 		}
 	case name == "enter":
@@ -242,7 +250,10 @@ func (t *task) drawBox(a, bar plot.Area) {
 			hints = hints[1:]
 		}
 	case t.Kind == lesson.Predict:
-		t.typed.draw(a.Rows(max(0, a.H-3), 0).Box(title, true), "a number, such as 0.25, 1e-3 or 2/9", true)
+		if t.unread {
+			title = "That " + lesson.ErrNoNumber.Error()
+		}
+		t.typed.draw(a.Rows(max(0, a.H-3), 0).Box(title, true), "a number, such as 1.7, -3e-4 or 6/7", true)
 		drawHints(bar, hints)
 		return
 	default:

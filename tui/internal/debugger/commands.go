@@ -1,6 +1,7 @@
 package debugger
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -154,6 +155,13 @@ func Lookup(line string) (*Command, string, error) {
 		default:
 			return &commands[i], args, nil
 		}
+	}
+	named := func(term engine.Term) bool { return term.Name == name }
+	switch {
+	case slices.ContainsFunc(engine.Methods(), named):
+		return nil, "", fmt.Errorf("%s is a method; to go on with it from here, type: fork %[1]s", name)
+	case slices.ContainsFunc(engine.SettingTerms(), named):
+		return nil, "", fmt.Errorf("%s is a setting; to change it from here on, type: fork %[1]s=%.40s", name, cmp.Or(args, "VALUE"))
 	}
 	return nil, "", &engine.NameError{Kind: "command", Name: name, Known: known}
 }

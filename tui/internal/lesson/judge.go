@@ -50,7 +50,7 @@ func (p *Posed) Judge(ctx context.Context, s *debugger.Session, given string) (v
 		v.Given = fmt.Sprintf("iteration %d", s.Cursor.K)
 		// A step lies between two iterations, and either may stand for its events.
 		v.Right = k == want || strings.HasPrefix(p.When, "on ") && k == want-1
-		remark = fmt.Sprintf("It is not iteration %d. ", s.Cursor.K)
+		remark = fmt.Sprintf("Iteration %d is not the answer. ", s.Cursor.K)
 	case Reach:
 		v.Given = s.Branch().Name()
 		if v.Right, remark, err = p.reached(ctx, s); err != nil {
@@ -86,7 +86,7 @@ func Near(got, want, tolerance float64) bool {
 func Number(given string) (float64, error) {
 	got, err := evaluate(given, nil)
 	if err != nil || !text.Finite(got) {
-		return 0, fmt.Errorf("%.30q is no number; type one like 0.25, 1e-3 or 2/9", given)
+		return 0, fmt.Errorf("%.30q %w", given, ErrNoNumber)
 	}
 	return got, nil
 }
@@ -195,3 +195,6 @@ func changes(ctx context.Context, b *debugger.Branch) (names []string, err error
 	}
 	return names, nil
 }
+
+// ErrNoNumber is for a prediction that cannot be read. It is not marked.
+var ErrNoNumber = errors.New("is no number; type one like 1.7, -3e-4 or 6/7")

@@ -15,12 +15,6 @@ var lineSearch = Panel{
 	Name: "search", Title: "Line search", Draw: drawLineSearch, Applies: func(s *scene.Scene) bool {
 		return s.Traits.SearchesLine || s.Traits.ChoosesStep && !s.Traits.Linear && !s.Traits.Merit
 	},
-	Retitle: func(s *scene.Scene) string {
-		if searchComesFirst(s) {
-			return "Step size · Line search"
-		}
-		return "Line search"
-	},
 	Idle: func(s *scene.Scene) bool { return s.Trials() == nil && !s.Traits.SearchesLine },
 	Help: "φ(α) is f along the direction of this step, or along its projected or proximal path; for newton-kkt it is the residual. " +
 		"The digits are the step lengths tried, in order. " +

@@ -83,6 +83,14 @@ func For(s *scene.Scene) []*Panel {
 	return panels
 }
 
+// CoveredBy returns the panel whose place p has taken for the moment, or nil.
+func CoveredBy(p *Panel, s *scene.Scene) *Panel {
+	if p == &lineSearch && searchComesFirst(s) {
+		return &stepSize
+	}
+	return nil
+}
+
 // searchComesFirst reports whether φ(α) takes the place of the step sizes: inside a search, and before there is a step to plot.
 func searchComesFirst(s *scene.Scene) bool {
 	return s.Inside && (s.Direction() != nil || s.Trials() != nil) || s.Last == 0 && s.Traits.SearchesLine

@@ -122,6 +122,9 @@ func (r *Result) Answer() []string {
 	if r.noIntervals != nil {
 		lines = append(lines, "There are no intervals: "+r.noIntervals.Error()+".")
 	}
+	if r.Evaluations.F == 0 { // a script's solver gave up before it evaluated anything
+		return append(lines, "f = "+text.Digits(float64(r.F), 12))
+	}
 	return append(lines, fmt.Sprintf("f = %s, after evaluating f %d, the gradient %d and the Hessian %s",
 		text.Digits(float64(r.F), 12), r.Evaluations.F, r.Evaluations.Gradient, text.Count(r.Evaluations.Hessian, "time")))
 }

@@ -6,23 +6,27 @@ import (
 
 	"optstep/engine/diagnose/internal/experiment"
 	"optstep/engine/internal/linalg"
+	"optstep/engine/internal/method"
 )
 
 func activeBounds(l *experiment.Lab) *Finding {
 	if !l.Converged() {
 		return nil
 	}
+	end := restingPoint(l)
 	if l.General() || l.Problem.Equalities != nil {
-		return holdingConstraints(l)
+		return holdingConstraints(l, end)
 	}
 	p, region := l.Problem, l.Problem.Region(nil)
 	f := &Finding{Since: l.Last(), Evidence: evidence{}, Witness: witness(Values, l.End)}
 	var held, zeros []string
-	for i, x := range l.End.X {
+	var pinned []int
+	for i, x := range end {
 		if low, high := region.Limits(i); low < high && (x <= low || x >= high) {
 			name := p.Variable(i)
 			f.Subjects, held = append(f.Subjects, name), append(held, say("%v = %v", name, x))
 			if len(held) <= maxNamed {
+				pinned = append(pinned, i)
 				f.Evidence[name] = x
 			}
 			if x == 0 && low == 0 {
@@ -30,7 +34,7 @@ func activeBounds(l *experiment.Lab) *Finding {
 			}
 		}
 	}
-	if p.Ball > 0 && linalg.Norm(l.End.X) >= p.Ball*(1-1e-9) {
+	if p.Ball > 0 && linalg.Norm(end) >= p.Ball*(1-1e-9) {
 		held, f.Evidence["norm"] = append(held, say("‖x‖ = %v", p.Ball)), p.Ball
 	}
 	if held == nil {
@@ -40,7 +44,7 @@ func activeBounds(l *experiment.Lab) *Finding {
 		f.Since--
 	}
 	f.Headline = say("The answer lies on its constraints, with %v.", list(held))
-	f.Detail = "The gradient need not be 0 there."
+	f.Detail = "The gradient need not be 0 there." + boundPrices(l, end, pinned)
 	if zeros != nil && estimates(l) {
 		f.Detail += say(" If %v is a variance or an amount, this variance or amount is 0: the data show no sign of that component.", zeros[0])
 	}
@@ -48,9 +52,48 @@ func activeBounds(l *experiment.Lab) *Finding {
 	return f
 }
 
+// restingPoint is the end point or, if the method only nears its bounds, the same answer as a stronger one leaves it.
+func restingPoint(l *experiment.Lab) []float64 {
+	end := l.End.X
+	if l.Is(method.NearsBounds) {
+		l.Try(func() {
+			if !l.Gap().Matters {
+				end = l.Polished().X
+			}
+		})
+	}
+	return end
+}
+
+// boundPrices says what widening each variable's bound would gain, which is the slope across it.
+func boundPrices(l *experiment.Lab, x []float64, pinned []int) (sentence string) {
+	if l.Problem.L1 > 0 || l.Problem.Ball > 0 { // they have a share in the slope
+		return ""
+	}
+	l.Try(func() {
+		var prices []string
+		g := l.Gradient(x)
+		for _, i := range pinned {
+			low, _ := l.Problem.Region(nil).Limits(i)
+			if g != nil && linalg.Finite(g[i]) && g[i] != 0 && (g[i] > 0) == (x[i] <= low) {
+				prices = append(prices, say("%v from widening the bound of %v", brief(math.Abs(g[i])), l.Problem.Variable(i)))
+			}
+		}
+		sentence = priceSentence(prices)
+	})
+	return sentence
+}
+
+func priceSentence(prices []string) string {
+	if prices == nil {
+		return ""
+	}
+	return " For each unit of a small change, f would fall by " + strings.Join(prices, "; ") + "."
+}
+
 // holdingConstraints says which constraints and bounds hold the answer, and what each costs.
-func holdingConstraints(l *experiment.Lab) *Finding {
-	b := l.Balance(l.End.X)
+func holdingConstraints(l *experiment.Lab, end []float64) *Finding {
+	b := l.Balance(end)
 	if len(b.Holding) == 0 {
 		return nil
 	}
@@ -69,6 +112,6 @@ func holdingConstraints(l *experiment.Lab) *Finding {
 		f.Evidence["multiplier["+name+"]"] = multiplier
 		prices = append(prices, say("%v from %v %v", math.Abs(multiplier), change, name))
 	}
-	f.Detail = "For each unit of a small change, f would fall by " + strings.Join(prices, "; ") + "."
+	f.Detail = strings.TrimSpace(priceSentence(prices))
 	return f
 }

@@ -3,6 +3,7 @@ package cause
 import (
 	"maps"
 	"math"
+	"slices"
 	"strings"
 
 	"optstep/engine/diagnose/internal/experiment"
@@ -17,21 +18,27 @@ func wrongDerivative(l *experiment.Lab) *Finding {
 	f := &Finding{Fault: true, Since: l.Last()}
 	f.Evidence = evidence{"wrong_entries": float64(len(m.Wrong)), "entries_checked": float64(m.Checked)}
 	var faults []string
+	var named []float64 // the point that the sentence last gave
 	for _, entry := range m.Wrong[:min(len(m.Wrong), listed)] {
 		name := l.Problem.Variable(entry.Variable)
 		f.Since, f.Subjects = min(f.Since, entry.K), append(f.Subjects, name)
 		if len(faults) < described {
 			f.Evidence["given["+name+"]"], f.Evidence["true["+name+"]"] = entry.Given, entry.Truth
-			faults = append(faults, say("by %v it is %v where it should be %v%v", name, entry.Given, entry.Truth, pattern(l, entry)))
+			fault := say("its entry for %v is %v where it should be %v%v", name, entry.Given, entry.Truth, pattern(l, entry))
+			if !slices.Equal(entry.X, named) {
+				fault, named = say("at %v, ", place(l, entry.X))+fault, entry.X
+			}
+			faults = append(faults, fault)
 			f.Witness.Points = append(f.Witness.Points, l.At(entry.X))
 		}
 	}
 	f.Headline = say("The %v that you supplied does not match f.", m.What)
 	f.Detail = "The method was steered by it, and " + strings.Join(faults, "; ") + "."
-	f.Advice = say("Correct the %v by %v, or let the derivatives be computed for you.", m.What, list(f.Subjects))
+	f.Advice = say("Correct the %v's %v for %v, or let the derivatives be computed for you.",
+		m.What, agree(f.Subjects, "entry", "entries"), list(f.Subjects))
 	if m.Of != "" {
 		f.Headline = say("The Jacobian that you supplied for the constraint %v does not match it.", m.Of)
-		f.Advice = say("Correct that constraint's derivative by %v, or let the derivatives be computed for you.", list(f.Subjects))
+		f.Advice = say("Correct that constraint's derivative with respect to %v, or let the derivatives be computed for you.", list(f.Subjects))
 		f.Subjects = append([]string{m.Of}, f.Subjects...)
 	}
 	source := "derivatives=central"

@@ -1,6 +1,7 @@
 package cause
 
 import (
+	"math"
 	"slices"
 
 	"optstep/engine/diagnose/internal/experiment"
@@ -31,6 +32,11 @@ func notFinite(l *experiment.Lab) *Finding {
 	case !linalg.Finite(l.End.F) || l.Last() == 0 && slices.Equal(at, l.End.X):
 		f.Headline = "The start is a point where the function or its slope does not exist."
 		f.Advice, f.NewStart = "Start somewhere else, inside the function's domain.", true
+		if math.IsInf(l.End.F, 0) { // overflow and underflow give this too
+			f.Headline = "f is infinite at the start, so there is no slope to follow."
+			f.Advice = "Start nearer the answer. If f takes the log of a density or of an exp, that may have underflowed to 0: " +
+				"write its logarithm directly."
+		}
 	case raised:
 		f.Headline = "The function raised an error at a point that the method tried, though it works at others."
 		f.Advice, f.Changes = "Return inf or nan there, so that the method can back away. "+keepInside, changes(l, "method=nelder-mead")

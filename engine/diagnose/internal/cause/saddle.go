@@ -37,7 +37,13 @@ func saddle(l *experiment.Lab) *Finding {
 	if down == nil || down.Peak {
 		return nil
 	}
-	return levelFinding(l, down, "The ground is level here, but this is a saddle, like a mountain pass, and not a minimum.")
+	f := levelFinding(l, down, "The ground is level here, but this is a saddle, like a mountain pass, and not a minimum.")
+	if lowest, measured := f.Evidence["lambda_min"]; measured && lowest >= 0 {
+		f.Headline = "The ground is level here, but this is a flat saddle, like a shelf on a hillside, and not a minimum."
+		f.Detail += " The curvature here gives no sign of that."
+		f.Advice, f.Changes = "Start on the far side of this point.", nil
+	}
+	return f
 }
 
 func levelFinding(l *experiment.Lab, down *experiment.WayDown, headline string) *Finding {

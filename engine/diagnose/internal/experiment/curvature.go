@@ -34,7 +34,7 @@ func (l *Lab) Curvature(x, sizes []float64) (c *Curvature) {
 	}
 	l.need(l.hessianCost())
 	l.probe(sizes, func(o *objective.Objective) {
-		if face := o.FaceAt(x, l.Is(method.ValuesOnly)); face != nil {
+		if face := o.FaceAt(x, l.Is(method.NearsBounds)); face != nil {
 			c = curvatureOn(face, len(x))
 		}
 	})

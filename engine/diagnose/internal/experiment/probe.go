@@ -103,6 +103,12 @@ func (l *Lab) Along(from Point, t float64, d []float64) Point {
 	return l.At(linalg.Along(from.X, t, d))
 }
 
+// Gradient returns that of f at x, by the best derivatives at hand, or nil.
+func (l *Lab) Gradient(x []float64) (g []float64) {
+	l.probe(l.Sizes(), func(o *objective.Objective) { g = o.Evaluate(x).G })
+	return g
+}
+
 func (l *Lab) project(x []float64) []float64 {
 	p := l.Problem
 	if p.Equalities != nil && !l.General() {
