@@ -3,6 +3,7 @@ package diagnose
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"optstep/engine"
 	"optstep/engine/diagnose/internal/experiment"
@@ -47,8 +48,8 @@ func Profiles(ctx context.Context, run *engine.Run, variables []int, points int,
 		return nil, err
 	}
 	reason := lab.Try(func() {
-		for _, i := range variables {
-			lab.Say("following the profile of " + run.Problem().Variable(i))
+		for done, i := range variables {
+			lab.Say(fmt.Sprintf("following the profile of %s, %d of %d", run.Problem().Variable(i), done+1, len(variables)))
 			p := lab.Profile(lab.At(lab.End.X), i, points)
 			profile := Profile{Low: p.Low, High: p.High, Limit: p.Limit}
 			for _, point := range p.Points {

@@ -11,6 +11,7 @@ import (
 	buildinfo "runtime/debug"
 	"strings"
 	"syscall"
+	"time"
 
 	"optstep/tui/internal/report"
 )
@@ -30,6 +31,9 @@ var errNotConverged = errors.New("not converged")
 // errDoubtful is likewise for --strict, when the run converged but its answer is not to be trusted.
 var errDoubtful = errors.New("doubtful")
 
+// slowToStop is how long after an interrupt the user is told what is going on.
+const slowToStop = 2 * time.Second
+
 // Main runs the command with the process's arguments and returns its exit status.
 func Main() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
@@ -37,6 +41,10 @@ func Main() int {
 	context.AfterFunc(ctx, stop) // a second signal is not caught
 
 	c := &console{in: os.Stdin, out: os.Stdout, errs: os.Stderr}
+	defer context.AfterFunc(ctx, func() { // a large factorization cannot be interrupted
+		time.Sleep(slowToStop)
+		c.warn("still stopping; Ctrl-C again quits at once")
+	})()
 	err := execute(ctx, c)
 	switch err = cmp.Or(err, c.failure); {
 	case ctx.Err() != nil && !c.stopIsSuccess:

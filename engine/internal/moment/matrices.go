@@ -48,6 +48,11 @@ func multiplying(a linalg.Symmetric, invert bool) operator {
 	if !invert {
 		return a.Times
 	}
+	if a.SymmetricDim() > core.DenseSpectrumLimit { // faster, but its square roots would spoil a student's round numbers
+		if solver, ok := a.Cholesky(); ok {
+			return solver.Solve
+		}
+	}
 	if solver, ok := a.LU(); ok {
 		return solver.Solve
 	}

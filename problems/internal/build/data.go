@@ -145,7 +145,11 @@ func (b *Built) headerHint(names []string) string {
 			header[i] = "`" + name + "`"
 		}
 	}
-	hint := "; the columns are " + strings.Join(header[:min(len(header), 12)], ", ")
+	const listed = 12
+	hint := "; the columns are " + strings.Join(header[:min(len(header), listed)], ", ")
+	if len(header) > listed {
+		hint += fmt.Sprintf(" and %d more", len(header)-listed)
+	}
 	for _, name := range names {
 		if nearest := (&engine.NameError{Name: name, Known: header}).Nearest(); nearest != "" {
 			return fmt.Sprintf("%s; for %s, did you mean %q?", hint, name, nearest)

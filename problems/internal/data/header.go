@@ -84,15 +84,16 @@ func checkKind(text string) error {
 // likelyHeaders returns the first lines and, further down, those of words that have a wanted name or that numbers follow.
 func likelyHeaders(text string, wanted []string) (places []scanner) {
 	var previous scanner // the line before, if it was of words
-	for s := (scanner{rest: text, line: 1}); s.rest != "" && len(places) < mostTried; s.skipLine() {
+	named := 0           // they have a limit of their own, so that a long preamble cannot crowd them out
+	for s := (scanner{rest: text, line: 1}); s.rest != "" && named < mostTried; s.skipLine() {
 		line, _, _ := strings.Cut(s.rest, "\n")
 		words := !hasNumeral(line)
 		switch {
 		case s.line <= firstLines:
 			places = append(places, s)
 		case words && slices.ContainsFunc(wanted, func(name string) bool { return hasWord(line, name) }):
-			places = append(places, s)
-		case !words && previous.rest != "":
+			places, named = append(places, s), named+1
+		case !words && previous.rest != "" && len(places) < mostTried:
 			places = append(places, previous, s)
 		}
 		if previous = (scanner{}); words {
@@ -142,10 +143,7 @@ func tryHeader(s scanner, wanted []string) *layout {
 		guess.nameColumns(cells, start)
 	}
 	guess.settleRows()
-	var matched []int
-	for _, name := range wanted {
-		matched = append(matched, guess.candidates(name)...)
-	}
+	matched := guess.candidates(wanted)
 	fitting, numeric, direct := guess.fitRows(matched)
 	if fitting == 0 && len(matched) == 0 {
 		return nil

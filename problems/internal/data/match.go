@@ -38,15 +38,24 @@ func (t *Table) index(by likeness) map[string][]int {
 	return columns
 }
 
-// candidates returns the first column that could be the name, if any.
-func (t *Table) candidates(name string) []int {
+// candidates returns, for each name that has one, the first column that could be it.
+func (t *Table) candidates(names []string) (columns []int) {
 	for _, by := range likenesses {
-		key := by.name(tidy(name))
-		if i := slices.IndexFunc(t.Header, func(header string) bool { return by.header(header) == key }); i >= 0 && key != "" {
-			return []int{i}
+		waiting := map[string][]string{}
+		for _, name := range names {
+			key := by.name(tidy(name))
+			waiting[key] = append(waiting[key], name)
 		}
+		for i, header := range t.Header {
+			if key := by.header(header); key != "" && waiting[key] != nil {
+				columns = append(columns, slices.Repeat([]int{i}, len(waiting[key]))...)
+				delete(waiting, key)
+			}
+		}
+		names = slices.Concat(slices.Collect(maps.Values(waiting))...)
 	}
-	return nil
+	slices.Sort(columns)
+	return columns
 }
 
 // Match returns the column of each name that has one. A column that one name

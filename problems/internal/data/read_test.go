@@ -48,6 +48,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		{"x\ty\n1\t1.200\n2\t950\n", "is read as 1200", [][]float64{{1, 2}, {1200, 950}}},
 		{"x,y\n1,1.234\n2,950\n", "is read as 1.234", [][]float64{{1, 2}, {1.234, 950}}},
 		{"x,y\n(s),(mV)\n[start]\n" + rows, "line 3, under", usual},
+		{strings.Repeat("a note\nchannel,1,on\n", 2000) + "x,y\n" + rows, "header is on line 4001", usual},
 		{strings.Repeat("gain: 5\n", 2000) + "x,y\n" + rows, "header is on line 2001", usual},
 		{"a,b,c\n7,7,7\n\nRun\nx,y\n" + rows + "\nRun 2\nx,y\n8,8\n", "another table begins at line 10", usual},
 		{"x,y\n" + rows + "\nu,v,w\n8,8,8\n", "another table", usual},

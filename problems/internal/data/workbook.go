@@ -102,12 +102,16 @@ func storedRows(book *excelize.File, sheet string) (rows [][]string, err error) 
 func sheetText(book *excelize.File, sheet string) (string, error) {
 	rows, err := storedRows(book, sheet)
 	var text strings.Builder
+	display := &display{book: book, sheet: sheet}
+	defer display.close()
 	forms := map[int]form{} // of each column's numbers, since its last cell of words
 	for y, row := range rows {
 		for x, cell := range row {
 			v, isNumber := parsePlain(cell)
 			if _, known := forms[x]; isNumber && !known {
-				forms[x] = formOf(book, sheet, x, y)
+				if forms[x] = bare; !display.showsNumber(x, y, v) {
+					forms[x] = formOf(book, sheet, x, y)
+				}
 			}
 			switch {
 			case isNumber:
@@ -121,6 +125,37 @@ func sheetText(book *excelize.File, sheet string) (string, error) {
 		text.WriteByte('\n')
 	}
 	return text.String(), err
+}
+
+// display reads a sheet as it is shown, going down it. Asking for a cell's format
+// makes the library hold the whole sheet, at twenty times its size, so that is kept for cells that need it.
+type display struct {
+	book  *excelize.File
+	sheet string
+	rows  *excelize.Rows
+	read  int
+	row   []string // the last that was read
+}
+
+// showsNumber reports whether the cell is shown as about the number that it stores.
+func (d *display) showsNumber(x, y int, stored float64) bool {
+	const rounded = 0.01
+	if d.rows == nil {
+		d.rows, _ = d.book.Rows(d.sheet) // the sheet has been read once
+	}
+	for d.read <= y && d.rows.Next() {
+		if d.read++; d.read > y {
+			d.row, _ = d.rows.Columns()
+		}
+	}
+	shown, isNumber := parsePlain(cellAt(d.row, x))
+	return d.read == y+1 && isNumber && math.Abs(shown-stored) <= rounded*math.Abs(stored)
+}
+
+func (d *display) close() {
+	if d.rows != nil {
+		_ = d.rows.Close() // it was only read
+	}
 }
 
 // spell writes a stored number so that it reads back as itself, or as its date or time.

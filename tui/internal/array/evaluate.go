@@ -25,6 +25,8 @@ func (e *Expr) Evaluate(names map[string]Value) (Value, error) {
 	return v, err
 }
 
+var errNotHere = errors.New("this matrix cannot be had here")
+
 func errTooLarge(v Value) error {
 	return fmt.Errorf("%s is too large to form, past the limit of %d entries; a square one can still be multiplied by a vector", v.Shape(), MaxEntries)
 }
@@ -49,9 +51,12 @@ func apply(n *node, args []Value) (Value, error) {
 	if n.op == "*" && args[0].Data == nil && args[0].Times != nil && args[1].Rank == Vector && args[1].Rows == args[0].Columns {
 		product, err := args[0].Times(args[1].Data)
 		if product == nil {
-			err = cmp.Or(err, errors.New("this matrix cannot be had here"))
+			err = cmp.Or(err, errNotHere)
 		}
 		return NewVector(product), err
+	}
+	if n.op == indexOp && args[0].Data == nil && args[0].Times != nil && args[1].Data != nil {
+		return indexUnformed(args[0], args[1:])
 	}
 	for _, arg := range args {
 		if arg.Data == nil {
@@ -159,6 +164,26 @@ func index(v Value, indexes []Value) (Value, error) {
 		return NewVector(row), nil
 	}
 	return NewNumber(row[at[1]]), nil
+}
+
+// indexUnformed takes a row of a large symmetric matrix from its product with a unit vector.
+func indexUnformed(v Value, indexes []Value) (Value, error) {
+	if len(indexes) > 2 || indexes[len(indexes)-1].Data == nil {
+		return Value{}, errTooLarge(v)
+	}
+	unit := make([]float64, v.Rows)
+	if _, err := index(NewVector(unit), indexes[:1]); err != nil {
+		return Value{}, err
+	}
+	unit[int(indexes[0].Data[0])-1] = 1
+	row, err := v.Times(unit)
+	if row == nil {
+		return Value{}, cmp.Or(err, errNotHere)
+	}
+	if len(indexes) == 1 {
+		return NewVector(row), nil
+	}
+	return index(NewVector(row), indexes[1:])
 }
 
 func transpose(v Value) Value {

@@ -40,7 +40,7 @@ func drawConstraints(s *scene.Scene, c *Canvas) {
 			c.Put(0, y+2, '▸', plot.Third)
 		}
 		c.Put(1, y+2, mark, role)
-		c.Sub(3, y+2, nameWidth, 1).Print(0, 0, plot.Accent, state.Name)
+		c.Sub(3, y+2, nameWidth, 1).Print(0, 0, plot.Accent, text.CutMiddle(text.Line(state.Name), nameWidth))
 		c.Print(3+nameWidth, y+2, plot.Plain, text.Pad(text.Short(state.Value), -numberWidth)+text.Pad(text.Short(state.Multiplier), -numberWidth))
 	}
 	if c.H-2-rows >= chartHeight {

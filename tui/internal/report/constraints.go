@@ -17,6 +17,7 @@ type Constraint struct {
 	Active     bool   `json:"active"`
 
 	standing string
+	broken   bool
 }
 
 // HasConstraints reports whether the problem has any besides bounds.
@@ -45,7 +46,7 @@ func (r *Result) addConstraints(ctx context.Context, run *engine.Run) {
 	}
 	r.Violation = new(Number(violation))
 	for _, c := range states {
-		r.Constraints = append(r.Constraints, Constraint{c.Name, Number(c.Value), Number(c.Multiplier), c.Active, Standing(c)})
+		r.Constraints = append(r.Constraints, Constraint{c.Name, Number(c.Value), Number(c.Multiplier), c.Active, Standing(c), c.Broken})
 	}
 }
 
@@ -55,14 +56,13 @@ func (r *Result) constraintLines() (lines []string) {
 	listed := r.Constraints
 	if len(listed) > most {
 		listed = slices.DeleteFunc(slices.Clone(listed), func(c Constraint) bool { return !c.Active })
+		brokenFirst := func(a, b Constraint) int { return text.Truth(b.broken) - text.Truth(a.broken) }
+		slices.SortStableFunc(listed, brokenFirst)
 		listed = listed[:min(len(listed), most)]
 	}
 	for _, c := range listed {
-		name := []rune(text.Line(c.Name))
-		if len(name) > longest {
-			name = append(name[:longest-1], '…')
-		}
-		lines = append(lines, fmt.Sprintf("%s: %s, value %s, multiplier %s", string(name), c.standing, text.Digits(float64(c.Value), 4), text.Digits(float64(c.Multiplier), 8)))
+		name := text.CutMiddle(text.Line(c.Name), longest)
+		lines = append(lines, fmt.Sprintf("%s: %s, value %s, multiplier %s", name, c.standing, text.Digits(float64(c.Value), 4), text.Digits(float64(c.Multiplier), 8)))
 	}
 	if left := len(r.Constraints) - len(listed); left > 0 {
 		lines = append(lines, fmt.Sprintf("… and %d more constraints, which --json lists", left))

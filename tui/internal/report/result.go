@@ -90,8 +90,8 @@ func (r *Result) addStatistics(fit *engine.Fit) {
 	}
 }
 
-// AddIntervals computes the profile intervals, or adds a note on why there are none.
-func (r *Result) AddIntervals(ctx context.Context, loaded *problems.Loaded, run *engine.Run) error {
+// AddIntervals computes the profile intervals, or adds a note on why there are none. doing is told of each in turn.
+func (r *Result) AddIntervals(ctx context.Context, loaded *problems.Loaded, run *engine.Run, doing func(string)) error {
 	const perVariable = 200_000 // evaluations
 	variables := make([]int, len(run.Problem().Start))
 	for i := range variables {
@@ -99,7 +99,7 @@ func (r *Result) AddIntervals(ctx context.Context, loaded *problems.Loaded, run 
 	}
 	profiles, err := []diagnose.Profile(nil), errors.New("the run did not converge")
 	if r.Status == engine.Converged {
-		profiles, err = diagnose.Profiles(ctx, run, variables, 0, diagnose.Options{Budget: perVariable * len(variables)})
+		profiles, err = diagnose.Profiles(ctx, run, variables, 0, diagnose.Options{Budget: perVariable * len(variables), Progress: doing})
 	}
 	if err == nil && math.IsNaN(profiles[0].Limit) {
 		err = errors.New("they need a likelihood, or more rows than parameters")
@@ -138,7 +138,7 @@ func checkLeast(run *engine.Run, profiles []diagnose.Profile) error {
 // program longer than the run itself did.
 func affordableShape(ctx context.Context, loaded *problems.Loaded, ending *engine.Ending) (engine.Shape, error) {
 	calls, each := 3*HessianCalls(loaded.Problem), loaded.CallTime()
-	reason := "telling would take " + Cost(calls, each) + ", which 'optstep why' spends"
+	reason := "its whole Hessian would take " + Cost(calls, each)
 	if ending.Status != engine.Converged || calls <= ending.Evaluations.F || time.Duration(calls)*each < 3*time.Second {
 		shape, err := ending.Shape(ctx)
 		if err == nil || ctx.Err() != nil {

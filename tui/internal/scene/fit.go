@@ -56,13 +56,17 @@ func measureJacobian(ctx context.Context, s *Scene) (err error) {
 	return err
 }
 
-// Thinned cuts many points down to a picture's worth: of each run of them the
-// first, the lowest and the highest, so that outliers stay. Without xs they are numbered from 1.
+// Thinned cuts many points down to a picture's worth: of each run of them a
+// few for the bulk, and the lowest and the highest, so that outliers stay. Without xs they are numbered from 1.
 func Thinned(xs, ys []float64) (kept Points) {
+	const bulk = 8
 	run := 1 + len(ys)/1500
 	for first := 0; first < len(ys); first += run {
 		part := ys[first:min(first+run, len(ys))]
-		picks := []int{0, floats.MinIdx(part), floats.MaxIdx(part)}
+		picks := []int{floats.MinIdx(part), floats.MaxIdx(part)}
+		for i := range bulk {
+			picks = append(picks, i*len(part)/bulk)
+		}
 		slices.Sort(picks)
 		for _, i := range slices.Compact(picks) {
 			x := float64(first + i + 1)

@@ -138,3 +138,13 @@ func Sentence(s string) string {
 	}
 	return s + "."
 }
+
+// CutMiddle shortens s to that width and keeps its end, by which the members of a family of names differ.
+func CutMiddle(s string, width int) string {
+	excess := ansi.StringWidth(s) - width
+	if excess <= 0 || width < 1 {
+		return s
+	}
+	head := max(0, min(width/2, width-10))
+	return ansi.Truncate(s, head, "") + "…" + ansi.TruncateLeft(s, head+excess+1, "")
+}

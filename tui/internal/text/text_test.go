@@ -24,3 +24,12 @@ func TestCut(t *testing.T) {
 		}
 	}
 }
+
+func TestCutMiddleKeepsTheEnd(t *testing.T) {
+	const name = "x[i]^2 + x[i+1]^2 <= 1 (i = 17)"
+	for width, want := range map[int]string{40: name, 20: "x[i]^2 + x… (i = 17)", 9: "…(i = 17)"} {
+		if got := CutMiddle(name, width); got != want {
+			t.Errorf("at %d: %q, want %q", width, got, want)
+		}
+	}
+}

@@ -76,7 +76,7 @@ func (l *Lab) Profile(best Point, i, points int) *Profile {
 // end returns the value at which the profile passes the limit, going out by growing steps from the first.
 // It is a bound or the edge of the domain if that comes first, and infinite if f stays below.
 func (r *route) end(step, limit float64) float64 {
-	const growth, open, digits = 1.6, 1e8, 1e-9
+	const growth, open, digits = 1.6, 1e8, 1e-7
 	i, inside := r.variable, stop{r.origin, 0}
 	low, high := r.l.Problem.Region(nil).Limits(i)
 	outside := r.at(step)

@@ -10,6 +10,9 @@ json <- function(value) {
   if (is.null(value)) {
     return("null")
   }
+  if (inherits(value, "packed")) {
+    return(paste0("\"", value, "\""))
+  }
   if (is.list(value)) {
     items <- vapply(value, json, "")
     if (is.null(names(value))) {
@@ -27,6 +30,13 @@ json <- function(value) {
 
 numbers <- function(values) {
   if (is.null(values)) NULL else I(as.numeric(values))
+}
+
+# Writes the bytes of numbers in hexadecimal, which is many times faster than their digits.
+packed <- function(values) {
+  bytes <- as.integer(writeBin(as.numeric(values), raw(), endian = "little"))
+  digits <- charToRaw("0123456789abcdef")
+  structure(rawToChar(digits[rbind(bytes %/% 16L, bytes %% 16L) + 1L]), class = "packed")
 }
 
 rows_of <- function(matrix) {

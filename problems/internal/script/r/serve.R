@@ -130,7 +130,7 @@ describe <- function(call) {
 answer <- function(call, request) {
   x <- field(request, "x")
   value <- Re(call$value(x))
-  reply <- if (isTRUE(call$squares)) list(residuals = numbers(value)) else list(f = as.numeric(value)[1])
+  reply <- if (isTRUE(call$squares)) list(packed = packed(value)) else list(f = as.numeric(value)[1])
   if (grepl("gradient", request) && !is.null(call$derivative)) reply$gradient <- numbers(call$derivative(x))
   if (grepl("hessian", request) && !is.null(call$hessian)) reply$hessian <- rows_of(as.matrix(call$hessian(x)))
   reply

@@ -137,7 +137,7 @@ class Server:
     def answer(self, request: dict[str, Any]) -> dict[str, object]:
         x, posed = np.array(request["x"], float), self.posed
         values = flat(posed.value(x.copy()))
-        answer: dict[str, object] = {"residuals": values} if posed.squares else {"f": values[0]}
+        answer: dict[str, object] = {"packed": values.astype("<f8").tobytes().hex()} if posed.squares else {"f": values[0]}
         if self.sides:
             answer["constraints"] = [value for sides in self.sides for value in sides.values(x)]
         if "gradient" in request["want"] and self.sides:
