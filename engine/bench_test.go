@@ -30,7 +30,8 @@ func plainChained(g, x []float64) (f float64) {
 func BenchmarkFormula(b *testing.B) {
 	for _, n := range []int{10_000, 100_000} {
 		b.Run(fmt.Sprint("n=", n), func(b *testing.B) {
-			p := must(problems.LoadBuiltin(problems.Source{Formula: "sum(100*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2, i = 1..n-1)", X0: "-1.2", N: n})).Problem
+			p := must(problems.LoadBuiltin(problems.Source{Formula: "sum(100*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2, i = 1..n-1)",
+				X0: "-1.2", N: n})).Problem
 			g := make([]float64, n)
 			var typed, plain time.Duration
 			for b.Loop() {
@@ -51,7 +52,8 @@ func BenchmarkFormula(b *testing.B) {
 func BenchmarkSeek(b *testing.B) {
 	for _, iterations := range []int{100_000, 1_000_000} {
 		b.Run(fmt.Sprint(iterations), func(b *testing.B) {
-			run := must(engine.Start(chained(100), engine.Settings{"method": "gd", "line-search": "fixed", "step": "1e-6", "max-iter": strconv.Itoa(iterations)}))
+			run := must(engine.Start(chained(100),
+				engine.Settings{"method": "gd", "line-search": "fixed", "step": "1e-6", "max-iter": strconv.Itoa(iterations)}))
 			began := time.Now()
 			last := must(run.Finish(b.Context())).Last.K
 			each := time.Since(began) / time.Duration(last)

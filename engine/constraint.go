@@ -42,7 +42,8 @@ func (f *Frame) Constraints(ctx context.Context) (states []ConstraintState, viol
 		multipliers := o.Multipliers(local)
 		for i, value := range local.Values {
 			states = append(states, ConstraintState{
-				local.Name(i), local.Equality()[i], value, local.Normals[i], multipliers[i], local.Active(i), local.Breaks(i),
+				local.Name(i), local.Equality()[i], value, local.Normals[i],
+				multipliers[i], local.Active(i), local.Breaks(i),
 			})
 		}
 	})

@@ -64,7 +64,9 @@ func (e Exact) inner() *objective.Exact {
 }
 
 func (c Constraint) inner() objective.Constraint {
-	inner := objective.Constraint{Name: c.Name, Equality: c.Equality, Linear: c.Linear, Func: blamedValue(c.Func), Grad: blamed(c.Grad)}
+	inner := objective.Constraint{
+		Name: c.Name, Equality: c.Equality, Linear: c.Linear, Func: blamedValue(c.Func), Grad: blamed(c.Grad),
+	}
 	if c.Exact != nil {
 		inner.Exact = c.Exact.inner()
 	}
@@ -101,7 +103,8 @@ func publishProblem(p *objective.Problem) *Problem {
 		Data: (*Data)(p.Data), Likelihood: p.Likelihood, EqualityNames: p.EqualityNames,
 	}
 	for _, c := range p.Constraints {
-		public.Constraints = append(public.Constraints, Constraint{c.Name, c.Equality, c.Linear, c.Func, c.Grad, (*Exact)(c.Exact)})
+		public.Constraints = append(public.Constraints,
+			Constraint{c.Name, c.Equality, c.Linear, c.Func, c.Grad, (*Exact)(c.Exact)})
 	}
 	if p.Prepare != nil {
 		public.Prepare = func(ctx context.Context, x []float64, need Need) error {

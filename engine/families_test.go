@@ -27,7 +27,8 @@ const proximalMethods = "prox-gradient,apg,prox-newton,prox-bfgs"
 
 func TestTrustRegionsSolveRosenbrock(t *testing.T) {
 	for _, model := range []string{"hessian", "sr1", "bfgs"} {
-		solvesTo(t, typed(rosenbrock, "-1.2,1"), strings.ReplaceAll("trust-dogleg@,trust-cg@,trust-exact@", "@", " max-iter=200 model="+model), 1e-7, 1, 1)
+		solvesTo(t, typed(rosenbrock, "-1.2,1"),
+			strings.ReplaceAll("trust-dogleg@,trust-cg@,trust-exact@", "@", " max-iter=200 model="+model), 1e-7, 1, 1)
 		solvesTo(t, catalog("quadratic", 0), "trust-cauchy model="+model, 1e-7, 0, 0)
 	}
 }
@@ -37,7 +38,8 @@ func TestTheRadiusFollowsRho(t *testing.T) {
 	for k, frame := range frames[1:] {
 		rho, before, after := quantity(frame, "rho"), quantity(frames[k], "radius"), quantity(frame, "radius")
 		stayed := quantity(frame, "step_norm") == 0
-		if (rho < 0.25) != (after < before) || after > before && rho <= 0.75 || stayed != (rho <= 1e-4) || quantity(frame, "step_norm") > before*(1+1e-12) {
+		if (rho < 0.25) != (after < before) || after > before && rho <= 0.75 ||
+			stayed != (rho <= 1e-4) || quantity(frame, "step_norm") > before*(1+1e-12) {
 			t.Errorf("iteration %d: ρ = %g takes the radius from %g to %g", k+1, rho, before, after)
 		}
 	}
@@ -56,7 +58,8 @@ func TestLinearMethodsOnTheWorkedQuadratics(t *testing.T) {
 	frames, end := solve(catalog("quadratic", 30, "distinct=5"), "linear-cg")
 	near(t, "iterations", []float64{float64(end.Last.K)}, 0, 5)
 	near(t, "Ritz values", must(frames[5].Model(background)).Values, 1e-9, 1, 3, 5, 7, 9)
-	if _, end := solve(typed("x^2 - y^2 + x*y", "1,3"), "linear-cg"); end.Status != engine.Failed || !strings.Contains(end.Message, "not positive definite") {
+	if _, end := solve(typed("x^2 - y^2 + x*y", "1,3"), "linear-cg"); end.Status != engine.Failed ||
+		!strings.Contains(end.Message, "not positive definite") {
 		t.Errorf("an indefinite matrix: %s", end.Message)
 	}
 }
@@ -75,7 +78,8 @@ func TestEveryPreconditionerKeepsCGWithinItsBound(t *testing.T) {
 			t.Errorf("%s takes %d iterations with κ = %g, against %d", precond, end.Last.K, kappa, plain)
 		}
 		for k, frame := range frames {
-			if bound := 2 * math.Pow((math.Sqrt(kappa)-1)/(math.Sqrt(kappa)+1), float64(k)); quantity(frame, "error") > bound*quantity(frames[0], "error") {
+			if bound := 2 * math.Pow((math.Sqrt(kappa)-1)/(math.Sqrt(kappa)+1),
+				float64(k)); quantity(frame, "error") > bound*quantity(frames[0], "error") {
 				t.Errorf("%s: iteration %d is above the bound", precond, k)
 			}
 		}
@@ -101,13 +105,19 @@ func TestConstrainedAnswers(t *testing.T) {
 	bounded := loaded(problems.Source{Formula: rosenbrock, X0: "-1.2,1", Bounds: []string{"x=-2..0.5,y=-2..2"}})
 	solvesTo(t, bounded, "prox-newton,prox-bfgs"+boxed, 1e-7, 0.5, 0.25)
 	solvesTo(t, bounded, searches, 1e-4, 0.5, 0.25)
-	solvesTo(t, loaded(problems.Source{Formula: rosenbrock, X0: "-1.2,1", L1: "1"}), "prox-newton,prox-bfgs,prox-newton scale=auto", 1e-7, 0.25, 0.0575)
-	solvesTo(t, loaded(problems.Source{Formula: "(x - 2)^2 + (y - 0.3)^2 + (z + 4)^2", X0: "0,1,1", L1: "1", Bounds: []string{"z>=-1"}}), proximalMethods, 1e-8, 1.5, 0, -1)
+	solvesTo(t, loaded(problems.Source{Formula: rosenbrock, X0: "-1.2,1", L1: "1"}),
+		"prox-newton,prox-bfgs,prox-newton scale=auto", 1e-7, 0.25, 0.0575)
+	solvesTo(t, loaded(problems.Source{Formula: "(x - 2)^2 + (y - 0.3)^2 + (z + 4)^2", X0: "0,1,1", L1: "1", Bounds: []string{"z>=-1"}}),
+		proximalMethods, 1e-8, 1.5, 0, -1)
 	solvesTo(t, loaded(problems.Source{Formula: "10*x - log(x)", X0: "1", Bounds: []string{"x=0..inf"}}), proximalMethods+boxed, 1e-7, 0.1)
-	solvesTo(t, loaded(problems.Source{Formula: "1e20*(x - 1e-9)^2", X0: "0", Bounds: []string{"0..5e-9"}}), "projected-newton,prox-bfgs", 1e-15, 1e-9)
+	solvesTo(t, loaded(problems.Source{Formula: "1e20*(x - 1e-9)^2", X0: "0", Bounds: []string{"0..5e-9"}}), "projected-newton,prox-bfgs",
+		1e-15, 1e-9)
 	solvesTo(t, loaded(problems.Source{Formula: "-1e-3*x", X0: "1", Bounds: []string{"0..100"}}), "projected-newton,prox-newton", 0, 100)
-	solvesTo(t, loaded(problems.Source{Formula: "x^2 + y^2", X0: "0,0", SubjectTo: []string{"1e-9*x + 1e-9*y = 1e-9"}}), "newton-kkt", 1e-12, 0.5, 0.5)
-	entropy := loaded(problems.Source{Formula: "sum(x[i]*log(x[i]), i = 1..n)", X0: "0.5,0.2,0.6", SubjectTo: []string{"sum(x[i], i = 1..n) = 1"}})
+	solvesTo(t, loaded(problems.Source{Formula: "x^2 + y^2", X0: "0,0", SubjectTo: []string{"1e-9*x + 1e-9*y = 1e-9"}}), "newton-kkt",
+		1e-12, 0.5, 0.5)
+	entropy := loaded(problems.Source{
+		Formula: "sum(x[i]*log(x[i]), i = 1..n)", X0: "0.5,0.2,0.6", SubjectTo: []string{"sum(x[i], i = 1..n) = 1"},
+	})
 	solvesTo(t, entropy, "newton-kkt,newton-nullspace", 1e-8, 1.0/3, 1.0/3, 1.0/3)
 }
 
@@ -202,7 +212,8 @@ func TestRefusalsNameWhatWorks(t *testing.T) {
 		source       problems.Source
 		method, want string
 	}{
-		{problems.Source{Bounds: []string{"x=0..1"}}, "bfgs", "cannot honour bounds; use prox-gradient, apg, prox-newton, prox-bfgs, projected-gradient"},
+		{problems.Source{Bounds: []string{"x=0..1"}}, "bfgs",
+			"cannot honour bounds; use prox-gradient, apg, prox-newton, prox-bfgs, projected-gradient"},
 		{problems.Source{L1: "1"}, "nelder-mead", "cannot honour an l1 term"},
 		{problems.Source{SubjectTo: []string{"x = y"}}, "apg", "use newton-nullspace, newton-kkt, sqp or augmented-lagrangian"},
 		{problems.Source{SubjectTo: []string{"x = y"}, L1: "1"}, "", "no method honours an l1 term and equalities"},

@@ -25,7 +25,8 @@ func listingProblems() []*engine.Problem {
 	follower := catalog("rosenbrock", 0)
 	follower.Iterates = [][]float64{{0, 0}, {1, 0}, {1, 0}, {2, 1}}
 	return []*engine.Problem{
-		catalog("rosenbrock", 0), typed(wavy, "0,3"), typed("abs(x) + 3*abs(y - x)", "1,2"), catalog("mckinnon", 0), catalog("poisson-2d", 16), follower,
+		catalog("rosenbrock", 0), typed(wavy, "0,3"), typed("abs(x) + 3*abs(y - x)", "1,2"),
+		catalog("mckinnon", 0), catalog("poisson-2d", 16), follower,
 		catalog("powell-singular", 0), catalog("box-3d", 0),
 		loaded(problems.Source{Formula: wavy, X0: "0,3", Bounds: []string{"-1..0.8"}}),
 		loaded(problems.Source{Formula: "sqrt(1 + x^2) + 0.1*sqrt(1 + y^2) + cos(x)", X0: "30,9", L1: "0.01"}),
@@ -75,7 +76,8 @@ func followListing(t *testing.T, run *engine.Run, variation string, shown map[st
 		visits, lost := lines.Course(step)
 		moves := slices.ContainsFunc(visits, func(v listing.Visit) bool { return lines[v.Line].Moves })
 		if lost > 0 || step.To != nil && !moves && !slices.Equal(step.From.X, step.To.X) {
-			t.Fatalf("%s, %s, k = %d: %d events have no line, and the move has one: %v\n%v", run.Problem().Name, variation, k, lost, moves, step.Events)
+			t.Fatalf("%s, %s, k = %d: %d events have no line, and the move has one: %v\n%v",
+				run.Problem().Name, variation, k, lost, moves, step.Events)
 		}
 		for _, visit := range append(visits, listing.Visit{Line: listing.Loop}) {
 			line := lines[visit.Line]

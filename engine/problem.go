@@ -134,11 +134,19 @@ func FromGonum(p optimize.Problem, start []float64) *Problem {
 		defer objective.Blame(p.Status)
 		switch status, err := p.Status(); {
 		case err != nil:
-			return &core.Stop{Reason: core.FunctionRaised, Phrase: core.Literal("the problem's Status reported an error: " + err.Error())}
+			return &core.Stop{
+				Reason: core.FunctionRaised,
+				Phrase: core.Literal("the problem's Status reported an error: " + err.Error()),
+			}
 		case status == optimize.Failure:
-			return &core.Stop{Reason: core.FunctionRaised, Phrase: core.Literal("the problem's Status reported a failure")}
+			return &core.Stop{
+				Reason: core.FunctionRaised, Phrase: core.Literal("the problem's Status reported a failure"),
+			}
 		case status != optimize.NotTerminated:
-			return &core.Stop{Reason: core.AskedToStop, Phrase: core.Literal("the problem's Status asked to stop, with " + status.String())}
+			return &core.Stop{
+				Reason: core.AskedToStop,
+				Phrase: core.Literal("the problem's Status asked to stop, with " + status.String()),
+			}
 		}
 		return nil
 	}
@@ -153,7 +161,8 @@ func Quadratic(a mat.NonZeroDoer, b []float64) (*Problem, error) {
 	sparse := linalg.NewSparse(n, a.DoNonZero)
 	if i, j, found := sparse.Asymmetry(); found {
 		return nil, fmt.Errorf("the matrix is not symmetric: entry (%d, %d) is %g but entry (%[2]d, %[1]d) is %[4]g; "+
-			"½xᵀAx − bᵀx solves Ax = b only for a symmetric A, so use AᵀA and Aᵀb", i+1, j+1, sparse.At(i, j), sparse.At(j, i))
+			"½xᵀAx − bᵀx solves Ax = b only for a symmetric A, so use AᵀA and Aᵀb",
+			i+1, j+1, sparse.At(i, j), sparse.At(j, i))
 	}
 	evaluate := func(grad, x []float64) float64 {
 		sparse.Times(grad, x)
@@ -167,7 +176,10 @@ func Quadratic(a mat.NonZeroDoer, b []float64) (*Problem, error) {
 	}
 	return &Problem{
 		Start: make([]float64, n), Matrix: sparse,
-		Func:  func(x []float64) float64 { return evaluate(make([]float64, n), x) },
-		Exact: &Exact{Evaluate: evaluate, HessVec: func(product, _, v []float64) { sparse.Times(product, v) }, Bandwidth: bandwidth},
+		Func: func(x []float64) float64 { return evaluate(make([]float64, n), x) },
+		Exact: &Exact{
+			Evaluate: evaluate, HessVec: func(product, _, v []float64) { sparse.Times(product, v) },
+			Bandwidth: bandwidth,
+		},
 	}, nil
 }

@@ -57,7 +57,8 @@ func TestATrialOutsideTheDomainIsOnlyRejected(t *testing.T) {
 
 func TestSecantEquationAndDefiniteness(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		method := rapid.SampledFrom([]string{"bfgs", "dfp", "broyden", "lbfgs memory=2", "sr1", "bfgs form=direct", "dfp form=direct"}).Draw(t, "method")
+		method := rapid.SampledFrom([]string{"bfgs", "dfp", "broyden", "lbfgs memory=2", "sr1", "bfgs form=direct", "dfp form=direct"}).
+			Draw(t, "method")
 		search := rapid.SampledFrom([]string{"strong-wolfe", "armijo"}).Draw(t, "search")
 		frames, _ := solve(drawWavy(t), method+" gtol=1e-4 max-iter=12 line-search="+search)
 		for _, frame := range frames[1:] {

@@ -59,7 +59,8 @@ func (r *Run) Traits() Traits {
 		ChoosesStep: is(method.ChoosesStep), SearchesLine: is(method.SearchesLine),
 		Steepest: is(method.Steepest), Proximal: is(method.Proximal), Conjugate: is(method.Conjugate),
 		InnerCG: is(method.InnerCG), KeepsFactor: is(method.KeepsFactor),
-		UsesJacobian: is(method.UsesJacobian), Damped: is(method.Damped), Linear: is(method.Linear), Merit: is(method.Merit),
+		UsesJacobian: is(method.UsesJacobian), Damped: is(method.Damped),
+		Linear: is(method.Linear), Merit: is(method.Merit),
 		SecondOrder: is(method.SecondOrder) || settings.LearnsMatrix() && !is(method.ValuesOnly),
 		Matrix:      settings.MatrixName(), Measure: settings.Method.Measure.Symbol,
 	}

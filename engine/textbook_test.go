@@ -44,7 +44,9 @@ func TestTextbookIteratesAreThoseOfThePlainAlgorithms(t *testing.T) {
 	}
 	lasso, bounded, boxed, onLine, offLine, curved := free, free, free, free, free, free
 	lasso.L1, bounded.Bounds, boxed.Bounds = "0.3", []string{"x>=0.5"}, []string{"-1..2"}
-	onLine.SubjectTo, offLine.SubjectTo, curved.SubjectTo = []string{"(x + y)/10 = 0.04"}, []string{"(x + y)/10 = 0.1"}, []string{"x^2 + y^2 = 1"}
+	onLine.SubjectTo = []string{"(x + y)/10 = 0.04"}
+	offLine.SubjectTo = []string{"(x + y)/10 = 0.1"}
+	curved.SubjectTo = []string{"x^2 + y^2 = 1"}
 	quadratic := problems.Source{Formula: "(4*x^2 + 3*y^2 + 9*z^2)/2 + x*y + y*z - x - 2*y - 3*z", X0: "1,1,1"}
 	fixed := func(x, p vec) vec { return x.plus(0.02, p) }
 	conjugate := func(beta func(g, before, p vec) float64) stepper { return withMomentum(beta, fixed) }

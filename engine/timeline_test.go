@@ -39,7 +39,8 @@ func TestAnyWalkGivesTheBitsOfAStraightRun(t *testing.T) {
 	for _, method := range engine.Methods() {
 		p := suited(method.Name)
 		t.Run(method.Name, rapid.MakeCheck(func(t *rapid.T) {
-			extra := settings(rapid.SampledFrom([]string{"", "history=0", "noise=1e-7", "scale=auto", "model=sr1 precond=ic0"}).Draw(t, "extra"))
+			extra := settings(rapid.SampledFrom([]string{"", "history=0", "noise=1e-7", "scale=auto", "model=sr1 precond=ic0"}).
+				Draw(t, "extra"))
 			var words string
 			for name, value := range settings(method.Name+" max-iter=25").Over(extra, p) {
 				words += name + "=" + value + " "
@@ -110,7 +111,8 @@ func TestRangeAgreesWithTheFrames(t *testing.T) {
 			low, high = min(low, v), max(high, v)
 		}
 		gotLow, gotHigh := run.Timeline().Range("grad_norm", from, to)
-		near(t, "range", []float64{gotLow, gotHigh, float64(run.Timeline().Count("trial", from, to))}, 0, low, high, float64(to-max(from, 1)+1))
+		near(t, "range", []float64{gotLow, gotHigh, float64(run.Timeline().
+			Count("trial", from, to))}, 0, low, high, float64(to-max(from, 1)+1))
 	})
 }
 
@@ -151,7 +153,8 @@ func TestSavedValuesStandWhenAReplayDisagrees(t *testing.T) {
 		t.Error("the replay is said to agree")
 	}
 	for k, want := range frames {
-		if got := must(restored.Timeline().Seek(background, k)); fingerprint(got) != fingerprint(want) || quantity(got, "qn_cond") != quantity(want, "qn_cond") {
+		if got := must(restored.Timeline().Seek(background, k)); fingerprint(got) != fingerprint(want) ||
+			quantity(got, "qn_cond") != quantity(want, "qn_cond") {
 			t.Errorf("iteration %d is not as it was saved", k)
 		}
 	}
@@ -163,7 +166,9 @@ func TestSavedValuesStandWhenAReplayDisagrees(t *testing.T) {
 // Running on reuses vectors, while stepping makes new ones. Frames that were looked at on the way must not change.
 func TestRunningOnGivesTheBitsOfStepping(t *testing.T) {
 	const n, iterations = 130, 120
-	p := &engine.Problem{Start: slices.Repeat([]float64{-1.2, 1}, n/2), Func: functions.ExtendedRosenbrock{}.Func, Grad: functions.ExtendedRosenbrock{}.Grad}
+	p := &engine.Problem{
+		Start: slices.Repeat([]float64{-1.2, 1}, n/2), Func: functions.ExtendedRosenbrock{}.Func, Grad: functions.ExtendedRosenbrock{}.Grad,
+	}
 	for _, method := range []string{"gd", "heavy-ball", "bb1", "cg", "newton-cg", "bfgs", "lbfgs", "trust-cg"} {
 		for _, extra := range []engine.Settings{{}, {"history": "0"}, {"scale": "2"}} {
 			settings := extra.Over(engine.Settings{"method": method, "max-iter": strconv.Itoa(iterations)}, p)
@@ -172,8 +177,8 @@ func TestRunningOnGivesTheBitsOfStepping(t *testing.T) {
 				t.Fatal(err)
 			}
 			var want []string
-			for frame := range stepped.All(t.Context()) {
-				want = append(want, vectorsOf(frame))
+			for frame, err := range stepped.All(t.Context()) {
+				want = append(want, vectorsOf(must(frame, err)))
 			}
 			run, _ := engine.Start(p, settings)
 			var seen []*engine.Frame

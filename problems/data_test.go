@@ -107,7 +107,8 @@ func TestBadDataIsAnError(t *testing.T) {
 
 func TestSkippedRowsAreCounted(t *testing.T) {
 	loaded, err := fitTo(t, "y ~ a*t", "t,y,z\n1,2,\n2,,5\n\n3,NaN,\n4,5,x\n")
-	if err != nil || len(loaded.Notes) != 1 || !strings.Contains(loaded.Notes[0], "skipped 2 rows with missing values, the first on line 3, and used 2") {
+	if err != nil || len(loaded.Notes) != 1 ||
+		!strings.Contains(loaded.Notes[0], "skipped 2 rows with missing values, the first on line 3, and used 2") {
 		t.Errorf("%v, %+v", err, loaded)
 	}
 }

@@ -13,16 +13,17 @@ import (
 func TestFileErrorsGiveFileLineAndKey(t *testing.T) {
 	const start = "\n[start]\nx = 1\n"
 	for content, want := range map[string]string{
-		`minimise = "x^2"` + start:                                `p.toml:1: minimise: unknown key "minimise"; did you mean "minimize"?`,
-		"\nminimize = \"x^^2\"" + start:                           "p.toml:2: minimize: column 3",
-		"minimize = x^2" + start:                                  "p.toml:1: ",
-		`residuals = ["x", "v[x]"]` + "\nn = 2" + start:           "p.toml:1: residuals[2]: ",
-		`minimize = "x*y"` + start:                                "p.toml:2: start: no start is given for y",
-		`minimize = "x^2"` + start + "z = 2":                      `p.toml:4: start.z: unknown variable "z"`,
-		`minimize = "x^2"` + "\n[start]\nx = true":                "p.toml:3: start.x: got \"true\"",
-		`minimize = "x^2"` + start + "[gradient]\nx = \"2*w\"":    `p.toml:5: gradient.x: column 3: unknown name "w"`,
-		`minimize = "x^2"` + start + "[settings]\nmax-iter = -1":  "p.toml:5: settings.max-iter: ",
-		`minimize = "x^2"` + start + "[settings]\nmaxiter = 1":    `p.toml:5: settings.maxiter: unknown setting "maxiter"; did you mean "max-iter"?`,
+		`minimise = "x^2"` + start:                               `p.toml:1: minimise: unknown key "minimise"; did you mean "minimize"?`,
+		"\nminimize = \"x^^2\"" + start:                          "p.toml:2: minimize: column 3",
+		"minimize = x^2" + start:                                 "p.toml:1: ",
+		`residuals = ["x", "v[x]"]` + "\nn = 2" + start:          "p.toml:1: residuals[2]: ",
+		`minimize = "x*y"` + start:                               "p.toml:2: start: no start is given for y",
+		`minimize = "x^2"` + start + "z = 2":                     `p.toml:4: start.z: unknown variable "z"`,
+		`minimize = "x^2"` + "\n[start]\nx = true":               "p.toml:3: start.x: got \"true\"",
+		`minimize = "x^2"` + start + "[gradient]\nx = \"2*w\"":   `p.toml:5: gradient.x: column 3: unknown name "w"`,
+		`minimize = "x^2"` + start + "[settings]\nmax-iter = -1": "p.toml:5: settings.max-iter: ",
+		`minimize = "x^2"` + start +
+			"[settings]\nmaxiter = 1": `p.toml:5: settings.maxiter: unknown setting "maxiter"; did you mean "max-iter"?`,
 		`minimize = "x^2"` + "\ngtol = 1" + start:                 "p.toml:2: gtol: this is a setting",
 		`minimize = "x^2"` + "\nfit = \"y ~ x\"" + start:          "keep one of",
 		`fit = "y ~ x*t"` + "\ndata = \"gone.csv\"" + start:       "p.toml:2: data: ",
@@ -73,14 +74,17 @@ func TestLeastSquaresByHand(t *testing.T) {
 		if digits(append(fit.StdErrors, end.Last.X...), []float64{math.Sqrt(0.0375 * 0.7), math.Sqrt(0.0075), 0.9, 2.15}) < 11 {
 			t.Errorf("%s: x = %v ± %v", method, end.Last.X, fit.StdErrors)
 		}
-		redundant := finish(t, load(t, problems.Source{Fit: "y ~ a + b*c*t", Data: "testdata/line.csv", X0: "1,1,1"}), engine.Settings{"method": method})
-		if fit, _ = redundant.Last.Fit(t.Context()); redundant.Status != engine.Converged || fit.Rank != 2 || !math.IsInf(fit.StdErrors[1], 1) || digits(fit.StdErrors[:1], []float64{math.Sqrt(0.0375 * 0.7)}) < 9 {
+		redundant := finish(t, load(t, problems.Source{Fit: "y ~ a + b*c*t", Data: "testdata/line.csv", X0: "1,1,1"}),
+			engine.Settings{"method": method})
+		if fit, _ = redundant.Last.Fit(t.Context()); redundant.Status != engine.Converged || fit.Rank != 2 ||
+			!math.IsInf(fit.StdErrors[1], 1) || digits(fit.StdErrors[:1], []float64{math.Sqrt(0.0375 * 0.7)}) < 9 {
 			t.Errorf("%s: %s, %+v", method, redundant.Message, fit)
 		}
 	}
 	// With the intercept held at 1 the slope is Σt(y − 1)/Σt², and f = 1.25/14.
 	held := finish(t, load(t, problems.Source{Fit: "y ~ a + b*t", Data: "testdata/line.csv", X0: "0,0", Bounds: []string{"a=1..2"}}), nil)
-	if fit, _ := held.Last.Fit(t.Context()); fit.StdErrors[0] != 0 || digits([]float64{held.Last.X[1], fit.StdErrors[1]}, []float64{29.5 / 14, math.Sqrt(1.25 / 14 / 3 / 14)}) < 9 {
+	if fit, _ := held.Last.Fit(t.Context()); fit.StdErrors[0] != 0 ||
+		digits([]float64{held.Last.X[1], fit.StdErrors[1]}, []float64{29.5 / 14, math.Sqrt(1.25 / 14 / 3 / 14)}) < 9 {
 		t.Errorf("at a bound: x = %v ± %v", held.Last.X, fit.StdErrors)
 	}
 	under := load(t, problems.Source{Name: write(t, "p.toml", `residuals = ["x + 2*y - 5"]`), X0: "0,0"})

@@ -22,7 +22,8 @@ func Load(ctx context.Context, source Source) (*Loaded, error) {
 	}
 	loaded, err := newLoaded(build.New(ctx, d, build.Inputs{Iterates: source.Iterates, OnLog: source.OnLog}))
 	if err == nil {
-		loaded.Inputs = slices.DeleteFunc([]string{d.Data, source.Iterates}, func(path string) bool { return path == "" })
+		loaded.Inputs = slices.DeleteFunc([]string{d.Data, source.Iterates},
+			func(path string) bool { return path == "" })
 	}
 	return loaded, err
 }
@@ -30,7 +31,8 @@ func Load(ctx context.Context, source Source) (*Loaded, error) {
 // LoadBuiltin is Load for catalog names and formulas alone. It has no way to
 // touch a file or start a program, so its source may come from anyone.
 func LoadBuiltin(source Source) (*Loaded, error) {
-	if source.Fit+source.Data+source.RHS+source.Python+source.PythonGradient+source.Exec+source.Interpreter+source.Iterates != "" {
+	if source.Fit+source.Data+source.RHS+source.Python+source.PythonGradient+
+		source.Exec+source.Interpreter+source.Iterates != "" {
 		return nil, errors.New("only catalog problems and formulas can be opened here")
 	}
 	d, err := source.definition(builtin)

@@ -39,7 +39,10 @@ func newLoaded(b *build.Built, err error) (*Loaded, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Loaded{Problem: b.Problem, Settings: maps.Clone(b.Settings), Summary: b.Summary, Notes: b.Notes, Intervals: b.Intervals, built: b}
+	l := &Loaded{
+		Problem: b.Problem, Settings: maps.Clone(b.Settings),
+		Summary: b.Summary, Notes: b.Notes, Intervals: b.Intervals, built: b,
+	}
 	if l.Formula = cmp.Or(b.Minimize, b.Fit); b.Residuals != nil {
 		l.Formula = "Σ r², r = " + strings.Join(b.Residuals, ";  ")
 	}
@@ -48,7 +51,9 @@ func newLoaded(b *build.Built, err error) (*Loaded, error) {
 	}
 	if s := b.Script; s != nil {
 		where := s.Run.Where
-		l.Call = &Call{where.Call, s.Run.Method, where.File, where.Line, where.Cell, s.Run.Success, s.Run.Message, where.Place()}
+		l.Call = &Call{
+			where.Call, s.Run.Method, where.File, where.Line, where.Cell, s.Run.Success, s.Run.Message, where.Place(),
+		}
 	}
 	return l, nil
 }

@@ -37,7 +37,8 @@ func TestBadMatricesAreExplained(t *testing.T) {
 		"array real general\n900000 900000\n1\n":                      "too short",
 		"coordinate real general\n99999999999 99999999999 1\n1 1 1\n": "limit of 10000000",
 	} {
-		if _, err := problems.Load(t.Context(), problems.Source{Name: write(t, "a.mtx", "%%MatrixMarket matrix "+form)}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := problems.Load(t.Context(), problems.Source{Name: write(t, "a.mtx", "%%MatrixMarket matrix "+form)}); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", form, err, want)
 		}
 	}
@@ -50,7 +51,8 @@ func TestSuiteSparseMatrices(t *testing.T) {
 		scipy         int
 	}{{"LFAT5", "none", 20}, {"LFAT5", "jacobi", 7}, {"bcsstk13", "jacobi", 1359}} {
 		end := finish(t, load(t, source(c.name)), engine.Settings{"precond": c.precond})
-		if t.Logf("%s with %s: %d", c.name, c.precond, end.Last.K); end.Status != engine.Converged || max(end.Last.K-c.scipy, c.scipy-end.Last.K) > 2+c.scipy/50 {
+		if t.Logf("%s with %s: %d", c.name, c.precond, end.Last.K); end.Status != engine.Converged ||
+			max(end.Last.K-c.scipy, c.scipy-end.Last.K) > 2+c.scipy/50 {
 			t.Errorf("%s with %s: %s after %d iterations, against SciPy's %d", c.name, c.precond, end.Status, end.Last.K, c.scipy)
 		}
 	}

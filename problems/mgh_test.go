@@ -31,7 +31,8 @@ func TestCatalogAgreesWithTheMGHReference(t *testing.T) {
 		first := finish(t, load(t, problems.Source{Name: c.Name}), engine.Settings{"method": "bfgs", "max-iter": "0"}).Last
 		spectrum, _ := first.Hessian(t.Context())
 		for what, pair := range map[string][2][]float64{
-			"the start": {first.X, c.Start}, "f": {{first.F}, {c.F}}, "the gradient": {first.Gradient, c.Gradient}, "the spectrum": {spectrum.Values, c.Eigenvalues},
+			"the start": {first.X, c.Start}, "f": {{first.F}, {c.F}},
+			"the gradient": {first.Gradient, c.Gradient}, "the spectrum": {spectrum.Values, c.Eigenvalues},
 		} {
 			if !(floats.Distance(pair[0], pair[1], 2) <= 1e-10*floats.Norm(pair[1], 2)) {
 				t.Errorf("%s: %s is %v, want %v", c.Name, what, pair[0], pair[1])

@@ -83,7 +83,8 @@ func TestNIST(t *testing.T) {
 				allErrors = append(allErrors, errorsRight)
 			}
 			if !(right >= 6) || name != "lanczos1" && !(errorsRight >= 4) || end.Status != engine.Converged {
-				t.Errorf("%s from start %d: %.1f digits, %.1f in the standard errors; %s at %d: %s", name, i+1, right, errorsRight, end.Status, end.Last.K, end.Message)
+				t.Errorf("%s from start %d: %.1f digits, %.1f in the standard errors; %s at %d: %s",
+					name, i+1, right, errorsRight, end.Status, end.Last.K, end.Message)
 			}
 		}
 	}
@@ -91,7 +92,8 @@ func TestNIST(t *testing.T) {
 	for _, right := range all {
 		mean += right / float64(len(all))
 	}
-	t.Logf("%d runs: least %.1f digits, mean %.2f; standard errors at least %.1f", len(all), slices.Min(all), mean, slices.Min(append(allErrors, 11)))
+	t.Logf("%d runs: least %.1f digits, mean %.2f; standard errors at least %.1f",
+		len(all), slices.Min(all), mean, slices.Min(append(allErrors, 11)))
 	if len(all) != 54 || !(mean >= 10) {
 		t.Errorf("%d runs have a mean of %.2f digits", len(all), mean)
 	}

@@ -51,16 +51,21 @@ type Source struct {
 // check sees that the source names one problem.
 func (s Source) check() error {
 	var given []string
-	for _, kind := range [][2]string{{s.Name, strconv.Quote(s.Name)}, {s.Formula, "a formula"}, {s.Fit, "--fit"}, {s.Python, "--python"}, {s.Exec, "--exec"}} {
+	for _, kind := range [][2]string{
+		{s.Name, strconv.Quote(s.Name)}, {s.Formula, "a formula"},
+		{s.Fit, "--fit"}, {s.Python, "--python"}, {s.Exec, "--exec"},
+	} {
 		if kind[0] != "" {
 			given = append(given, kind[1])
 		}
 	}
 	switch {
 	case len(given) > 1:
-		return fmt.Errorf("both %s and %s were given: name one problem, and quote a formula that has spaces", given[0], given[1])
+		return fmt.Errorf("both %s and %s were given: name one problem, and quote a formula that has spaces",
+			given[0], given[1])
 	case len(given) == 0:
-		return errors.New("no problem was given: name one from 'optstep list problems', or type one, as in -f '(x - 1)^2 + y^2' --x0 0,1")
+		return errors.New("no problem was given: name one from 'optstep list problems', or type one, " +
+			"as in -f '(x - 1)^2 + y^2' --x0 0,1")
 	case s.RHS != "" && !s.namesMatrix():
 		return errors.New("--rhs goes with a Matrix Market file, whose name ends in .mtx")
 	case s.PythonGradient != "" && s.Python == "":
@@ -103,10 +108,15 @@ func anywhere(s Source) (*definition.Definition, error) {
 		if s.Timeout < 0 {
 			return nil, errors.New("--timeout: it must be above 0")
 		}
-		command := &program.Command{Line: s.Exec, Python: s.Python, PythonGradient: s.PythonGradient, Interpreter: s.Interpreter, Timeout: s.Timeout}
+		command := &program.Command{
+			Line: s.Exec, Python: s.Python, PythonGradient: s.PythonGradient,
+			Interpreter: s.Interpreter, Timeout: s.Timeout,
+		}
 		return &definition.Definition{Name: s.Exec + s.Python, Command: command}, nil
 	case script.Names(s.Name):
-		command := &program.Command{Script: s.Name, Args: s.Args, Call: s.Call, Interpreter: s.Interpreter, Timeout: s.Timeout}
+		command := &program.Command{
+			Script: s.Name, Args: s.Args, Call: s.Call, Interpreter: s.Interpreter, Timeout: s.Timeout,
+		}
 		return &definition.Definition{Name: s.Name, Command: command}, nil
 	case s.Fit != "":
 		return &definition.Definition{Name: oneLine(s.Fit), Fit: s.Fit}, nil

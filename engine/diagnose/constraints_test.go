@@ -38,7 +38,8 @@ func TestFindingsUnderConstraints(t *testing.T) {
 		{formula(bowl, "0,0", "").subjectTo("1e9*x <= 1e8", "1e-3*y^2 <= 1e-3"),
 			"bad-scaling", false, []string{"1e-3*y^2 <= 1e-3", "1e9*x <= 1e8"}, "units"},
 		// The least of x + y on a disc of radius² b is −√(2b), whose slope at b = 2 is −½.
-		{formula("x + y", "0,0", "").subjectTo("x^2 + y^2 <= 2", "x <= 4"), "active-bounds", false, []string{"x^2 + y^2 <= 2"}, "0.5 from loosening"},
+		{formula("x + y", "0,0", "").
+			subjectTo("x^2 + y^2 <= 2", "x <= 4"), "active-bounds", false, []string{"x^2 + y^2 <= 2"}, "0.5 from loosening"},
 	} {
 		lab := c.run.lab(t)
 		found := cause.Examine(lab).Found
@@ -47,7 +48,8 @@ func TestFindingsUnderConstraints(t *testing.T) {
 			continue
 		}
 		f := found[0]
-		if f.Code != c.code || f.Fault != c.fault || !slices.Equal(f.Subjects, c.subjects) || !strings.Contains(f.Headline+f.Detail, c.says) {
+		if f.Code != c.code || f.Fault != c.fault || !slices.Equal(f.Subjects, c.subjects) ||
+			!strings.Contains(f.Headline+f.Detail, c.says) {
 			t.Errorf("%v: want %s, got %+v", c.run.SubjectTo, c.code, f)
 		}
 		if err := checkWitness(lab, f); err != nil {

@@ -42,14 +42,16 @@ type Profile struct {
 
 // Profiles returns those of some variables around the run's end point. Each has
 // about that many points for a picture, besides those that found its interval.
-func Profiles(ctx context.Context, run *engine.Run, variables []int, points int, options Options) (profiles []Profile, err error) {
+func Profiles(ctx context.Context, run *engine.Run, variables []int,
+	points int, options Options) (profiles []Profile, err error) {
 	lab, err := newLab(ctx, run, options)
 	if err != nil {
 		return nil, err
 	}
 	reason := lab.Try(func() {
 		for done, i := range variables {
-			lab.Say(fmt.Sprintf("following the profile of %s, %d of %d", run.Problem().Variable(i), done+1, len(variables)))
+			lab.Say(fmt.Sprintf("following the profile of %s, %d of %d",
+				run.Problem().Variable(i), done+1, len(variables)))
 			p := lab.Profile(lab.At(lab.End.X), i, points)
 			profile := Profile{Low: p.Low, High: p.High, Limit: p.Limit}
 			for _, point := range p.Points {

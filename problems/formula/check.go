@@ -45,7 +45,9 @@ func (t *tape) check(p *pass, work *float64, counting bool) {
 			for t.lane = range t.lanes {
 				t.checkRange(n, work)
 			}
-			if counting && !slices.ContainsFunc(n.tape.nodes, func(inner node) bool { return inner.op == opSum || inner.op == opProduct }) {
+			if counting && !slices.ContainsFunc(n.tape.nodes, func(inner node) bool {
+				return inner.op == opSum || inner.op == opProduct
+			}) {
 				break
 			}
 			for t.lane = range t.lanes {
@@ -73,7 +75,8 @@ func (t *tape) checkRange(loop *node, work *float64) {
 	maxWork := float64(limit.Operations.Get())
 	const perLoop = 20 // the cost of entering a loop, in operations
 	if *work += perLoop + max(0, last-first+1)*float64(len(loop.tape.nodes)); *work > maxWork {
-		loop.source.fail("one evaluation would take more than the limit of %g operations; shorten the ranges, or give the function as a program with --exec", maxWork)
+		loop.source.fail("one evaluation would take more than the limit of %g operations; "+
+			"shorten the ranges, or give the function as a program with --exec", maxWork)
 	}
 }
 

@@ -180,7 +180,8 @@ func (c *compiler) branch(s *syntax) ref {
 	c.guards++
 	yes, no := c.compile(s.args[1]), c.compile(s.args[2])
 	c.guards--
-	return c.place(node{operation: operation{op: opIf}, source: s, active: yes.info().active || no.info().active}, c.root, yes, no, condition)
+	return c.place(node{operation: operation{op: opIf}, source: s, active: yes.info().active || no.info().active},
+		c.root, yes, no, condition)
 }
 
 // counterTape returns the innermost loop with that counter; "" is the rows.
@@ -309,7 +310,10 @@ func (c *compiler) loop(s *syntax) ref {
 			home = outer
 		}
 	}
-	n := node{operation: operation{op: opSum, tape: body}, source: s, active: result.info().active, varies: result.info().varies}
+	n := node{
+		operation: operation{op: opSum, tape: body}, source: s,
+		active: result.info().active, varies: result.info().varies,
+	}
 	if s.name == "prod" {
 		n.op, c.hasProduct = opProduct, true
 	}
@@ -325,7 +329,8 @@ func (c *compiler) bounds(s *syntax) (first, last ref) {
 		for _, column := range c.scope.Columns {
 			return ref{constant: 1}, ref{constant: float64(len(column))}
 		}
-		s.fail("%s(…) with no range runs over the rows of the data, and it uses no column; give a range, as in %s(x[i]^2, i = 1..n)", s.name, s.name)
+		s.fail("%s(…) with no range runs over the rows of the data, and it uses no column; "+
+			"give a range, as in %s(x[i]^2, i = 1..n)", s.name, s.name)
 	}
 	first, last = c.compile(s.args[1]), c.compile(s.args[2])
 	for i, bound := range []ref{first, last} {

@@ -109,7 +109,8 @@ func (t *tape) where(lane int) string {
 
 func (t *tape) badIndex(n *node, lane int) string {
 	name, position := n.array.name, t.position(n, lane)
-	message := fmt.Sprintf("%s[%g] does not exist%s: %s has elements 1 to %d", name, position, t.where(lane), name, n.array.length)
+	message := fmt.Sprintf("%s[%g] does not exist%s: %s has elements 1 to %d",
+		name, position, t.where(lane), name, n.array.length)
 	if position == 0 {
 		message += " (indexes start at 1)"
 	}

@@ -50,7 +50,8 @@ func TestValues(t *testing.T) {
 		"sum(if(i > 1, v[i-1], 0), i = 1..n)": 9, "sum(x*t + y)": 15, "sum(v[`Time (s)`]*t)": 4 + 10, "t[3]": 2,
 		"sum(i, i = 1..1000)": 500500,
 	} {
-		if got := mustCompile(t, text, scope).Value([]float64{2, 3, 4, 5, 6}); math.Abs(got-want) > 1e-15*math.Abs(want) || math.IsNaN(got) {
+		if got := mustCompile(t, text, scope).
+			Value([]float64{2, 3, 4, 5, 6}); math.Abs(got-want) > 1e-15*math.Abs(want) || math.IsNaN(got) {
 			t.Errorf("%s = %v, want %v", text, got, want)
 		}
 	}
@@ -59,10 +60,12 @@ func TestValues(t *testing.T) {
 // Differences by gonum are the independent check.
 func TestDerivativesAgreeWithDifferences(t *testing.T) {
 	texts := []string{
-		"x^y", "2^(x*y)", "(x*y)^2.5", "x/y", "atan2(x, y*x + 1)", "min(x*x, y) * max(x, y*y)", "if(x < y, x*y^2, sqrt(-x))", "lgamma(x*y - 3)", "abs(x - y)^3",
+		"x^y", "2^(x*y)", "(x*y)^2.5", "x/y", "atan2(x, y*x + 1)", "min(x*x, y) * max(x, y*y)",
+		"if(x < y, x*y^2, sqrt(-x))", "lgamma(x*y - 3)", "abs(x - y)^3",
 		"prod(v[i] + x*i, i = 1..n)", "exp(sum(v[i]*v[i+1], i = 1..n-1))", "3*sum(v[i]^2*x, i = 1..n)/2 - sum(sin(x*y*t))",
 		"sum((v[i] - sum(v[j], j = 1..n)/n)^2, i = 1..n)", "sum(prod(v[j]*x + i, j = 1..i)^2, i = 1..n)",
-		"sum(sum(sum(v[i]*v[j]*v[k]*y, k = j..n), j = 1..i), i = 1..n)", "sum(cos(x*i/50)*y^2, i = 1..300)/100", "prod(1 + x*y/i^2, i = 1..300)",
+		"sum(sum(sum(v[i]*v[j]*v[k]*y, k = j..n), j = 1..i), i = 1..n)",
+		"sum(cos(x*i/50)*y^2, i = 1..300)/100", "prod(1 + x*y/i^2, i = 1..300)",
 		"sum(exp(-(t/x)^y))", "sum(sqrt(x*t*y))", "prod(v[i] - 0.5, i = 1..n)",
 	}
 	for name := range strings.FieldsSeq("exp log log1p expm1 log10 log2 sqrt sin cos tan asin acos atan sinh cosh tanh erf lgamma abs") {
@@ -144,7 +147,9 @@ func TestMoreGarbowHillstromDerivatives(t *testing.T) {
 		fillHessian(fn, hess, c.Start)
 		var eigen mat.EigenSym
 		eigen.Factorize(hess, false)
-		for what, pair := range map[string][2][]float64{"f": {{f}, {c.F}}, "gradient": {grad, c.Gradient}, "eigenvalues": {eigen.Values(nil), c.Eigenvalues}} {
+		for what, pair := range map[string][2][]float64{
+			"f": {{f}, {c.F}}, "gradient": {grad, c.Gradient}, "eigenvalues": {eigen.Values(nil), c.Eigenvalues},
+		} {
 			if !(floats.Distance(pair[0], pair[1], 2) <= 1e-10*floats.Norm(pair[1], 2)) {
 				t.Errorf("%s: %s is %v, want %v", c.Name, what, pair[0], pair[1])
 			}
@@ -157,9 +162,11 @@ func TestMistakesPointAtThePlace(t *testing.T) {
 	for marked, want := range map[string]string{
 		"x + @* y": "expected a number", "2@x": "write 2*x", "@(x + 1": "never closed", "x + 1@)": "no opening", "x +@": "ends too soon",
 		"@": "empty", "@sqr(x)": `did you mean "sqrt"`, "sin @x": "write sin(x)", "@x(y + 1)": "write x*(…)", "@|x|": "abs(x)",
-		"1 + @atan2(x)": "two arguments", "x^@{2}": "round brackets", "1@,5*x": "point", "x < y @< 3": "do not chain", "é·x² + @$": "unexpected",
+		"1 + @atan2(x)": "two arguments", "x^@{2}": "round brackets",
+		"1@,5*x": "point", "x < y @< 3": "do not chain", "é·x² + @$": "unexpected",
 		"sum(@v[i+1], i = 1..n)": "v[4] does not exist, at i = 3", "@v[0]": "start at 1", "v[@x]": "cannot depend", "@v + 1": "is a vector",
-		"x*@t": "inside sum", "@sum(x, i = 1..1e12)": "limit", "@sum(x, i = 1..2.5)": "whole numbers", "sum(x, @1..3)": "a range", "@lambda x": "just the expression",
+		"x*@t": "inside sum", "@sum(x, i = 1..1e12)": "limit", "@sum(x, i = 1..2.5)": "whole numbers",
+		"sum(x, @1..3)": "a range", "@lambda x": "just the expression",
 	} {
 		before, after, _ := strings.Cut(marked, "@")
 		_, err := compile(before+after, scope)
@@ -185,7 +192,8 @@ func TestExplainFindsTheSubExpression(t *testing.T) {
 		"(x - 2)^1.5":                         "no finite second derivative",
 		"if(x > 0, x, sqrt(-x)) + abs(x - 2)": "",
 	} {
-		if _, got := mustCompile(t, text, scope).Explain([]float64{2, 3, 4, 5, 6}); !strings.Contains(got, want) || (got == "") != (want == "") {
+		if _, got := mustCompile(t, text, scope).
+			Explain([]float64{2, 3, 4, 5, 6}); !strings.Contains(got, want) || (got == "") != (want == "") {
 			t.Errorf("%s: got %q, want %q", text, got, want)
 		}
 	}

@@ -25,10 +25,11 @@ type function struct {
 type partials struct{ a, b, aa, ab, bb float64 }
 
 func unary(value func(float64) float64, slopes func(a, v float64) (first, second float64)) *function {
-	return &function{arity: 1, value: func(a, _ float64) float64 { return value(a) }, slopes: func(a, _, v float64) (p partials) {
-		p.a, p.aa = slopes(a, v)
-		return p
-	}}
+	return &function{arity: 1, value: func(a, _ float64) float64 { return value(a) },
+		slopes: func(a, _, v float64) (p partials) {
+			p.a, p.aa = slopes(a, v)
+			return p
+		}}
 }
 
 func single(a, _ float64) float64 { return float64(float32(a)) }
@@ -64,20 +65,33 @@ func sign(a, _ float64) float64 {
 
 // The operations that the compiler and the evaluator know by identity.
 var (
-	add      = &function{arity: 2, value: func(a, b float64) float64 { return a + b }, slopes: func(_, _, _ float64) partials { return partials{a: 1, b: 1} }}
-	subtract = &function{arity: 2, value: func(a, b float64) float64 { return a - b }, slopes: func(_, _, _ float64) partials { return partials{a: 1, b: -1} }}
-	multiply = &function{arity: 2, value: func(a, b float64) float64 { return a * b }, slopes: func(a, b, _ float64) partials { return partials{a: b, b: a, ab: 1} }}
-	divide   = &function{arity: 2, value: func(a, b float64) float64 { return a / b }, slopes: func(_, b, v float64) partials {
-		return partials{a: 1 / b, b: -v / b, ab: -1 / b / b, bb: 2 * v / b / b}
-	}}
-	negate   = unary(func(a float64) float64 { return -a }, func(_, _ float64) (float64, float64) { return -1, 0 })
-	square   = unary(func(a float64) float64 { return a * a }, func(a, _ float64) (float64, float64) { return 2 * a, 2 })
+	add = &function{arity: 2, value: func(a, b float64) float64 { return a + b },
+		slopes: func(_, _, _ float64) partials {
+			return partials{a: 1, b: 1}
+		}}
+	subtract = &function{arity: 2, value: func(a, b float64) float64 { return a - b },
+		slopes: func(_, _, _ float64) partials {
+			return partials{a: 1, b: -1}
+		}}
+	multiply = &function{arity: 2, value: func(a, b float64) float64 { return a * b },
+		slopes: func(a, b, _ float64) partials {
+			return partials{a: b, b: a, ab: 1}
+		}}
+	divide = &function{arity: 2, value: func(a, b float64) float64 { return a / b },
+		slopes: func(_, b, v float64) partials {
+			return partials{a: 1 / b, b: -v / b, ab: -1 / b / b, bb: 2 * v / b / b}
+		}}
+	negate = unary(func(a float64) float64 { return -a }, func(_, _ float64) (float64, float64) { return -1, 0 })
+	square = unary(func(a float64) float64 { return a * a },
+		func(a, _ float64) (float64, float64) { return 2 * a, 2 })
 	exp      = unary(math.Exp, func(_, v float64) (float64, float64) { return v, v })
 	raise    = &function{arity: 2, value: pow, slopes: powerSlopes}
 	raiseTo  = &function{arity: 2, value: pow, slopes: fixedPowerSlopes} // the exponent does not depend on x
-	absolute = &function{1, func(a, _ float64) float64 { return math.Abs(a) }, func(a, _, _ float64) partials { return partials{a: sign(a, 0)} }, sign}
-	minimum  = choice(func(a, b float64) float64 { return min(a, b) })
-	maximum  = choice(func(a, b float64) float64 { return max(a, b) })
+	absolute = &function{1, func(a, _ float64) float64 { return math.Abs(a) }, func(a, _, _ float64) partials {
+		return partials{a: sign(a, 0)}
+	}, sign}
+	minimum = choice(func(a, b float64) float64 { return min(a, b) })
+	maximum = choice(func(a, b float64) float64 { return max(a, b) })
 )
 
 var operators = map[string]*function{
@@ -121,7 +135,9 @@ var functions = map[string]*function{
 		first, second := arcsineSlopes(a, v)
 		return -first, -second
 	}),
-	"atan": unary(math.Atan, func(a, _ float64) (float64, float64) { return 1 / (1 + a*a), -2 * a / (1 + a*a) / (1 + a*a) }),
+	"atan": unary(math.Atan, func(a, _ float64) (float64, float64) {
+		return 1 / (1 + a*a), -2 * a / (1 + a*a) / (1 + a*a)
+	}),
 	"atan2": {arity: 2, value: math.Atan2, slopes: func(y, x, _ float64) partials {
 		r := math.Hypot(x, y)
 		c, s := x/r/r, y/r/r
@@ -151,8 +167,10 @@ var functions = map[string]*function{
 }
 
 var aliases = map[string]string{
-	"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2", "fabs": "abs", "absolute": "abs",
-	"power": "pow", "minimum": "min", "maximum": "max", "gammaln": "lgamma", "where": "if", "ifelse": "if", "sgn": "sign",
+	"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan",
+	"arctan2": "atan2", "fabs": "abs", "absolute": "abs",
+	"power": "pow", "minimum": "min", "maximum": "max",
+	"gammaln": "lgamma", "where": "if", "ifelse": "if", "sgn": "sign",
 }
 
 // functionNamed returns the plain name of a function, however it is spelled.
@@ -175,7 +193,8 @@ func checkCall(call *syntax) {
 	fn := functions[name]
 	if fn == nil {
 		if len([]rune(call.name)) <= 2 && len(call.args) == 1 {
-			call.fail("%s is not a function: to multiply write %s*(…), and to index write %s[…]", call.name, call.name, call.name)
+			call.fail("%s is not a function: to multiply write %s*(…), and to index write %s[…]",
+				call.name, call.name, call.name)
 		}
 		known := append(slices.Sorted(maps.Keys(functions)), "sum", "prod")
 		call.fail("%v", &engine.NameError{Kind: "function", Name: call.name, Known: known})
@@ -186,6 +205,7 @@ func checkCall(call *syntax) {
 		call.args = append(call.args, call.within(numberSyntax, ""))
 	case (name == "min" || name == "max") && count > 2:
 	case count != fn.arity:
-		call.fail("%s takes %s, but has %d", name, [...]string{1: "one argument", "two arguments", "three arguments"}[fn.arity], count)
+		call.fail("%s takes %s, but has %d",
+			name, [...]string{1: "one argument", "two arguments", "three arguments"}[fn.arity], count)
 	}
 }

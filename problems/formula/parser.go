@@ -20,7 +20,8 @@ const (
 
 var precedence = map[string]int{
 	"or": disjunction, "and": conjunction,
-	"<": comparison, "<=": comparison, ">": comparison, ">=": comparison, "=": comparison, "==": comparison, "!=": comparison,
+	"<": comparison, "<=": comparison, ">": comparison, ">=": comparison,
+	"=": comparison, "==": comparison, "!=": comparison,
 	"+": additive, "-": additive, "*": multiplicative, "/": multiplicative, "^": power,
 }
 
@@ -35,7 +36,8 @@ type parser struct {
 func Parse(text string) (expr *Expr, err error) {
 	defer caught(&err)
 	if len(text) > maxLength {
-		failAt(text, 0, "the formula has %d bytes, past the limit of %d; write repeated terms as sum(…, i = 1..n)", len(text), maxLength)
+		failAt(text, 0, "the formula has %d bytes, past the limit of %d; write repeated terms as sum(…, i = 1..n)",
+			len(text), maxLength)
 	}
 	p := &parser{text: text, tokens: lex(text)}
 	p.skipHeading()

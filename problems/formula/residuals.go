@@ -72,7 +72,9 @@ func usesRow(s *syntax, scope Scope) bool {
 	if s.kind == nameSyntax {
 		return scope.Columns[s.name] != nil
 	}
-	return (s.kind != loopSyntax || s.counter != "") && slices.ContainsFunc(s.args, func(arg *syntax) bool { return usesRow(arg, scope) })
+	return (s.kind != loopSyntax || s.counter != "") && slices.ContainsFunc(s.args, func(arg *syntax) bool {
+		return usesRow(arg, scope)
+	})
 }
 
 func squaresOf(family *syntax) *syntax {
@@ -123,7 +125,9 @@ func (r *Residuals) Jacobian(jac *mat.Dense, x []float64) {
 			continue
 		}
 		var redo []int
-		if body := p.loop.tape; slices.ContainsFunc(body.nodes, func(n node) bool { return n.active && (n.op == opSum || n.op == opProduct) }) {
+		if body := p.loop.tape; slices.ContainsFunc(body.nodes, func(n node) bool {
+			return n.active && (n.op == opSum || n.op == opProduct)
+		}) {
 			for i := range p.count {
 				redo = append(redo, i)
 			}

@@ -100,7 +100,8 @@ func readLines(ctx context.Context, input io.Reader) <-chan inputLine {
 	return lines
 }
 
-// decodeWide reads a script in UTF-16 or UTF-32 whole. Any other is left to be read a line at a time, as a person or a program sends it.
+// decodeWide reads a script in UTF-16 or UTF-32 whole.
+// Any other is left to be read a line at a time, as a person or a program sends it.
 func decodeWide(input io.Reader) (io.Reader, error) {
 	const longest = 64 << 20
 	buffered := bufio.NewReader(input)
@@ -146,7 +147,8 @@ func (c *console) obey(ctx context.Context, session *debugger.Session, line stri
 	if c.sayAll(said); err != nil || !command.Moves {
 		return false, err
 	}
-	if note, _ := session.Branch().Disagreement(ctx); note != "" && (command.Name == "open" || command.Name == "switch") {
+	if note, _ := session.Branch().Disagreement(ctx); note != "" &&
+		(command.Name == "open" || command.Name == "switch") {
 		c.say(note)
 	}
 	return false, c.describe(ctx, session)

@@ -73,10 +73,12 @@ func TestAnAnswerSurvivesAKilledServer(t *testing.T) {
 	}
 	term, _ = termtest.Remote(t, second.dial(t, "=ada"), 100, 30, "")
 	term.Shows("Conjugate gradients", "Task 2 of")
-	if grades, err := exec.Command("optstep", "grades", "--dir", dir).Output(); !strings.Contains(string(grades), "\n'=ada,conjugate-gradients,4,1,1,0,") {
+	if grades, err := exec.Command("optstep", "grades", "--dir", dir).
+		Output(); !strings.Contains(string(grades), "\n'=ada,conjugate-gradients,4,1,1,0,") {
 		t.Errorf("%v:\n%s", err, grades)
 	}
-	if grades, err := exec.Command("optstep", "grades", "--dir", dir, "--by", "task").Output(); !strings.Contains(string(grades), "\nbo,zigzag,1,") {
+	if grades, err := exec.Command("optstep", "grades", "--dir", dir, "--by", "task").
+		Output(); !strings.Contains(string(grades), "\nbo,zigzag,1,") {
 		t.Errorf("%v:\n%s", err, grades)
 	}
 	homework, _ = termtest.Remote(t, second.dial(t, "bo"), 100, 30, "")

@@ -78,7 +78,8 @@ func execute(ctx context.Context, c *console) (err error) {
 const release = "0.1.0"
 
 func version() string {
-	if info, ok := buildinfo.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") && !strings.HasPrefix(info.Main.Version, "v0.0.0") {
+	if info, ok := buildinfo.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") &&
+		!strings.HasPrefix(info.Main.Version, "v0.0.0") {
 		return info.Main.Version[1:]
 	}
 	return release

@@ -27,7 +27,8 @@ func newCompare(c *console) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "compare PROBLEM --with CONFIGURATION --with CONFIGURATION …",
 		Short: "Run several configurations side by side",
-		Long:  "Run several configurations side by side: on the dashboard in a terminal, else as a table.\nOther settings apply to every configuration that can use them.",
+		Long: "Run several configurations side by side: on the dashboard in a terminal, " +
+			"else as a table.\nOther settings apply to every configuration that can use them.",
 		Example: `  optstep compare rosenbrock --with bfgs --with 'gd line-search=armijo'
   optstep compare poisson-2d --with precond=none --with precond=ic0 --plot cg.svg`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -37,7 +38,9 @@ func newCompare(c *console) *cobra.Command {
 			if app.HasTerminal() && !asJSON && files == (outputs{}) {
 				options := c.screenOptions(&flags)
 				options.First = "finish"
-				return openScreen(cmd.Context(), options, func(ctx context.Context) (*debugger.Session, error) { return flags.open(ctx, cmd, args, with) })
+				return openScreen(cmd.Context(), options, func(ctx context.Context) (*debugger.Session, error) {
+					return flags.open(ctx, cmd, args, with)
+				})
 			}
 			if err := files.check(); err != nil {
 				return err
@@ -56,7 +59,8 @@ func newCompare(c *console) *cobra.Command {
 			return files.write(cmd.Context(), c, session)
 		},
 	}
-	cmd.Flags().StringArrayVar(&with, "with", nil, "a `CONFIGURATION`: a method, then any KEY=VALUE as for fork; may be repeated")
+	cmd.Flags().StringArrayVar(&with, "with",
+		nil, "a `CONFIGURATION`: a method, then any KEY=VALUE as for fork; may be repeated")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print an array of the objects that run prints")
 	files.register(cmd, false)
 	flags.register(cmd)
@@ -73,8 +77,10 @@ func (c *console) compare(ctx context.Context, session *debugger.Session, asJSON
 			return err
 		}
 		results = append(results, compared{b.Label, r})
-		rows = append(rows, []string{text.Line(b.Name()), string(r.Status), r.Point, strconv.Itoa(r.Iterations), strconv.Itoa(r.Evaluations.F),
-			strconv.Itoa(r.Evaluations.Gradient), strconv.Itoa(r.Evaluations.Hessian), text.Digits(float64(r.F), 10), text.Short(float64(r.GradNorm))})
+		rows = append(rows, []string{text.Line(b.Name()), string(r.Status),
+			r.Point, strconv.Itoa(r.Iterations), strconv.Itoa(r.Evaluations.F),
+			strconv.Itoa(r.Evaluations.Gradient), strconv.Itoa(r.Evaluations.Hessian),
+			text.Digits(float64(r.F), 10), text.Short(float64(r.GradNorm))})
 	}
 	if session.Current = 0; asJSON {
 		return report.WriteJSON(c.out, results)

@@ -14,7 +14,10 @@ import (
 )
 
 func (c *console) screenOptions(flags *problemFlags) app.Options {
-	return app.Options{OpenCourse: ownCourse, Settings: flags.settings(), ASCII: c.ascii, Load: problems.LoadBuiltin, Abilities: fullAbilities(nil)}
+	return app.Options{
+		OpenCourse: ownCourse, Settings: flags.settings(), ASCII: c.ascii,
+		Load: problems.LoadBuiltin, Abilities: fullAbilities(nil),
+	}
 }
 
 // debug opens the dashboard, or the picker if no problem is named.
@@ -29,7 +32,8 @@ func debug(c *console, flags *problemFlags, cmd *cobra.Command, args []string) e
 
 // openScreen shows the session that open makes. A quick mistake is reported
 // without touching the screen, and a slow load happens behind one that can be quit.
-func openScreen(parent context.Context, options app.Options, open func(context.Context) (*debugger.Session, error)) error {
+func openScreen(parent context.Context, options app.Options,
+	open func(context.Context) (*debugger.Session, error)) error {
 	ctx, cancel := context.WithCancel(parent)
 	var session *debugger.Session
 	var err error

@@ -42,7 +42,8 @@ func TestTheReferenceFiles(t *testing.T) {
 		}
 		_ = json.Unmarshal(output, &got) // what cannot be read is then missed
 		right := (cmd.ProcessState.ExitCode() == 2) == want.Refused && regexp.MustCompile("(?is)"+want.Says).MatchString(errs.String())
-		if !right || want.X != nil && !floats.EqualApprox(got.X, want.X, 1e-6) || want.Iterations != nil && got.Iterations != *want.Iterations {
+		if !right || want.X != nil && !floats.EqualApprox(got.X, want.X, 1e-6) ||
+			want.Iterations != nil && got.Iterations != *want.Iterations {
 			t.Errorf("%s: got %+v and %q, want %+v", name, got, errs.String(), want)
 		}
 	}

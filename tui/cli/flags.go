@@ -29,28 +29,41 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	flags.SortFlags = false
 	flags.StringVarP(&f.source.Formula, "formula", "f", "", "minimize this `FORMULA`")
 	flags.StringVar(&f.source.Fit, "fit", "", "fit a `MODEL` such as 'y ~ a*exp(-b*t)' to the data, by least squares")
-	flags.StringVar(&f.source.Data, "data", "", "the `FILE` of data for --fit, or for sum(…) in a formula; - is standard input")
-	flags.StringVar(&f.source.Sheet, "sheet", "", "the `NAME` of a workbook's sheet; by default the first that has the columns")
+	flags.StringVar(&f.source.Data, "data", "",
+		"the `FILE` of data for --fit, or for sum(…) in a formula; - is standard input")
+	flags.StringVar(&f.source.Sheet, "sheet", "",
+		"the `NAME` of a workbook's sheet; by default the first that has the columns")
 	flags.StringVar(&f.source.RHS, "rhs", "", "the `FILE` of b for a Matrix Market file; by default b = A·1")
 	flags.StringVar(&f.source.Python, "python", "", "minimize a Python function, given as `FILE:FUNC`")
 	flags.StringVar(&f.source.PythonGradient, "python-gradient", "", "its gradient or Jacobian, as `FILE:FUNC`")
 	flags.StringVar(&f.source.Exec, "exec", "", "minimize what a shell `COMMAND` answers, one JSON line each way")
-	flags.StringVar(&f.source.Interpreter, "interpreter", "", "the `PATH` of the Python or Rscript to use; by default the active environment's")
-	flags.IntVar(&f.source.Call, "call", 0, "stop a script at its `N`th call of a solver; by default it is the first that raised, warned or failed, else the last")
-	flags.Func("timeout", "the `TIME` that a program may take over one answer, or a script over its run, such as 90s; by default a minute at first, then 20 times its slowest and at least 20s", f.setTimeout)
-	flags.StringVar(&f.source.Iterates, "iterates", "", "step through the points in this `FILE`, one a row, in place of running a method")
+	flags.StringVar(&f.source.Interpreter, "interpreter", "",
+		"the `PATH` of the Python or Rscript to use; by default the active environment's")
+	flags.IntVar(&f.source.Call, "call", 0, "stop a script at its `N`th call of a solver; "+
+		"by default it is the first that raised, warned or failed, else the last")
+	flags.Func("timeout", "the `TIME` that a program may take over one answer, or a script over its run, "+
+		"such as 90s; by default a minute at first, then 20 times its slowest and at least 20s", f.setTimeout)
+	flags.StringVar(&f.source.Iterates, "iterates", "",
+		"step through the points in this `FILE`, one a row, in place of running a method")
 	flags.StringVar(&f.source.X0, "x0", "", "the `START`: 1,2 in the order of the variables' names, or a=1,b=2")
 	flags.IntVar(&f.source.N, "n", 0, "the length `N` of vector variables such as x[i]")
 	flags.StringArrayVar(&f.source.Params, "param", nil, "set a constant, as `NAME=VALUE`; may be repeated")
-	flags.StringArrayVar(&f.source.Bounds, "bounds", nil, "limit variables, as `NAME=LOW..HIGH`, such as x=0..1,y=0..inf; with no name, all of them; may be repeated")
+	flags.StringArrayVar(&f.source.Bounds, "bounds", nil,
+		"limit variables, as `NAME=LOW..HIGH`, such as x=0..1,y=0..inf; with no name, all of them; may be repeated")
 	flags.StringVar(&f.source.L1, "l1", "", "add `WEIGHT`·‖x‖₁ to f")
 	flags.StringVar(&f.source.Ball, "ball", "", "keep ‖x‖₂ within this `RADIUS`")
-	flags.StringArrayVar(&f.source.SubjectTo, "subject-to", nil, "a `CONSTRAINT` such as 'x + 2*y = 1', '0 <= x*y <= 1' or 'x[i] <= x[i+1], i = 1..n-1'; may be repeated")
-	flags.StringArrayVar(&f.source.Fix, "fix", nil, "hold a variable at its start, or at a value, as `NAME[=VALUE]`; may be repeated")
-	flags.StringVar(&f.source.Sigma, "sigma", "", "divide each row's residual by this `FORMULA`, such as a column of errors")
-	flags.BoolVar(&f.source.AbsoluteSigma, "absolute-sigma", false, "sigma is the true error, so standard errors are not scaled by the fit")
-	flags.BoolVar(&f.source.Likelihood, "likelihood", false, "f is a negative log-likelihood, so its inverse Hessian gives standard errors")
-	flags.BoolVar(&f.source.Intervals, "intervals", false, "add 95% profile intervals to the result of a fit or a likelihood")
+	flags.StringArrayVar(&f.source.SubjectTo, "subject-to",
+		nil, "a `CONSTRAINT` such as 'x + 2*y = 1', '0 <= x*y <= 1' or 'x[i] <= x[i+1], i = 1..n-1'; may be repeated")
+	flags.StringArrayVar(&f.source.Fix, "fix",
+		nil, "hold a variable at its start, or at a value, as `NAME[=VALUE]`; may be repeated")
+	flags.StringVar(&f.source.Sigma, "sigma", "",
+		"divide each row's residual by this `FORMULA`, such as a column of errors")
+	flags.BoolVar(&f.source.AbsoluteSigma, "absolute-sigma",
+		false, "sigma is the true error, so standard errors are not scaled by the fit")
+	flags.BoolVar(&f.source.Likelihood, "likelihood",
+		false, "f is a negative log-likelihood, so its inverse Hessian gives standard errors")
+	flags.BoolVar(&f.source.Intervals, "intervals",
+		false, "add 95% profile intervals to the result of a fit or a likelihood")
 	flags.BoolVar(&f.allowExec, "allow-exec", false, "let a recording start the program that it names")
 	flags.VisitAll(func(flag *pflag.Flag) { flag.Annotations = map[string][]string{groupKey: {problemGroup}} })
 	cmd.Flags().SortFlags = false
@@ -81,12 +94,14 @@ func (f *problemFlags) registerSetting(cmd *cobra.Command, term engine.Term) {
 		flag.NoOptDefVal = "true"
 	}
 	// The only error is for a flag that does not exist.
-	_ = cmd.RegisterFlagCompletionFunc(term.Name, cobra.FixedCompletions(term.Choices, cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc(term.Name,
+		cobra.FixedCompletions(term.Choices, cobra.ShellCompDirectiveNoFileComp))
 }
 
 func isSwitch(term engine.Term) bool { return slices.Equal(term.Choices, []string{"true", "false"}) }
 
-// joinSwitches turns "--textbook false" into "--textbook=false". A flag that needs no value would not take the next word.
+// joinSwitches turns "--textbook false" into "--textbook=false".
+// A flag that needs no value would not take the next word.
 func joinSwitches(args []string) (joined []string) {
 	terms := engine.SettingTerms()
 	for i, arg := range args {
@@ -94,7 +109,9 @@ func joinSwitches(args []string) (joined []string) {
 			return append(joined, args[i:]...)
 		}
 		if i > 0 && (arg == "true" || arg == "false") &&
-			slices.ContainsFunc(terms, func(term engine.Term) bool { return isSwitch(term) && args[i-1] == "--"+term.Name }) {
+			slices.ContainsFunc(terms, func(term engine.Term) bool {
+				return isSwitch(term) && args[i-1] == "--"+term.Name
+			}) {
 			joined[len(joined)-1] += "=" + arg
 		} else {
 			joined = append(joined, arg)
@@ -168,7 +185,8 @@ func asFlagError(err error) error {
 	return err
 }
 
-func completeProblem(_ *cobra.Command, args []string, typed string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
+func completeProblem(_ *cobra.Command, args []string,
+	typed string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
 	for _, entry := range problems.Catalog() {
 		if len(args) == 0 && strings.HasPrefix(entry.Name, typed) {
 			names = append(names, cobra.CompletionWithDesc(entry.Name, entry.Summary))

@@ -14,7 +14,8 @@ func FuzzCommandLine(f *testing.F) {
 	classroom.Restrict()
 	for _, seed := range []string{
 		"rosenbrock -m newton --modify=flip --x0=-1.2,1", "-f 'sum(x[i]^2, i = 1..n)' --n 3 --x0 1,... --bounds x=0..1 --l1 2",
-		"quadratic --param lambda1=5 --subject-to 'x + y = 1' --scale auto", "-f x*y --x0 x=1,y=2 --ball 1", "poisson-2d --n 9 --precond ic0",
+		"quadratic --param lambda1=5 --subject-to 'x + y = 1' --scale auto",
+		"-f x*y --x0 x=1,y=2 --ball 1", "poisson-2d --n 9 --precond ic0",
 	} {
 		f.Add(seed)
 	}

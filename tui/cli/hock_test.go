@@ -23,7 +23,8 @@ func TestHockSchittkowskiTable(t *testing.T) {
 	}{{[]string{"sqp"}, 87}, {[]string{"sqp", "--model", "bfgs"}, 81}, {[]string{"augmented-lagrangian"}, 81}} {
 		var solved, local, stationary, failed, evaluations int
 		for name, want := range cases {
-			output, _ := exec.Command("optstep", append([]string{"run", "--json", filepath.Join(folder, name+".toml"), "-m"}, row.flags...)...).Output()
+			output, _ := exec.Command("optstep",
+				append([]string{"run", "--json", filepath.Join(folder, name+".toml"), "-m"}, row.flags...)...).Output()
 			var got struct {
 				Status, Point string
 				F, Violation  float64

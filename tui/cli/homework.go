@@ -74,13 +74,16 @@ func newAssign(c *console) *cobra.Command {
 			if err := progress.Assign(dir, a); err != nil {
 				return fmt.Errorf("--dir: %w", err)
 			}
-			c.say(fmt.Sprintf("%s is homework for the class in %s, due %s.", l.Name, dir, a.Due.Format("Mon 2 Jan 2006 15:04 MST")))
+			c.say(fmt.Sprintf("%s is homework for the class in %s, due %s.",
+				l.Name, dir, a.Due.Format("Mon 2 Jan 2006 15:04 MST")))
 			return nil
 		},
 	}
 	cmd.Flags().StringVar(&dir, "dir", defaultClassDir, "the class's folder")
-	cmd.Flags().StringVar(&due, "due", "", "the `TIME`, as 2027-01-15T17:00, in this machine's zone unless one follows; a date alone means its end")
-	cmd.Flags().IntVar(&a.Attempts, "attempts", 0, "how many answers each task takes; by default any number. The last counts")
+	cmd.Flags().StringVar(&due, "due", "",
+		"the `TIME`, as 2027-01-15T17:00, in this machine's zone unless one follows; a date alone means its end")
+	cmd.Flags().IntVar(&a.Attempts, "attempts",
+		0, "how many answers each task takes; by default any number. The last counts")
 	cmd.Flags().StringVar(&folder, "lessons", "", lessonsUsage)
 	return cmd
 }

@@ -67,18 +67,23 @@ func newLesson(c *console) *cobra.Command {
 				return err
 			}
 			if check {
-				return checkLessons(cmd.Context(), c, slices.DeleteFunc(course.Lessons, func(l *lesson.Lesson) bool { return cmp.Or(course.Begin, l) != l }))
+				return checkLessons(cmd.Context(), c, slices.DeleteFunc(course.Lessons, func(l *lesson.Lesson) bool {
+					return cmp.Or(course.Begin, l) != l
+				}))
 			}
 			if err := enrol(course, dir); err != nil {
 				return err
 			}
 			defer func() { _ = course.Journal.Close() }() // each answer is on disk already
-			return runScreen(cmd.Context(), app.Options{Course: course, ASCII: c.ascii, Load: problems.LoadBuiltin, Abilities: fullAbilities(nil)})
+			return runScreen(cmd.Context(),
+				app.Options{Course: course, ASCII: c.ascii, Load: problems.LoadBuiltin, Abilities: fullAbilities(nil)})
 		},
 	}
 	cmd.Flags().StringVar(&folder, "lessons", "", lessonsUsage)
-	cmd.Flags().StringVar(&dir, "dir", "", "the folder for your progress; by default optstep in your configuration folder")
-	cmd.Flags().BoolVar(&check, "check", false, "solve the lessons as 20 students would get them, and report any that is broken")
+	cmd.Flags().StringVar(&dir, "dir", "",
+		"the folder for your progress; by default optstep in your configuration folder")
+	cmd.Flags().BoolVar(&check, "check",
+		false, "solve the lessons as 20 students would get them, and report any that is broken")
 	return cmd
 }
 

@@ -57,7 +57,8 @@ func newList(c *console) *cobra.Command {
 			var entries []listEntry
 			var rows [][]string
 			for _, term := range terms {
-				entries, rows = append(entries, listEntry{term.Name, term.Summary, term.Group}), append(rows, []string{term.Name, term.Summary})
+				entries = append(entries, listEntry{term.Name, term.Summary, term.Group})
+				rows = append(rows, []string{term.Name, term.Summary})
 			}
 			if asJSON {
 				return report.WriteJSON(c.out, entries)

@@ -100,9 +100,12 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
 	}
 	if short := unknown.GetSpecifiedShortnames(); short != "" {
-		return fmt.Errorf("unknown flag -%s: long flags take two dashes, and a list of numbers has no spaces, as in --x0=-1.2,-1", short)
+		return fmt.Errorf(
+			"unknown flag -%s: long flags take two dashes, and a list of numbers has no spaces, as in --x0=-1.2,-1",
+			short)
 	}
 	var known []string
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) { known = append(known, "--"+flag.Name) })
-	return fmt.Errorf("%w (see '%s --help')", &engine.NameError{Kind: "flag", Name: "--" + unknown.GetSpecifiedName(), Known: known}, cmd.CommandPath())
+	return fmt.Errorf("%w (see '%s --help')",
+		&engine.NameError{Kind: "flag", Name: "--" + unknown.GetSpecifiedName(), Known: known}, cmd.CommandPath())
 }

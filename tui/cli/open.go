@@ -16,7 +16,8 @@ import (
 )
 
 // open makes the session that the command line names. With configurations it has a branch for each.
-func (f *problemFlags) open(ctx context.Context, cmd *cobra.Command, args, configurations []string) (*debugger.Session, error) {
+func (f *problemFlags) open(ctx context.Context, cmd *cobra.Command,
+	args, configurations []string) (*debugger.Session, error) {
 	source, err := f.sourceOf(cmd, args)
 	if err != nil {
 		return nil, err
@@ -41,7 +42,8 @@ func (f *problemFlags) open(ctx context.Context, cmd *cobra.Command, args, confi
 		session, err = debugger.NewBeside(ctx, loaded, f.settings())
 		err = asFlagError(err)
 	} else if loaded.Problem.Solver != nil && source.X0 != "" {
-		err = errors.New("--x0: the script's own solver has its own start; add -m METHOD to run one of optstep's from there")
+		err = errors.New(
+			"--x0: the script's own solver has its own start; add -m METHOD to run one of optstep's from there")
 	} else {
 		session, err = debugger.New(loaded, f.settings())
 		err = asFlagError(err)
@@ -54,7 +56,8 @@ func (f *problemFlags) open(ctx context.Context, cmd *cobra.Command, args, confi
 
 func (f *problemFlags) openRecording(cmd *cobra.Command, source problems.Source) (_ *debugger.Session, err error) {
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
-		if append(flag.Annotations[groupKey], "")[0] == problemGroup && flag.Name != "allow-exec" && flag.Name != "intervals" {
+		if append(flag.Annotations[groupKey], "")[0] == problemGroup &&
+			flag.Name != "allow-exec" && flag.Name != "intervals" {
 			err = fmt.Errorf("--%s: a recording holds its own problem; open it, and change it with fork", flag.Name)
 		}
 	})
@@ -73,7 +76,8 @@ func (f *problemFlags) openRecording(cmd *cobra.Command, source problems.Source)
 
 // openLoudly is open for a command with no screen. Notes on the problem, and
 // its program's output, go to standard error.
-func (f *problemFlags) openLoudly(c *console, cmd *cobra.Command, args, configurations []string) (*debugger.Session, error) {
+func (f *problemFlags) openLoudly(c *console, cmd *cobra.Command,
+	args, configurations []string) (*debugger.Session, error) {
 	f.source.OnLog = c.programLog
 	defer c.startMeter(func() string { return "reading the problem and evaluating its start" }).stop()
 	session, err := f.open(cmd.Context(), cmd, args, configurations)
@@ -104,12 +108,13 @@ func parseWords(words []string) (flags *problemFlags, cmd *cobra.Command, args [
 
 // fullAbilities are those of a debugger on the user's own machine.
 func fullAbilities(onLog func(string)) debugger.Abilities {
-	return debugger.Abilities{Save: files.Save, Export: files.Export, Open: func(ctx context.Context, words []string) (*debugger.Session, error) {
-		flags, cmd, args, err := parseWords(words)
-		if err != nil {
-			return nil, err
-		}
-		flags.source.OnLog = onLog
-		return flags.open(ctx, cmd, args, nil)
-	}}
+	return debugger.Abilities{Save: files.Save, Export: files.Export,
+		Open: func(ctx context.Context, words []string) (*debugger.Session, error) {
+			flags, cmd, args, err := parseWords(words)
+			if err != nil {
+				return nil, err
+			}
+			flags.source.OnLog = onLog
+			return flags.open(ctx, cmd, args, nil)
+		}}
 }

@@ -29,7 +29,9 @@ func (o *outputs) register(cmd *cobra.Command, withTrace bool) {
 	cmd.Flags().BoolVar(&o.force, "force", false, "let --save replace a file")
 	cmd.Flags().StringVar(&o.plot, "plot", "", "draw figures to `FILE` (.svg, .png or .pdf)")
 	cmd.Flags().StringVar(&o.figure, "figure", "", "draw just one `KIND`: convergence, step-size, spectrum or contour")
-	_ = cmd.RegisterFlagCompletionFunc("figure", cobra.FixedCompletions(figure.Kinds, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
+	// the flag exists
+	_ = cmd.RegisterFlagCompletionFunc("figure",
+		cobra.FixedCompletions(figure.Kinds, cobra.ShellCompDirectiveNoFileComp))
 }
 
 // check finds a bad name before the run rather than after it.
@@ -38,7 +40,8 @@ func (o *outputs) check() error {
 		flag, path string
 		formats    []string
 		replace    bool
-	}{{"--trace", o.trace, files.Traces, true}, {"--save", o.save, files.Recordings, o.force}, {"--plot", o.plot, files.Figures, true}} {
+	}{{"--trace", o.trace, files.Traces, true}, {"--save", o.save, files.Recordings, o.force},
+		{"--plot", o.plot, files.Figures, true}} {
 		if output.path == "" {
 			continue
 		}
@@ -83,7 +86,8 @@ func (o *outputs) keepSoFar(ctx context.Context, c *console, session *debugger.S
 	if len(paths) == 0 || slices.ContainsFunc(session.Branches, func(b *debugger.Branch) bool { return b.Last() < 0 }) {
 		return
 	}
-	c.warn(fmt.Sprintf("interrupted after iteration %d; writing the run so far (Ctrl-C again gives that up)", session.Branch().Last()))
+	c.warn(fmt.Sprintf("interrupted after iteration %d; writing the run so far (Ctrl-C again gives that up)",
+		session.Branch().Last()))
 	if err := o.write(context.WithoutCancel(ctx), c, session); err != nil {
 		c.warn(err.Error())
 		return

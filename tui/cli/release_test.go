@@ -29,7 +29,8 @@ func TestTheFirstReleasesRecordingsOpen(t *testing.T) {
 			if err := json.Unmarshal(printed, &want); err != nil {
 				t.Fatal(err)
 			}
-			if got := ask(t, "run", path); got.Status != want.Status || !reflect.DeepEqual(got.X, want.X) || string(got.F) != string(want.F) {
+			if got := ask(t, "run", path); got.Status != want.Status ||
+				!reflect.DeepEqual(got.X, want.X) || string(got.F) != string(want.F) {
 				t.Errorf("got %+v, want %+v", got, want)
 			}
 			session, err := files.Open(path, nil)

@@ -39,7 +39,8 @@ func (f *problemFlags) repeats() (notes []string) {
 	for _, name := range slices.Sorted(maps.Keys(f.values)) {
 		values := *f.values[name]
 		if len(slices.Compact(slices.Clone(values))) > 1 && (name != "x0" || f.start() == values[len(values)-1]) {
-			notes = append(notes, fmt.Sprintf("--%s is given more than once; the last, %.60s, is used", name, values[len(values)-1]))
+			notes = append(notes,
+				fmt.Sprintf("--%s is given more than once; the last, %.60s, is used", name, values[len(values)-1]))
 		}
 	}
 	return notes

@@ -39,7 +39,8 @@ func newRoot(c *console) *cobra.Command {
 	root.PersistentFlags().BoolVar(&c.ascii, "ascii", false, "print nothing past ASCII")
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetUsageFunc(func(cmd *cobra.Command) error { return usage(c, cmd) })
-	root.AddCommand(newRun(c), newWhy(c), newCompare(c), newShow(c), newList(c), newLesson(c), newServe(c), newAssign(c), newGrades(c))
+	root.AddCommand(newRun(c), newWhy(c), newCompare(c), newShow(c),
+		newList(c), newLesson(c), newServe(c), newAssign(c), newGrades(c))
 	addHelpTopics(c, root)
 	return root
 }

@@ -21,7 +21,8 @@ func newRun(c *console) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run PROBLEM",
 		Short: "Run to the end, and print the iterations and a verdict",
-		Long:  "Run to the end, and print the iterations and a verdict.\nThe exit status is 0 if the run converged, 1 if not, and 2 for bad input.",
+		Long: "Run to the end, and print the iterations and a verdict.\nThe exit status is 0 if the run converged, " +
+			"1 if not, and 2 for bad input.",
 		Example: `  optstep run rosenbrock -m newton
   optstep run -f 'sum((x[i] - i)^4, i = 1..n)' --n 5 --x0 0 --json
   optstep run --fit 'y ~ a*exp(-b*t)' --data decay.csv --x0 a=1,b=0.1
@@ -119,5 +120,6 @@ func progressOf(run *engine.Run) string {
 	if k < 0 {
 		return "evaluating the start"
 	}
-	return fmt.Sprintf("iter %d  f %s  grad_norm %s", k, text.Digits(t.Value("f", k), 8), text.Short(t.Value("grad_norm", k)))
+	return fmt.Sprintf("iter %d  f %s  grad_norm %s",
+		k, text.Digits(t.Value("f", k), 8), text.Short(t.Value("grad_norm", k)))
 }

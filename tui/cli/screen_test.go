@@ -176,7 +176,8 @@ func TestTheCommandLine(t *testing.T) {
 	p := launch(t, 120, 40, "rosenbrock", "-m", "newton")
 	p.Shows("iter 0").Type("bgrad\t< 1\r").Shows("breakpoint 1 set: grad_norm < 1").Type("c").Shows("breakpoint 1 (grad_norm < 1) hit")
 	p.Type(":disp\tx + y\r").Shows("Display", "x + y = ").Type(":prnt\r").Shows(`did you mean "print"`)
-	p.Type(":\x1b[A\x1b[A").Shows(":display x + y").Type("\x15print k +\r").Shows("Error", "ends too soon").Type("g").Shows("iter 0 ").Hides("Error")
+	p.Type(":\x1b[A\x1b[A").Shows(":display x + y").Type("\x15print k +\r").
+		Shows("Error", "ends too soon").Type("g").Shows("iter 0 ").Hides("Error")
 	p.Type("o\r").Shows("Choose a problem").Type("/himm\r\r").Shows("himmelblau", "f = 170")
 	p.Type("obeale -m gd\r").Shows("beale  gd")
 	p.quit()
@@ -185,7 +186,8 @@ func TestTheCommandLine(t *testing.T) {
 func TestForkingByFormAndByClick(t *testing.T) {
 	p := launch(t, 120, 40, "rosenbrock")
 	p.Shows("iter 0").Type("nnn").Shows("iter 3").Type("f").Shows("Fork at iter 3").Type("newton\r")
-	p.Shows("Branches", "branch 2: newton").Type("c").Shows("CONVERGED").Type("e").Shows("evals 0").Type("[").Shows("branch 1: bfgs", "iter 3 ")
+	p.Shows("Branches", "branch 2: newton").Type("c").Shows("CONVERGED").
+		Type("e").Shows("evals 0").Type("[").Shows("branch 1: bfgs", "iter 3 ")
 	p.Type(click(20, 6)).Shows("Fork at iter 3", ":fork x0=").Type("\r").Shows("branch 3: bfgs")
 	p.quit()
 }
@@ -205,7 +207,8 @@ func TestWhyOnTheScreen(t *testing.T) {
 
 func TestQuitAsksAboutUnsavedForks(t *testing.T) {
 	p := launch(t, 100, 30, "rosenbrock")
-	p.Shows("iter 0").Type(":fork gd\r").Shows("branch 2").Type("q").Shows("1 fork not saved").Type("n").Shows("iter 1").Type("q").Shows("q again")
+	p.Shows("iter 0").Type(":fork gd\r").Shows("branch 2").Type("q").
+		Shows("1 fork not saved").Type("n").Shows("iter 1").Type("q").Shows("q again")
 	p.Type(":save " + filepath.Join(t.TempDir(), "kept") + "\r").Shows("saved ").Hides("not saved").Type("q").Ends()
 }
 
@@ -239,7 +242,9 @@ for i, line in enumerate(sys.stdin):
     x = json.loads(line)['x'][0]
     if i == 30: print('far enough', file=sys.stderr); time.sleep(0.5)
     print(json.dumps({'f': x * x, 'gradient': [2 * x], 'hessian': [[2]]}))"`
-	cmd := exec.CommandContext(t.Context(), "sh", "-c", `umask 027; exec optstep run --exec "$0" --x0 1 -m gd --line-search fixed --step 1e-6 --json --save run.optstep --trace run.csv`, slow)
+	cmd := exec.CommandContext(t.Context(), "sh", "-c",
+		`umask 027; exec optstep run --exec "$0" --x0 1 -m gd --line-search fixed --step 1e-6 --json --save run.optstep --trace run.csv`,
+		slow)
 	cmd.Dir = folder
 	errs, _ := cmd.StderrPipe()
 	if err := cmd.Start(); err != nil {
@@ -255,7 +260,8 @@ for i, line in enumerate(sys.stdin):
 		t.Fatalf("%v: %s", cmd.ProcessState, said)
 	}
 	trace, _ := os.ReadFile(filepath.Join(folder, "run.csv"))
-	if info, err := os.Stat(filepath.Join(folder, "run.optstep")); err != nil || info.Mode().Perm() != 0o640 || strings.Count(string(trace), "\n") < 30 {
+	if info, err := os.Stat(filepath.Join(folder, "run.optstep")); err != nil || info.Mode().
+		Perm() != 0o640 || strings.Count(string(trace), "\n") < 30 {
 		t.Errorf("got %v, %v and the trace\n%s", info, err, trace)
 	}
 }

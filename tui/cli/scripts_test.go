@@ -68,7 +68,8 @@ var entryPoints = map[string][]string{
 		"least_squares trf", "least_squares dogbox", "least_squares lm", "robust", "sparse", "leastsq", "curve_fit", "covariance",
 		"lmfit model", "lmfit leastsq", "lmfit nelder", "statsmodels newton", "statsmodels bfgs",
 	},
-	"entry_points.R": {"optim Nelder-Mead", "optim BFGS", "optim CG", "optim L-BFGS-B", "gradient", "maximize", "nlminb", "nls default", "nls port"},
+	"entry_points.R": {"optim Nelder-Mead", "optim BFGS", "optim CG",
+		"optim L-BFGS-B", "gradient", "maximize", "nlminb", "nls default", "nls port"},
 }
 
 var answerLine = regexp.MustCompile(`(?m)^answer (\S+) (\S+)`)
@@ -87,7 +88,8 @@ func TestEveryEntryPoint(t *testing.T) {
 				if err != nil || theirs == nil {
 					t.Fatalf("%v: %s", err, alone)
 				}
-				cmd := exec.Command("optstep", append([]string{"why", "--json", "--budget", "2000", script, "--interpreter", interpreter, "--"}, args...)...)
+				cmd := exec.Command("optstep",
+					append([]string{"why", "--json", "--budget", "2000", script, "--interpreter", interpreter, "--"}, args...)...)
 				var log strings.Builder
 				cmd.Stderr = &log
 				output, _ := cmd.Output()

@@ -27,7 +27,8 @@ func runGonum() {
 	p := loaded.Problem
 	method := map[string]optimize.Method{"bfgs": &optimize.BFGS{}, "lbfgs": &optimize.LBFGS{Store: 10}}[os.Args[1]]
 	settings := &optimize.Settings{MajorIterations: iterations + 1, Converger: optimize.NeverTerminate{}} // it counts the start
-	result, _ := optimize.Minimize(optimize.Problem{Func: p.Func, Grad: func(g, x []float64) { p.Exact.Evaluate(g, x) }}, p.Start, settings, method)
+	result, _ := optimize.Minimize(optimize.Problem{Func: p.Func, Grad: func(g, x []float64) { p.Exact.Evaluate(g, x) }},
+		p.Start, settings, method)
 	fmt.Printf("iter %d:\n", result.MajorIterations-1)
 }
 

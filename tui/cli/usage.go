@@ -52,7 +52,8 @@ func usage(c *console, cmd *cobra.Command) error {
 		})
 	}
 	if cmd.Flags().Lookup("method") != nil {
-		c.say("\nFor the other settings, each a flag too, see 'optstep help settings'; for a method, 'optstep help bfgs'.")
+		c.say("\nFor the other settings, each a flag too, see 'optstep help settings'; " +
+			"for a method, 'optstep help bfgs'.")
 	}
 	return nil
 }

@@ -23,7 +23,8 @@ func newWhy(c *console) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "why PROBLEM",
 		Short: "Run, then explain the outcome and try a fix",
-		Long:  "Run, then find the cause of the outcome by experiment, and try a fix.\nThe exit status is 0 if the run converged, 1 if not, and 2 for bad input.",
+		Long: "Run, then find the cause of the outcome by experiment, and try a fix.\nThe exit status is 0 if the " +
+			"run converged, 1 if not, and 2 for bad input.",
 		Example: `  optstep why fit.py
   optstep why newton-stall
   optstep why --python model.py:loss --python-gradient model.py:grad --x0 1,2
@@ -59,15 +60,18 @@ func newWhy(c *console) *cobra.Command {
 			}
 			c.sayAll(diagnosis.Lines(func(_ int, added []string) string { return runCommand(cmd, os.Args[1:], added) }))
 			c.sayAll(slices.Concat([]string{""}, result.Answer(), []string{result.Message}))
-			if diagnosis.Verdict == diagnose.Fault { // the top has scrolled away, and the solver's own last word may be success
-				c.say(fmt.Sprintf("\nDo not rely on this answer: see finding 1 (%s) above.", diagnosis.Findings[0].Code))
+			// the top has scrolled away, and the solver's own last word may be success
+			if diagnosis.Verdict == diagnose.Fault {
+				c.say(fmt.Sprintf("\nDo not rely on this answer: see finding 1 (%s) above.",
+					diagnosis.Findings[0].Code))
 			}
 			return status
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the run's object, with the findings")
 	cmd.Flags().BoolVar(&strict, "strict", false, "exit with 3 if the run converged but the verdict is not sound")
-	cmd.Flags().IntVar(&budget, "budget", 0, "spend about `N` evaluations at most; by default 200000, or fewer if they would take over 40 s")
+	cmd.Flags().IntVar(&budget, "budget",
+		0, "spend about `N` evaluations at most; by default 200000, or fewer if they would take over 40 s")
 	flags.register(cmd)
 	return cmd
 }
@@ -82,7 +86,8 @@ func runCommand(cmd *cobra.Command, args, added []string) string {
 		name, _, _ := strings.Cut(flag, "=")
 		if i := slices.IndexFunc(words, func(word string) bool { return strings.HasPrefix(word, name+"=") }); i >= 0 {
 			words = slices.Delete(words, i, i+1)
-		} else if i := slices.Index(words, name); i >= 0 && i+1 < len(words) && cmd.Flag(name[2:]).NoOptDefVal == "" { // it takes a value
+		} else if i := slices.Index(words, name); i >= 0 && i+1 < len(words) && cmd.Flag(name[2:]).NoOptDefVal == "" {
+			// it takes a value
 			words = slices.Delete(words, i, i+2)
 		}
 	}

@@ -32,7 +32,8 @@ func (r *Resolved) useless(s Setting, p *objective.Problem) string {
 	}
 	switch {
 	case r.LineSearch != "" && searches != nil && !slices.Contains(searches, r.LineSearch):
-		return fmt.Sprintf("the %s line search does not use it; it works with line-search %s", r.LineSearch, either(searches))
+		return fmt.Sprintf("the %s line search does not use it; it works with line-search %s",
+			r.LineSearch, either(searches))
 	case s.Name == "h0" && r.Model == "hessian", s.Name == "safeguard" && (r.Model == "hessian" || r.Model == "sr1"):
 		return "model=" + r.Model + " does not use it; it works with model bfgs"
 	case preconditionerOf[s.Name] != "" && preconditionerOf[s.Name] != r.Precond:
@@ -41,7 +42,8 @@ func (r *Resolved) useless(s Setting, p *objective.Problem) string {
 		return r.Method.Name + " uses no derivatives; it works with method " + defaultMethod(p)
 	case (s.Name == "scale" || s.Name == "noise") && r.Method.Is(method.Linear):
 		return r.Method.Name + " does not use it; it works with method cg, and precond jacobi rescales a matrix"
-	case p.Solver != nil && r.Method.Is(method.Follows) && !slices.Contains([]string{"method", "derivatives", "history"}, s.Name):
+	case p.Solver != nil && r.Method.Is(method.Follows) &&
+		!slices.Contains([]string{"method", "derivatives", "history"}, s.Name):
 		return "the script's own run cannot be changed; it works with one of optstep's methods, given by -m"
 	case s.Name == "scale" && p.Ball > 0:
 		return "scaling would turn the ball into an ellipsoid; rescale the variables in the formula"
@@ -51,7 +53,8 @@ func (r *Resolved) useless(s Setting, p *objective.Problem) string {
 		return "under textbook, or with damping given, lm has no radius; damping sets its first λ"
 	case s.Name == "hessian" && r.LearnsMatrix() && !r.HessianH0:
 		return "a quasi-Newton matrix needs no Hessian; it works with h0 hessian"
-	case s.Name == "difference-step" && r.HessianFrom == "" && (r.Derivatives == "exact" || r.Derivatives == "given" && p.Exact != nil):
+	case s.Name == "difference-step" && r.HessianFrom == "" &&
+		(r.Derivatives == "exact" || r.Derivatives == "given" && p.Exact != nil):
 		return r.Derivatives + " derivatives do not use it; it works with derivatives central or forward"
 	}
 	return ""
@@ -78,9 +81,13 @@ func (r *Resolved) crossCheck(p *objective.Problem) error {
 	case r.Method.Is(method.OnlyBacktracks) && r.LineSearch != "armijo" && r.LineSearch != "fixed":
 		return fail("line-search", "%v can only backtrack; use armijo or fixed", r.Method.Name)
 	case r.Model != "" && r.Model != "hessian" && n > core.MaxDense:
-		return fail("model", "%v holds n×n numbers, and n = %v is past the limit of %v; use model hessian with trust-cg", r.Model, n, core.MaxDense)
+		return fail("model",
+			"%v holds n×n numbers, and n = %v is past the limit of %v; use model hessian with trust-cg",
+			r.Model, n, core.MaxDense)
 	case r.Precond != "" && r.Precond != "none" && p.Matrix == nil && n > 4*core.MaxDense:
-		return fail("precond", "finding the entries of a formula's matrix is limited to n = %v; give it as a Matrix Market file", 4*core.MaxDense)
+		return fail("precond",
+			"finding the entries of a formula's matrix is limited to n = %v; give it as a Matrix Market file",
+			4*core.MaxDense)
 	case r.FullH0() && r.Method.Is(method.LimitedMemory):
 		return fail("h0", "%v holds no matrix, so it takes only a multiple of I; use bfgs", r.Method.Name)
 	case r.WideH0 && r.Method.Is(method.LimitedMemory|method.MayBreak):
@@ -94,9 +101,11 @@ func (r *Resolved) crossCheck(p *objective.Problem) error {
 	}
 	switch {
 	case r.Simplex != nil && len(r.Simplex) != n*(n+1):
-		return fail("simplex", "got %v, but %v points of %v need %v", core.Count(len(r.Simplex), "number"), n+1, core.Count(n, "variable"), n*(n+1))
+		return fail("simplex", "got %v, but %v points of %v need %v",
+			core.Count(len(r.Simplex), "number"), n+1, core.Count(n, "variable"), n*(n+1))
 	case r.Scale != nil && len(r.Scale) != n:
-		return fail("scale", "got %v for %v; give one for each", core.Count(len(r.Scale), "size"), core.Count(n, "variable"))
+		return fail("scale", "got %v for %v; give one for each",
+			core.Count(len(r.Scale), "size"), core.Count(n, "variable"))
 	}
 	return nil
 }
@@ -111,7 +120,8 @@ func (r *Resolved) QuasiMatrix(entries []float64, n int) (*mat.SymDense, error) 
 	for i := range n {
 		for j := range i {
 			if math.Abs(entries[i*n+j]-entries[j*n+i]) > allowed {
-				return nil, fmt.Errorf("the matrix must be symmetric, but [%d, %d] differs from [%[2]d, %[1]d]", i+1, j+1)
+				return nil, fmt.Errorf("the matrix must be symmetric, but [%d, %d] differs from [%[2]d, %[1]d]",
+					i+1, j+1)
 			}
 		}
 	}

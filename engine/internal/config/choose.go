@@ -43,7 +43,9 @@ func defaultMethod(p *objective.Problem) string {
 func refusal(m *method.Row, p *objective.Problem) string {
 	features := p.Features()
 	if ignored := features &^ m.Honours; ignored != 0 {
-		able := method.Names(func(other *method.Row) bool { return features&^other.Honours == 0 && lack(other, p) == "" })
+		able := method.Names(func(other *method.Row) bool {
+			return features&^other.Honours == 0 && lack(other, p) == ""
+		})
 		if lacking := lack(usual(p), p); able == nil && lacking != "" {
 			return lacking
 		}

@@ -150,7 +150,8 @@ func settingNames() []string {
 
 // textbookDefaults stand in place of defaults that are heuristics.
 var textbookDefaults = map[string]string{
-	"h0": "identity", "radius": "1", "damping": "1e-3", "simplex-restart": "false", "correction": "false", "penalty": "10",
+	"h0": "identity", "radius": "1", "damping": "1e-3",
+	"simplex-restart": "false", "correction": "false", "penalty": "10",
 }
 
 // fallback is the default of a setting for this method and problem.

@@ -86,8 +86,9 @@ var Table = []Setting{
 		Summary: "the share of the previous step that heavy-ball keeps",
 		value:   within(func(c *core.Config) *float64 { return &c.Momentum }, 0, 1)},
 	{Name: "beta", Default: "pr+",
-		Summary: "cg's formula: Polak–Ribière kept at or above 0, or plain, Fletcher–Reeves, Hestenes–Stiefel, Dai–Yuan or Hager–Zhang",
-		value:   word(func(c *core.Config) *string { return &c.Beta }, "pr+", "pr", "fr", "hs", "dy", "hz")},
+		Summary: "cg's formula: Polak–Ribière kept at or above 0, or plain, Fletcher–Reeves, Hestenes–Stiefel, " +
+			"Dai–Yuan or Hager–Zhang",
+		value: word(func(c *core.Config) *string { return &c.Beta }, "pr+", "pr", "fr", "hs", "dy", "hz")},
 	{Name: "restart", Default: "0",
 		Summary: "the method drops what it has learned after this many steps; 0 is never",
 		value:   whole(func(c *core.Config) *int { return &c.Restart }, 0, MaxIterations)},
@@ -120,7 +121,8 @@ var Table = []Setting{
 		Summary: "the member of the Broyden class: 0 is BFGS, 1 is DFP",
 		value:   within(func(c *core.Config) *float64 { return &c.Phi }, 0, 1)},
 	{Name: "h0", Default: "scaled", rebuilds: true,
-		Summary: "the first inverse matrix: scaled (sᵀy/yᵀy·I), wide (that times min(n − 1, 5)), identity, a multiple of I, " +
+		Summary: "the first inverse matrix: scaled (sᵀy/yᵀy·I), wide (that times min(n − 1, 5)), identity, " +
+			"a multiple of I, " +
 			"the inverse of the hessian, or a matrix such as [[2,0],[0,1]]",
 		value: valueKind{[]string{"scaled", "wide", "identity", "hessian"}, parseH0}},
 	{Name: "safeguard", Default: "skip",
@@ -139,8 +141,9 @@ var Table = []Setting{
 		Summary: "sqp bends a rejected full step back onto the constraints, and tries it again",
 		value:   flag(func(c *core.Config) *bool { return &c.Correction })},
 	{Name: "penalty", rebuilds: true,
-		Summary: "the first penalty of augmented-lagrangian, on constraints scaled by their gradients; by default it is sized from the start",
-		value:   between(func(c *core.Config) *float64 { return &c.FirstPenalty }, 0, inf)},
+		Summary: "the first penalty of augmented-lagrangian, on constraints scaled by their gradients; " +
+			"by default it is sized from the start",
+		value: between(func(c *core.Config) *float64 { return &c.FirstPenalty }, 0, inf)},
 	{Name: "precond", Default: "none", rebuilds: true,
 		Summary: "the preconditioner; sgs is symmetric Gauss–Seidel, ic0 incomplete Cholesky, " +
 			"and spai and approx-inverse are sparse approximate inverses, plain and factored",

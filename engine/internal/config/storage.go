@@ -26,7 +26,10 @@ func (r *Resolved) chooseStorage(p *objective.Problem) error {
 		obstacle = core.Say("variables %v places apart meet in one term", width)
 	}
 	if reason := tooLarge(r.Method, n); reason != "" {
-		return &Error{"method", fmt.Errorf("%s cannot take this problem: %s. It could hold just a narrow band, but %s", r.Method.Name, reason, obstacle)}
+		return &Error{
+			"method", fmt.Errorf("%s cannot take this problem: %s. It could hold just a narrow band, but %s",
+				r.Method.Name, reason, obstacle),
+		}
 	}
 	return nil
 }

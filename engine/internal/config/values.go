@@ -81,7 +81,9 @@ func parseNumber(text string) (float64, bool) {
 // parseList reads numbers, ignoring brackets.
 func parseList(text string) ([]float64, bool) {
 	var list []float64
-	for _, field := range strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune("[](),; \t\n", r) }) {
+	for _, field := range strings.FieldsFunc(text, func(r rune) bool {
+		return strings.ContainsRune("[](),; \t\n", r)
+	}) {
 		v, ok := parseNumber(field)
 		if !ok || math.IsInf(v, 0) {
 			return nil, false

@@ -40,7 +40,8 @@ func Backtracked(a *Attempt) string {
 	case a.Decrease == Untested:
 		return Say("α = %v is taken untested, and gives f = %v.", a.Alpha, a.F)
 	case a.Accepted && a.F > a.Bound:
-		return Say("α = %v accepted: the change in f is lost in rounding, and the derivatives vouch for the step.", a.Alpha)
+		return Say("α = %v accepted: the change in f is lost in rounding, and the derivatives vouch for the step.",
+			a.Alpha)
 	case a.Accepted:
 		return Say("α = %v accepted: f = %v is within the bound %v.", a.Alpha, f, bound)
 	case a.F <= a.Bound:

@@ -35,9 +35,12 @@ func NewEqualities(a *mat.Dense, b []float64) (*Equalities, error) {
 		gap, wider := b[i]-linalg.Dot(row, met), linalg.ExtendBasis(basis, row)
 		if len(wider) == len(basis) || math.Abs(linalg.Dot(row, wider[i])) < 1e-11*e.lengths[i] {
 			if math.Abs(gap) > 1e-9*(math.Abs(b[i])+e.lengths[i]*linalg.Norm(met)) {
-				return nil, errors.New(Say("the equalities are inconsistent: number %v contradicts those before it, missing by %v, so no point meets them all", i+1, math.Abs(gap)))
+				return nil, errors.New(Say("the equalities are inconsistent: "+
+					"number %v contradicts those before it, missing by %v, so no point meets them all",
+					i+1, math.Abs(gap)))
 			}
-			return nil, errors.New(Say("the equalities are dependent: number %v follows from those before it; remove it", i+1))
+			return nil, errors.New(
+				Say("the equalities are dependent: number %v follows from those before it; remove it", i+1))
 		}
 		basis = wider
 		linalg.AddTo(met, gap/linalg.Dot(row, basis[i]), basis[i])

@@ -80,19 +80,20 @@ type KindInfo struct {
 
 // Kinds is the one table of events.
 var Kinds = [NumKinds]KindInfo{
-	Direction:         {"direction", "a search direction was chosen", false},
-	Trial:             {"trial", "a point was tried", false},
-	InnerStep:         {"inner-step", "the inner solver took a step", false},
-	Factored:          {"factored", "a matrix was factored, or an old factor reused", false},
-	Updated:           {"updated", "the quasi-Newton matrix learned from the step", false},
-	Scaled:            {"scaled", "the first quasi-Newton matrix was sized", false},
-	ModelStep:         {"model-step", "a model of f was minimized", false},
-	StepAccepted:      {"step-accepted", "a step was taken", false},
-	StepRejected:      {"step-rejected", "the step was not taken, and x stayed", true},
-	RankDeficient:     {"rank-deficient", "the residuals do not determine every variable", true},
-	Inherited:         {"inherited", "a fork took over what its parent had learned", false},
-	Extrapolated:      {"extrapolated", "momentum moved the point at which the gradient is taken", false},
-	ActiveSetChanged:  {"active-set-changed", "a variable reached or left a bound, or 0 under an l1 term, or the working set changed", false},
+	Direction:     {"direction", "a search direction was chosen", false},
+	Trial:         {"trial", "a point was tried", false},
+	InnerStep:     {"inner-step", "the inner solver took a step", false},
+	Factored:      {"factored", "a matrix was factored, or an old factor reused", false},
+	Updated:       {"updated", "the quasi-Newton matrix learned from the step", false},
+	Scaled:        {"scaled", "the first quasi-Newton matrix was sized", false},
+	ModelStep:     {"model-step", "a model of f was minimized", false},
+	StepAccepted:  {"step-accepted", "a step was taken", false},
+	StepRejected:  {"step-rejected", "the step was not taken, and x stayed", true},
+	RankDeficient: {"rank-deficient", "the residuals do not determine every variable", true},
+	Inherited:     {"inherited", "a fork took over what its parent had learned", false},
+	Extrapolated:  {"extrapolated", "momentum moved the point at which the gradient is taken", false},
+	ActiveSetChanged: {"active-set-changed",
+		"a variable reached or left a bound, or 0 under an l1 term, or the working set changed", false},
 	Multipliers:       {"multipliers", "the multipliers of the constraints were estimated", false},
 	Simplex:           {"simplex", "the simplex changed", false},
 	Stencil:           {"stencil", "the stencil moved", false},
@@ -150,7 +151,10 @@ var Forgetting = Note{
 
 // RestartAsSet is the event for a method that drops its memory because the setting restart says so.
 func RestartAsSet(steps int) Note {
-	return Note{Of: Restart, Line: "set", Text: Say("Restart after %v, as set: the method drops what it had learned.", Count(steps, "step"))}
+	return Note{
+		Of: Restart, Line: "set",
+		Text: Say("Restart after %v, as set: the method drops what it had learned.", Count(steps, "step")),
+	}
 }
 
 // KindNamed returns the kind with that name, or NumKinds.

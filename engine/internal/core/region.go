@@ -146,7 +146,8 @@ func (r Region) Pinned(x []float64, i int) bool {
 func (e *Env) Feasible(x []float64) []float64 {
 	inside := e.Project(x)
 	// A point that an earlier projection left on the ball may be outside it by rounding.
-	if distance := linalg.Distance(x, inside); slices.Equal(x, inside) || e.Lower == nil && distance <= 4*linalg.Eps*e.Ball {
+	if distance := linalg.Distance(x, inside); slices.Equal(x, inside) ||
+		e.Lower == nil && distance <= 4*linalg.Eps*e.Ball {
 		return x
 	}
 	e.Emit(Projection{x, inside, linalg.Distance(x, inside)})

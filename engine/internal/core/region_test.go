@@ -40,8 +40,10 @@ func TestProxMeetsItsDefinition(t *testing.T) {
 			t.Fatalf("u = %v with the mapping %v", u, mapping)
 		}
 		for i := range uint64(300) {
-			w := linalg.Along(u, math.Pow(10, -float64(i%3)), []float64{linalg.Scatter(3 * i), linalg.Scatter(3*i + 1), linalg.Scatter(3*i + 2)})
-			if feasible(w) && linalg.Dot(linalg.Sub(linalg.Along(x, -step, g), u), linalg.Sub(w, u)) > step*(r.Penalty(w)-r.Penalty(u))+1e-12 {
+			w := linalg.Along(u, math.Pow(10, -float64(i%3)),
+				[]float64{linalg.Scatter(3 * i), linalg.Scatter(3*i + 1), linalg.Scatter(3*i + 2)})
+			if feasible(w) &&
+				linalg.Dot(linalg.Sub(linalg.Along(x, -step, g), u), linalg.Sub(w, u)) > step*(r.Penalty(w)-r.Penalty(u))+1e-12 {
 				t.Fatalf("%v is better than u = %v", w, u)
 			}
 		}

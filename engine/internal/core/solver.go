@@ -56,7 +56,8 @@ type SolverDefect struct {
 
 // SolverWish is a kind of change to a solver's call.
 type SolverWish struct {
-	// Idea is "same", "tighter", "looser", "longer", "scale", "wider", "differences", "finite", "maximize", "method" or "values-only".
+	// Idea is "same", "tighter", "looser", "longer", "scale", "wider", "differences", "finite", "maximize",
+	// "method" or "values-only".
 	Idea string `json:"idea"`
 	// Way picks among the ways to carry it out, from 0.
 	Way       int       `json:"way"`

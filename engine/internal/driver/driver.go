@@ -59,7 +59,8 @@ func (d *Driver) environment(ctx context.Context, k int, counts core.Evaluations
 
 // Begin starts the method at x, as iteration k. If the first evaluation fails
 // the position has no values, and the Stop says why.
-func (d *Driver) Begin(ctx context.Context, k int, x []float64, counts core.Evaluations) (*Position, *core.Stop, error) {
+func (d *Driver) Begin(ctx context.Context, k int, x []float64,
+	counts core.Evaluations) (*Position, *core.Stop, error) {
 	env, o := d.environment(ctx, k, counts)
 	at := &Position{Point: core.Point{X: x, F: math.NaN(), Measure: math.NaN()}, Method: noMethod{}, Begun: true}
 	stop, err := objective.Guard(func() {
@@ -69,8 +70,11 @@ func (d *Driver) Begin(ctx context.Context, k int, x []float64, counts core.Eval
 			d.Settings.Scale = objective.AutomaticScale(measuring, d.Problem.Region(nil).Project(x))
 		}
 		var err error
-		if d.Structure, err = d.Problem.Structure(&d.Settings.Config, d.Settings.Method.Is(method.MayBreak)); err != nil {
-			objective.Abort(&core.Stop{Reason: core.NumericalFailure, Phrase: core.Literal("after scaling, " + err.Error())})
+		if d.Structure, err = d.Problem.Structure(&d.Settings.Config,
+			d.Settings.Method.Is(method.MayBreak)); err != nil {
+			objective.Abort(&core.Stop{
+				Reason: core.NumericalFailure, Phrase: core.Literal("after scaling, " + err.Error()),
+			})
 		}
 		env, o = d.environment(ctx, k, o.Counts)
 		if d.Settings.Scale != nil {
@@ -131,7 +135,8 @@ func (d *Driver) Advance(ctx context.Context, at *Position, pool *linalg.Pool) (
 	return nil, nil
 }
 
-func (d *Driver) newFrame(k int, at core.Point, env *core.Env, counts core.Evaluations, previous *core.Frame) *core.Frame {
+func (d *Driver) newFrame(k int, at core.Point, env *core.Env,
+	counts core.Evaluations, previous *core.Frame) *core.Frame {
 	if view, ok := env.Objective.(objective.Scaled); ok {
 		measure := at.Measure
 		if at = view.UserPoint(at); d.Settings.Method.Measure.Name != "" || d.Problem.Features() != 0 {

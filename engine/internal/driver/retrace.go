@@ -12,7 +12,8 @@ type Trace struct {
 	Evaluations int
 	Matrix      core.Model // the quasi-Newton matrix, if the method learns one
 	S, Y        []float64  // what that was given by the end of the step, in the method's units
-	// Curve is that of the latest search along a bent path, or of the one about to begin. It must be called under objective.Look.
+	// Curve is that of the latest search along a bent path, or of the one about to begin.
+	// It must be called under objective.Look.
 	Curve func(alpha float64) (value, bound float64)
 }
 

@@ -27,7 +27,8 @@ type origin struct {
 
 // Fork returns a timeline that shares the iterations before k, which must be one of
 // t's own. The settings are laid over t's; a problem, a point or a matrix that is nil stays as it is.
-func (t *Timeline) Fork(ctx context.Context, k int, settings map[string]string, other *objective.Problem, x, matrix []float64) (*Timeline, error) {
+func (t *Timeline) Fork(ctx context.Context, k int, settings map[string]string,
+	other *objective.Problem, x, matrix []float64) (*Timeline, error) {
 	from, err := t.Seek(ctx, k)
 	if err != nil {
 		return nil, err

@@ -82,7 +82,8 @@ func (s *savedRun) firstParts(n int) iter.Seq[savedPart] {
 	}
 }
 
-// firstSettings make a method take the steps that it took before these settings existed, so that a run of version 1 replays.
+// firstSettings make a method take the steps that it took before these settings existed,
+// so that a run of version 1 replays.
 var firstSettings = map[string]string{"storage": "full"}
 
 // settings returns those that the run was made with.

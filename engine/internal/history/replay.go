@@ -111,7 +111,8 @@ func (t *Timeline) replayTo(ctx context.Context, at *driver.Position, k int) err
 		}
 		work, budget := time.Since(began), t.Settings.HistoryMB
 		switch {
-		case next < t.first+t.restoredCount && t.checkpoints.offer(at, work, budget): // a restored run has none until it is replayed
+		case next < t.first+t.restoredCount && t.checkpoints.offer(at, work, budget):
+			// a restored run has none until it is replayed
 			t.nearby = checkpoints{copyCost: replayCopyCost}
 			t.vectors.Disown()
 		case t.nearby.offer(at, work, nearbyShare*budget):
@@ -208,7 +209,8 @@ func (t *Timeline) MeasureAt(ctx context.Context, k int, q core.Quantity) (readi
 	return reading, err
 }
 
-// RetraceAt returns how things stood after some events of the step that leaves iteration k, or nil if that cannot be had.
+// RetraceAt returns how things stood after some events of the step that leaves iteration k,
+// or nil if that cannot be had.
 func (t *Timeline) RetraceAt(ctx context.Context, k, events int) (*driver.Trace, error) {
 	at, err := t.positionAt(ctx, k)
 	if errors.Is(err, errDisagrees) {

@@ -40,7 +40,8 @@ func Restore(r io.Reader, p *objective.Problem, parent *Timeline) (*Timeline, er
 		return nil, errDamaged
 	}
 	if s.Version > savedVersion {
-		return nil, fmt.Errorf("the run was saved in format %d, and this version reads up to %d; use a later optstep", s.Version, savedVersion)
+		return nil, fmt.Errorf("the run was saved in format %d, and this version reads up to %d; use a later optstep",
+			s.Version, savedVersion)
 	}
 	t, err := New(p, config.Overlay(p, nil, s.settings()))
 	if err != nil {
@@ -194,7 +195,8 @@ func eventsConsistent(events []savedEvent, n int) bool {
 	for _, event := range events {
 		for _, field := range event.Fields {
 			count := len(field.Values)
-			onePoint := field.List && slices.Contains([]string{"point", "from", "direction", "step", "reach"}, field.Name)
+			onePoint := field.List &&
+				slices.Contains([]string{"point", "from", "direction", "step", "reach"}, field.Name)
 			points := slices.Contains([]string{"vertices", "centres", "reaches"}, field.Name)
 			if count == 0 || onePoint && count != n || points && count%n != 0 {
 				return false

@@ -13,7 +13,8 @@ import (
 // Balance is the gradient of f set against the constraints that are active at a point.
 type Balance struct {
 	*Local
-	// Multipliers make the Lagrangian's gradient shortest, with the right signs. Those of the bounds follow the constraints'.
+	// Multipliers make the Lagrangian's gradient shortest, with the right signs.
+	// Those of the bounds follow the constraints'.
 	Multipliers []float64
 	Rows        Rows
 	Holding     []int     // the rows that are equalities or have a multiplier
@@ -65,7 +66,8 @@ func (b *Balance) weigh(row qp.Row, multiplier float64) {
 	case miss <= row.Rounding:
 	case row.Equality || row.Value > 0:
 		b.Primal = max(b.Primal, miss, min(miss/linalg.Norm(row.Normal), linalg.Norm(b.Sizes)))
-		b.Complementarity = max(b.Complementarity, math.Abs(multiplier)*miss*linalg.Indicator(miss < Tolerance)) // what it takes off f
+		// what it takes off f
+		b.Complementarity = max(b.Complementarity, math.Abs(multiplier)*miss*linalg.Indicator(miss < Tolerance))
 	default:
 		length := linalg.Norm(row.Normal) // in any units, one of the two must vanish
 		b.Complementarity = max(b.Complementarity, multiplier*miss, min(multiplier*length, miss/cmp.Or(length, 1)))
@@ -113,7 +115,8 @@ func (e balanced) Sentence() string {
 	if len(e.Multipliers) == 0 {
 		return core.Say("Here %v, and the part of ∇f that no bound holds has length %v.", standing, e.Dual)
 	}
-	return core.Say("Here %v. With multipliers λ = %v, the Lagrangian's gradient has length %v.", standing, e.Multipliers, e.Dual)
+	return core.Say("Here %v. With multipliers λ = %v, the Lagrangian's gradient has length %v.",
+		standing, e.Multipliers, e.Dual)
 }
 
 // Tangents returns orthonormal bases of the span of some normals, and of the directions that are orthogonal to them.
@@ -121,7 +124,8 @@ func Tangents(normals [][]float64, n int) (across, along [][]float64) {
 	const independent = 1e-8
 	var basis [][]float64
 	extend := func(v []float64, least float64) {
-		if wider := linalg.ExtendBasis(basis, v); len(wider) > len(basis) && math.Abs(linalg.Dot(v, wider[len(basis)])) > least*linalg.Norm(v) {
+		if wider := linalg.ExtendBasis(basis, v); len(wider) > len(basis) &&
+			math.Abs(linalg.Dot(v, wider[len(basis)])) > least*linalg.Norm(v) {
 			basis = wider
 		}
 	}

@@ -118,14 +118,16 @@ type Rows struct {
 // Rows returns the linearized system, with those values in place of the constraints' own.
 func (l *Local) Rows(values []float64) (r Rows) {
 	for i, v := range values {
-		r.All = append(r.All, qp.Row{Normal: l.Normals[i], Value: v, Equality: l.Equality()[i], Rounding: l.Rounding(i)})
+		r.All = append(r.All,
+			qp.Row{Normal: l.Normals[i], Value: v, Equality: l.Equality()[i], Rounding: l.Rounding(i)})
 	}
 	for j, x := range l.X {
 		low, high := l.Region.Limits(j)
 		for side, limit := range []float64{low, high} {
 			if sign := float64(2*side - 1); linalg.Finite(limit) {
 				normal := linalg.Scaled(sign, linalg.Unit(len(l.X), j))
-				r.All = append(r.All, qp.Row{Normal: normal, Value: sign * (x - limit), Rounding: 10 * linalg.Eps * math.Abs(x)})
+				r.All = append(r.All,
+					qp.Row{Normal: normal, Value: sign * (x - limit), Rounding: 10 * linalg.Eps * math.Abs(x)})
 				r.Variable, r.Limit = append(r.Variable, j), append(r.Limit, limit)
 			}
 		}

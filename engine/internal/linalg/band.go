@@ -47,7 +47,8 @@ func (a Band) Floats() int     { return len(a.RawSymBand().Data) }
 
 func (a Band) Times(v []float64) []float64 {
 	product := make([]float64, len(v))
-	blas64.Sbmv(1, a.RawSymBand(), blas64.Vector{N: len(v), Inc: 1, Data: v}, 0, blas64.Vector{N: len(v), Inc: 1, Data: product})
+	blas64.Sbmv(1, a.RawSymBand(), blas64.Vector{N: len(v), Inc: 1, Data: v},
+		0, blas64.Vector{N: len(v), Inc: 1, Data: product})
 	return product
 }
 
@@ -89,9 +90,10 @@ func (c bandCholesky) Solve(b []float64) []float64 {
 	return x
 }
 
-// Modification cannot be Gill and Murray's, whose pivoting would fill the band, and which without it leaves a long chain
-// nearly singular. Each pivot is raised to the sum of its column instead, after Schnabel and Eskow (1990), so that L stays
-// well conditioned. That can be far more than is needed, so E is then shrunk while half of it still makes A + E definite.
+// Modification cannot be Gill and Murray's, whose pivoting would fill the band, and which without it leaves a long
+// chain nearly singular. Each pivot is raised to the sum of its column instead, after Schnabel and Eskow (1990), so
+// that L stays well conditioned. That can be far more than is needed,
+// so E is then shrunk while half of it still makes A + E definite.
 func (a Band) Modification() []float64 {
 	const leastShare, shrink = 1e-12, 0.25
 	n, delta := a.SymmetricDim(), leastShare*a.MaxAbs()

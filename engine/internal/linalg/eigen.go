@@ -60,7 +60,8 @@ func flushed(a *mat.SymDense, size float64) *mat.SymDense {
 func TridiagonalEigenvalues(diagonal, off []float64) []float64 {
 	size := MaxAbs(diagonal)
 	values := Scaled(1/size, diagonal)
-	if !AllFinite(values) || !AllFinite(off) || !(gonum.Implementation{}).Dsterf(len(values), values, Scaled(1/size, off)) {
+	if !AllFinite(values) || !AllFinite(off) ||
+		!(gonum.Implementation{}).Dsterf(len(values), values, Scaled(1/size, off)) {
 		return nil
 	}
 	return Scaled(size, values)
@@ -155,7 +156,8 @@ func Lanczos(n, steps int, times func(v []float64) []float64) (Ritz, bool) {
 	return Ritz{eigen.Values, Scaled(1/Norm(lowest), lowest), math.Abs(off[last] * weights[last])}, true
 }
 
-func lanczosRecurrence(n, steps int, times func([]float64) []float64, visit func(int, []float64)) (diagonal, off []float64) {
+func lanczosRecurrence(n, steps int, times func([]float64) []float64,
+	visit func(int, []float64)) (diagonal, off []float64) {
 	q, previous := make([]float64, n), make([]float64, n)
 	for i := range q {
 		q[i] = Scatter(uint64(i))

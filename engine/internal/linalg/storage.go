@@ -6,7 +6,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Symmetric is a matrix that can be repaired and solved with, whether it is held in full or as a band. It is never written.
+// Symmetric is a matrix that can be repaired and solved with, whether it is held in full or as a band.
+// It is never written.
 type Symmetric interface {
 	mat.Symmetric
 	Times(v []float64) []float64

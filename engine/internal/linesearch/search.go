@@ -121,7 +121,8 @@ func (s *Search) fixed() Result {
 // Wolfe conditions tested at their usual constants.
 func Review(env *core.Env, f0, slope0, f, slope float64) {
 	t := &Trial{
-		Alpha: 1, F0: f0, Slope0: slope0, F: f, Slope: slope, Bound: f0 + 1e-4*slope0, SlopeBound: 0.9 * math.Abs(slope0),
+		Alpha: 1, F0: f0, Slope0: slope0, F: f, Slope: slope,
+		Bound: f0 + 1e-4*slope0, SlopeBound: 0.9 * math.Abs(slope0),
 		Floor: math.NaN(), Next: math.NaN(), Accepted: true, reviewed: true,
 	}
 	t.Decrease = core.Checked(f <= t.Bound && f < f0)

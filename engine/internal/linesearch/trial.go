@@ -43,7 +43,8 @@ func (t *Trial) then(alpha float64, how string) float64 {
 func (t *Trial) Sentence() string {
 	if t.reviewed {
 		from, to := core.Apart(t.F0, t.F)
-		return core.Say("The solver's step took f from %v to %v, and the slope along it from %v to %v.", from, to, t.Slope0, t.Slope)
+		return core.Say("The solver's step took f from %v to %v, and the slope along it from %v to %v.",
+			from, to, t.Slope0, t.Slope)
 	}
 	if t.Accepted {
 		return core.Say("α = %v accepted: %v.", t.Alpha, t.merit())
@@ -60,7 +61,9 @@ func (t *Trial) merit() string {
 	change := "f fell from " + from + " to " + to
 	switch {
 	case t.BySlope:
-		return core.Say("the change in f is lost in rounding, but the slope went from %v to %v, as it does when f falls", t.Slope0, t.Slope)
+		return core.Say(
+			"the change in f is lost in rounding, but the slope went from %v to %v, as it does when f falls",
+			t.Slope0, t.Slope)
 	case t.F > t.F0:
 		change = "f rose from " + from + " to " + to
 	case t.F == t.F0:
@@ -86,7 +89,8 @@ func (t *Trial) fault() string {
 	case t.badSlope:
 		return "the gradient is not finite there"
 	case t.BySlope && t.Decrease == core.Fails:
-		return core.Say("the change in f is lost in rounding, and the slope (%v, from %v) does not vouch for the step", t.Slope, t.Slope0)
+		return core.Say("the change in f is lost in rounding, and the slope (%v, from %v) does not vouch for the step",
+			t.Slope, t.Slope0)
 	case t.Decrease == core.Fails && t.F == t.F0:
 		return core.Say("f stayed at %v", t.F)
 	case t.Decrease == core.Fails:

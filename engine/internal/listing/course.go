@@ -60,7 +60,8 @@ func (l Listing) endOfBlock(i int) int {
 	return end
 }
 
-// lineOf returns the line of an event: the first that takes it, from the line at on and then round. It is −1 if none does.
+// lineOf returns the line of an event: the first that takes it, from the line at on and then round.
+// It is −1 if none does.
 func (l Listing) lineOf(event core.Event, at int) int {
 	tag := core.TagOf(event)
 	// An event saved before there were tags goes by its kind alone.

@@ -41,7 +41,8 @@ func needsIterates(p *objective.Problem) string {
 func needsFewConstraints(p *objective.Problem) string {
 	const advice = "; eliminate some, or add the constraints to f as a penalty"
 	if n := len(p.Start); n > objective.MaxGeneralVariables {
-		return core.Say("general constraints take dense matrices, and n = %v is past their limit of %v"+advice, n, objective.MaxGeneralVariables)
+		return core.Say("general constraints take dense matrices, and n = %v is past their limit of %v"+advice,
+			n, objective.MaxGeneralVariables)
 	}
 	if m := len(p.Constraints) + len(p.Targets); m > objective.MaxConstraints {
 		return core.Say("%v constraints are past the limit of %v"+advice, m, objective.MaxConstraints)
@@ -106,7 +107,8 @@ func hasLinearGradient(p *objective.Problem) bool {
 				v[i] = -u[i] * (1.5 + linalg.Scatter(uint64(8*i+trial+4)))
 			}
 			gu, gv, middle := o.Evaluate(u), o.Evaluate(v), o.Evaluate(linalg.Scaled(0.5, linalg.Along(u, 1, v)))
-			linear = linear && linalg.Distance(linalg.Along(gu.G, 1, gv.G), linalg.Scaled(2, middle.G)) <= 1e-10*(gu.Measure+gv.Measure)
+			linear = linear && linalg.Distance(linalg.Along(gu.G, 1, gv.G),
+				linalg.Scaled(2, middle.G)) <= 1e-10*(gu.Measure+gv.Measure)
 		}
 	})
 	return linear && err == nil

@@ -29,13 +29,16 @@ type Name struct {
 // Names is the one table of locals.
 var Names = []Name{
 	{"x", "the point", func(m *Moment, _ context.Context, _ int) (*Local, error) { return vector(m.Point.X), nil }},
-	{"g", "the gradient of f there", func(m *Moment, _ context.Context, _ int) (*Local, error) { return vector(m.Point.Gradient), nil }},
+	{"g", "the gradient of f there", func(m *Moment, _ context.Context, _ int) (*Local, error) {
+		return vector(m.Point.Gradient), nil
+	}},
 	{"p", "the direction, or the step that the model proposed", lasting((*Moment).direction)},
 	{"trial", "the point tried last", lasting((*Moment).trial)},
 	{"s", "the step that led to x", (*Moment).step},
 	{"y", "the change in the gradient over that step; for sqp, in the Lagrangian's", (*Moment).gradientChange},
 	{"hessian", "∇²f at x, before any repair", (*Moment).hessian},
-	{"B", "the matrix that the method uses: the Hessian after its repair, a quasi-Newton matrix, or 2JᵀJ", (*Moment).matrix},
+	{"B", "the matrix that the method uses: the Hessian after its repair, a quasi-Newton matrix, or 2JᵀJ",
+		(*Moment).matrix},
 	{"H", "the inverse of B", (*Moment).inverse},
 	{"r", "the residuals at x", (*Moment).residuals},
 	{"J", "their Jacobian, a row for each residual", (*Moment).jacobian},
@@ -83,7 +86,8 @@ func (m *Moment) direction() []float64 {
 }
 
 func (m *Moment) trial() []float64 {
-	if point := m.latest("point", core.Trial, core.StepAccepted, core.StepRejected, core.InnerStep).Values; point != nil {
+	if point := m.latest("point",
+		core.Trial, core.StepAccepted, core.StepRejected, core.InnerStep).Values; point != nil {
 		return point
 	}
 	if alpha, p := m.latest("alpha", trials...).Values, m.direction(); alpha != nil && p != nil {

@@ -16,7 +16,8 @@ import (
 // operator multiplies by a symmetric matrix.
 type operator func(v []float64) []float64
 
-// square returns an n×n local. build gives its product, or nil if there is none, and is called only when numbers are wanted.
+// square returns an n×n local. build gives its product, or nil if there is none,
+// and is called only when numbers are wanted.
 func square(ctx context.Context, n, most int, build func(context.Context) (operator, error)) (*Local, error) {
 	local := &Local{Rows: n, Columns: n}
 	use := func(ctx context.Context, with func(operator)) error {
@@ -33,7 +34,9 @@ func square(ctx context.Context, n, most int, build func(context.Context) (opera
 	if n*n > most {
 		return local, nil
 	}
-	err := use(ctx, func(times operator) { local.Values = mat.DenseCopyOf(linalg.FromProducts(n, times)).RawMatrix().Data })
+	err := use(ctx, func(times operator) {
+		local.Values = mat.DenseCopyOf(linalg.FromProducts(n, times)).RawMatrix().Data
+	})
 	if err != nil || local.Values == nil {
 		return nil, err
 	}
@@ -48,7 +51,8 @@ func multiplying(a linalg.Symmetric, invert bool) operator {
 	if !invert {
 		return a.Times
 	}
-	if a.SymmetricDim() > core.DenseSpectrumLimit { // faster, but its square roots would spoil a student's round numbers
+	// faster, but its square roots would spoil a student's round numbers
+	if a.SymmetricDim() > core.DenseSpectrumLimit {
 		if solver, ok := a.Cholesky(); ok {
 			return solver.Solve
 		}
@@ -96,7 +100,8 @@ func (m *Moment) used(ctx context.Context, most int, invert bool) (*Local, error
 		return square(ctx, n, most, func(ctx context.Context) (operator, error) { return gaussNewton(ctx, f, invert) })
 	case !settings.LearnsMatrix() && !settings.Method.Is(method.SecondOrder):
 		return nil, nil
-	case !settings.LearnsMatrix() && settings.Method.Instead == "" && n > core.MaxDense: // it only multiplies by the Hessian
+	case !settings.LearnsMatrix() && settings.Method.Instead == "" && n > core.MaxDense:
+		// it only multiplies by the Hessian
 		if invert {
 			return nil, nil
 		}

@@ -83,7 +83,9 @@ func (s *Step) After(events, line int) *Moment {
 			m.run = s.visits[:i+1]
 		}
 	}
-	if s.began() || s.To != nil && slices.ContainsFunc(m.run, func(v listing.Visit) bool { return s.listing[v.Line].Moves }) {
+	if s.began() || s.To != nil && slices.ContainsFunc(m.run, func(v listing.Visit) bool {
+		return s.listing[v.Line].Moves
+	}) {
 		m.Point = s.To
 	}
 	return m

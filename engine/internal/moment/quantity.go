@@ -11,7 +11,8 @@ import (
 
 // source says where a quantity of a step comes from while the step is under way.
 type source struct {
-	// field is read from the latest event of the kinds. With none, the step's final value holds once there has been such an event.
+	// field is read from the latest event of the kinds.
+	// With none, the step's final value holds once there has been such an event.
 	field string
 	kinds []core.Kind
 	kept  bool // until then it has its value from the step before
@@ -75,7 +76,8 @@ func (m *Moment) Quantity(ctx context.Context, q core.Quantity) (none core.Readi
 		return m.Point.Quantity(ctx, q)
 	}
 	// Once x has moved its step length is settled, even if a longer one was tried last.
-	if field := m.latest(from.field, from.kinds...); from.field != "" && field.Values != nil && (q != core.Alpha || !m.moved()) {
+	if field := m.latest(from.field, from.kinds...); from.field != "" &&
+		field.Values != nil && (q != core.Alpha || !m.moved()) {
 		return known(field.Values[0]), nil
 	}
 	switch {
@@ -110,7 +112,8 @@ func (m *Moment) retraced(ctx context.Context, q core.Quantity) (none core.Readi
 
 // changedMatrix reports whether the step has touched its quasi-Newton matrix yet.
 func (m *Moment) changedMatrix() bool {
-	return m.inside && !m.began() && m.From.Timeline.Settings.LearnsMatrix() && m.count(core.Updated, core.Scaled, core.Restart) > 0
+	return m.inside && !m.began() && m.From.Timeline.Settings.LearnsMatrix() &&
+		m.count(core.Updated, core.Scaled, core.Restart) > 0
 }
 
 // matrixFrame is the iterate whose matrix is in use, unless the step has changed it.

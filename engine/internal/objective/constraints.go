@@ -89,11 +89,14 @@ func (p *Problem) checkConstraints() error {
 	region := p.Region(nil)
 	for i := range region.Lower {
 		if low, high := region.Limits(i); !(low <= high) || math.IsInf(low, 1) || math.IsInf(high, -1) {
-			return errors.New(core.Say("the bounds of %v are crossed: no number is at least %v and at most %v; give the lower one first", p.Variable(i), low, high))
+			return errors.New(core.Say(
+				"the bounds of %v are crossed: no number is at least %v and at most %v; give the lower one first",
+				p.Variable(i), low, high))
 		}
 	}
 	if region.Ball = 0; p.Ball > 0 && linalg.Norm(region.Project(make([]float64, n))) > p.Ball {
-		return errors.New(core.Say("no point within the bounds lies in the ball of radius %v; widen one of them", p.Ball))
+		return errors.New(core.Say("no point within the bounds lies in the ball of radius %v; widen one of them",
+			p.Ball))
 	}
 	for i, c := range p.Constraints {
 		if c.Func == nil || c.Exact != nil && c.Exact.Evaluate == nil {
@@ -104,10 +107,12 @@ func (p *Problem) checkConstraints() error {
 		return nil
 	}
 	if rows, columns := p.Equalities.Dims(); columns != n || rows != len(p.Targets) {
-		return fmt.Errorf("the equalities are %d×%d, but there are %d targets and %d variables", rows, columns, len(p.Targets), n)
+		return fmt.Errorf("the equalities are %d×%d, but there are %d targets and %d variables",
+			rows, columns, len(p.Targets), n)
 	}
 	if n > maxEqualities {
-		return fmt.Errorf("equalities are handled with dense matrices, and n = %d is past their limit of %d; eliminate them, or add them to f as a penalty", n, maxEqualities)
+		return fmt.Errorf("equalities are handled with dense matrices, and n = %d is past their limit of %d; "+
+			"eliminate them, or add them to f as a penalty", n, maxEqualities)
 	}
 	return nil
 }
@@ -121,7 +126,8 @@ func (p *Problem) NeedsGeneral() bool {
 	return features&General != 0 || features&Equalities != 0 && features != Equalities
 }
 
-// Structure puts what is known of the problem into the method's units. A general method takes the equalities as they come.
+// Structure puts what is known of the problem into the method's units.
+// A general method takes the equalities as they come.
 func (p *Problem) Structure(settings *core.Config, general bool) (*core.Structure, error) {
 	size := settings.Scale
 	toMethod := func(x []float64) []float64 {

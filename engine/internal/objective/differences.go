@@ -202,7 +202,8 @@ func (o *Objective) differenceHessVec(at core.Point, v []float64) []float64 {
 	if !o.CheapGradient() {
 		h = max(SecondStep, o.Config.DifferenceStep) / reach
 	}
-	return linalg.Scaled(1/(2*h), linalg.Sub(o.gradientAt(linalg.Along(at.X, h, v)), o.gradientAt(linalg.Along(at.X, -h, v))))
+	return linalg.Scaled(1/(2*h),
+		linalg.Sub(o.gradientAt(linalg.Along(at.X, h, v)), o.gradientAt(linalg.Along(at.X, -h, v))))
 }
 
 // forwardHessVec takes a forward difference of the gradient in use along v, or a backward one at a bound.
@@ -215,7 +216,8 @@ func (o *Objective) forwardHessVec(at core.Point, v []float64) []float64 {
 		step = SecondStep
 	}
 	h := o.relativeStep(step) / reach
-	if ahead := linalg.Along(at.X, h, v); !slices.Equal(ahead, core.Region{Lower: o.Problem.Lower, Upper: o.Problem.Upper}.Project(ahead)) {
+	if ahead := linalg.Along(at.X, h, v); !slices.Equal(ahead,
+		core.Region{Lower: o.Problem.Lower, Upper: o.Problem.Upper}.Project(ahead)) {
 		h = -h
 	}
 	return linalg.Scaled(1/h, linalg.Sub(o.gradientAt(linalg.Along(at.X, h, v)), at.G))

@@ -80,8 +80,10 @@ func (c *chart) findFree(region core.Region, g []float64, roughly bool) {
 			inside = append(inside, i)
 		}
 	}
-	if normal := linalg.Pick(c.x, inside); region.Ball > 0 && linalg.Norm(c.x) >= region.Ball*(1-1e-10) && linalg.Norm(normal) > 0 {
-		c.multiplier = max(0, -linalg.Dot(linalg.Pick(linalg.Along(g, 1, c.pull), inside), normal)/linalg.Dot(normal, normal))
+	if normal := linalg.Pick(c.x, inside); region.Ball > 0 &&
+		linalg.Norm(c.x) >= region.Ball*(1-1e-10) && linalg.Norm(normal) > 0 {
+		c.multiplier = max(0,
+			-linalg.Dot(linalg.Pick(linalg.Along(g, 1, c.pull), inside), normal)/linalg.Dot(normal, normal))
 	}
 	for i, x := range c.x {
 		// The slopes of going up and of going down.
@@ -101,7 +103,8 @@ func (c *chart) findFree(region core.Region, g []float64, roughly bool) {
 		}
 	}
 	if c.multiplier > 0 && len(c.free) > 0 && len(c.free) <= maxEqualities {
-		if tangent, err := core.NewEqualities(mat.NewDense(1, len(c.free), linalg.Pick(c.x, c.free)), []float64{0}); err == nil {
+		if tangent, err := core.NewEqualities(mat.NewDense(1, len(c.free), linalg.Pick(c.x, c.free)),
+			[]float64{0}); err == nil {
 			c.basis, c.rotated = tangent.Null, true
 		}
 	}
@@ -132,7 +135,9 @@ func (c *chart) objective(origin []float64) *Objective {
 		copy(grad, c.restrict(linalg.Along(linalg.Along(at.G, 1, c.pull), c.multiplier, at.X)))
 		return at.F + extra(at.X)
 	}
-	p := &Problem{Start: c.restrict(c.o.Problem.Start), Func: func(z []float64) float64 { return c.o.Value(point(z)) + extra(point(z)) }}
+	p := &Problem{Start: c.restrict(c.o.Problem.Start), Func: func(z []float64) float64 {
+		return c.o.Value(point(z)) + extra(point(z))
+	}}
 	if c.rotated { // a coordinate is no variable, so only the size of the whole means anything
 		p.Start = linalg.Filled(len(origin), max(linalg.Norm(c.x), linalg.Norm(c.o.Problem.Start)))
 	}

@@ -61,7 +61,10 @@ func quadric(name string, a float64, b []float64, c float64) Constraint {
 
 // AsProblem returns a constraint's function as an objective, so that all that evaluates and checks one serves for it.
 func (p *Problem) AsProblem(c Constraint) *Problem {
-	own := &Problem{Variables: p.Variables, Start: p.Start, Lower: p.Lower, Upper: p.Upper, Func: c.Func, Grad: c.Grad, Exact: c.Exact}
+	own := &Problem{
+		Variables: p.Variables, Start: p.Start, Lower: p.Lower,
+		Upper: p.Upper, Func: c.Func, Grad: c.Grad, Exact: c.Exact,
+	}
 	if c.Exact == nil { // a formula beside a program does not need it
 		own.Prepare = p.Prepare
 	}
@@ -88,7 +91,8 @@ func (o *Objective) general() *general {
 	for _, c := range g.list {
 		config := &core.Config{Derivatives: "central", DifferenceStep: o.Config.DifferenceStep, Scale: o.Config.Scale}
 		switch {
-		case c.Exact != nil && (c.Grad == nil || o.Probing || o.Config.DifferencesAsked || o.Config.Derivatives == "exact"):
+		case c.Exact != nil &&
+			(c.Grad == nil || o.Probing || o.Config.DifferencesAsked || o.Config.Derivatives == "exact"):
 			config.Derivatives = "exact"
 		case c.Grad != nil && !o.Config.DifferencesAsked:
 			config.Derivatives = "given"
@@ -177,7 +181,10 @@ func (o *Objective) generalFace(x []float64) *Face {
 		return nil
 	}
 	f := &Face{Loose: !b.Tight()}
-	c := chart{o: o.lagrangian(b.Multipliers), x: x, pull: make([]float64, len(x)), free: linalg.Indexes(len(x)), rotated: true}
+	c := chart{
+		o: o.lagrangian(b.Multipliers), x: x, pull: make([]float64, len(x)),
+		free: linalg.Indexes(len(x)), rotated: true,
+	}
 	var normals [][]float64
 	for _, i := range b.Holding {
 		row := b.Rows.All[i]
@@ -230,7 +237,8 @@ func (p *Problem) Explain(x []float64) (term, sentence string) {
 // Multipliers returns the least-squares ones at a point. An ℓ₁ term counts with the slope that it has there.
 func (o *Objective) Multipliers(local *kkt.Local) []float64 {
 	if len(local.X) > maxEqualities { // only a ball is allowed here, and its normal is x
-		return []float64{max(0, -linalg.Dot(o.Evaluate(local.X).G, local.X)/(2*linalg.Dot(local.X, local.X))) * linalg.Indicator(local.Active(0))}
+		return []float64{max(0, -linalg.Dot(o.Evaluate(local.X).G,
+			local.X)/(2*linalg.Dot(local.X, local.X))) * linalg.Indicator(local.Active(0))}
 	}
 	g := o.Evaluate(local.X).G
 	for i, x := range local.X {

@@ -34,7 +34,9 @@ func New(ctx context.Context, p *Problem, config *core.Config) *Objective {
 // NewProbe returns an objective for looking at a run with that configuration:
 // without the added noise, and with the best derivatives that the problem has.
 func NewProbe(ctx context.Context, p *Problem, run *core.Config) *Objective {
-	config := &core.Config{Derivatives: "central", DifferenceStep: run.DifferenceStep, DifferencesAsked: run.DifferencesAsked}
+	config := &core.Config{
+		Derivatives: "central", DifferenceStep: run.DifferenceStep, DifferencesAsked: run.DifferencesAsked,
+	}
 	if p.Exact != nil {
 		config.Derivatives = "exact"
 	} else if p.HasGivenGradient() && !run.Differences() {
@@ -171,7 +173,8 @@ func (o *Objective) HasHessian() bool { return o.hessianFunc() != nil }
 
 // hessianFunc returns the function that gives the Hessian, or nil if differences must.
 func (o *Objective) hessianFunc() func(*mat.SymDense, []float64) {
-	if o.Problem.Hess != nil && (o.Config.Derivatives == "given" || !o.Problem.HasGivenGradient() && o.Problem.Exact == nil) {
+	if o.Problem.Hess != nil &&
+		(o.Config.Derivatives == "given" || !o.Problem.HasGivenGradient() && o.Problem.Exact == nil) {
 		return o.Problem.Hess
 	}
 	exact := o.trusted()

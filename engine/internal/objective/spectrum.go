@@ -28,7 +28,8 @@ func (o *Objective) Spectrum(at core.Point) *Spectrum {
 	if n <= core.DenseSpectrumLimit {
 		s.decompose(o.Hessian(at), at.G, o.HessianAccuracy())
 		s.Estimate = o.hessianFunc() == nil
-	} else if ritz, ok := linalg.Lanczos(n, core.LanczosSteps(n), func(v []float64) []float64 { return o.HessVec(at, v) }); ok {
+	} else if ritz, ok := linalg.Lanczos(n, core.LanczosSteps(n),
+		func(v []float64) []float64 { return o.HessVec(at, v) }); ok {
 		s.Values, s.Lowest, s.Residual = ritz.Values, ritz.Lowest, ritz.Residual
 	}
 	return s

@@ -110,7 +110,8 @@ func (p *projection) add(i int) bool {
 			p.refine()
 			return true
 		}
-		p.working, p.multipliers = slices.Delete(p.working, leaving, leaving+1), slices.Delete(p.multipliers, leaving, leaving+1)
+		p.working, p.multipliers = slices.Delete(p.working, leaving, leaving+1),
+			slices.Delete(p.multipliers, leaving, leaving+1)
 		p.factorFrom(leaving)
 	}
 }

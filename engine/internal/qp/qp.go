@@ -42,12 +42,16 @@ func Solve(h *mat.SymDense, g []float64, rows []Row) *Solution {
 	for i, row := range rows {
 		normal := into(row.Normal)
 		lengths[i] = cmp.Or(linalg.Norm(normal), 1)
-		p.rows = append(p.rows, Row{linalg.Scaled(1/lengths[i], normal), row.Value / lengths[i], row.Equality, row.Rounding / lengths[i]})
+		p.rows = append(p.rows,
+			Row{linalg.Scaled(1/lengths[i], normal), row.Value / lengths[i], row.Equality, row.Rounding / lengths[i]})
 	}
 	if !p.solve() {
 		return nil
 	}
-	s := &Solution{Step: back(p.y), Multipliers: make([]float64, len(rows)), Working: slices.Sorted(slices.Values(p.working)), Changes: p.changes}
+	s := &Solution{
+		Step: back(p.y), Multipliers: make([]float64, len(rows)),
+		Working: slices.Sorted(slices.Values(p.working)), Changes: p.changes,
+	}
 	for k, i := range p.working {
 		s.Multipliers[i] = p.multipliers[k] / lengths[i]
 	}

@@ -46,7 +46,8 @@ func TestSolutionsMeetTheOptimalityConditions(t *testing.T) {
 		for i, row := range rows {
 			miss, multiplier := linalg.Dot(row.Normal, s.Step)+row.Value, s.Multipliers[i]
 			linalg.AddTo(residual, multiplier, row.Normal)
-			if miss > 1e-9 || row.Equality && miss < -1e-9 || !row.Equality && multiplier < -tolerance || math.Abs(multiplier*miss) > tolerance {
+			if miss > 1e-9 || row.Equality && miss < -1e-9 ||
+				!row.Equality && multiplier < -tolerance || math.Abs(multiplier*miss) > tolerance {
 				t.Fatalf("row %d misses by %v with multiplier %v", i, miss, multiplier)
 			}
 		}

@@ -33,7 +33,8 @@ type skipped struct {
 
 func (skipped) Kind() core.Kind { return core.UpdateSkipped }
 func (e skipped) Sentence() string {
-	return core.Say("Update skipped: sᵀy = %v is not above %v, so f did not curve upward along the step and the matrix would not stay positive definite.", e.SY, e.Least)
+	return core.Say("Update skipped: sᵀy = %v is not above %v, so f did not curve upward along the step and the "+
+		"matrix would not stay positive definite.", e.SY, e.Least)
 }
 
 type rankOneSkipped struct {
@@ -43,7 +44,8 @@ type rankOneSkipped struct {
 
 func (rankOneSkipped) Kind() core.Kind { return core.UpdateSkipped }
 func (e rankOneSkipped) Sentence() string {
-	return core.Say("Update skipped: SR1's denominator, %v, is not above %v in size, so dividing by it is unsafe.", e.Denominator, e.Least)
+	return core.Say("Update skipped: SR1's denominator, %v, is not above %v in size, so dividing by it is unsafe.",
+		e.Denominator, e.Least)
 }
 
 type damped struct {
@@ -54,5 +56,6 @@ type damped struct {
 
 func (damped) Kind() core.Kind { return core.UpdateDamped }
 func (e damped) Sentence() string {
-	return core.Say("Update damped: sᵀy = %v is below 0.2·sᵀBs = %v, so Powell's rule keeps a share %v of y and takes the rest from Bs.", e.SY, e.Least, e.Theta)
+	return core.Say("Update damped: sᵀy = %v is below 0.2·sᵀBs = %v, so Powell's rule keeps a share %v of y and "+
+		"takes the rest from Bs.", e.SY, e.Least, e.Theta)
 }

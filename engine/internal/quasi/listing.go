@@ -44,7 +44,8 @@ func Safeguards(c *core.Config, formula Formula) []listing.Line {
 	return slices.Concat(
 		listing.If(c.Safeguard == "damp",
 			listing.On("if sᵀy < 0.2 sᵀBs: y ← θy + (1 − θ)Bs", "{sy < threshold}, θ = {theta}", core.UpdateDamped)),
-		listing.On("if sᵀy ≤ "+listing.Either(c.Textbook, "0", "ε‖s‖‖y‖")+": skip", "{sy ≤ threshold}", core.UpdateSkipped),
+		listing.On("if sᵀy ≤ "+listing.Either(c.Textbook, "0", "ε‖s‖‖y‖")+": skip",
+			"{sy ≤ threshold}", core.UpdateSkipped),
 	)
 }
 

@@ -30,7 +30,9 @@ type Shape struct {
 
 // Sentence gives the verdict with its evidence.
 func (s Shape) Sentence() string {
-	names := map[Kind]string{Minimum: "a local minimum", Saddle: "a saddle", Maximum: "a maximum", Undecided: "undecided"}
+	names := map[Kind]string{
+		Minimum: "a local minimum", Saddle: "a saddle", Maximum: "a maximum", Undecided: "undecided",
+	}
 	return "The end point is " + names[s.Kind] + ": " + s.Evidence + "."
 }
 
@@ -121,7 +123,8 @@ func denseShape(o *objective.Objective, here core.Point, spectrum *objective.Spe
 		case !(math.Abs(value) > resolution+4*drift+doubt) && (value > 0 || !fallsBothWays(o, here, v)):
 			shifting = true
 		case value > 0 && fallsNearby(o, here, v):
-			return undecided("f is lower close by than its derivatives allow, as happens at a kink, in noise or with a wrong gradient")
+			return undecided("f is lower close by than its derivatives allow, as happens at a kink, " +
+				"in noise or with a wrong gradient")
 		case value > 0:
 			rising++
 		default:
@@ -159,7 +162,8 @@ func fallsBothWays(o *objective.Objective, here core.Point, v []float64) bool {
 // or the method's gradient is wrong.
 func farFromStationary(o *objective.Objective, here core.Point, step []float64) (Shape, bool) {
 	gain := math.Abs(linalg.Dot(here.G, step)) / 2
-	far := !withinEach(step, linalg.Scaled(1e3, sixthDigits(here.X, o.Problem.Start))) && gain > linalg.Eps*math.Abs(here.F)
+	far := !withinEach(step, linalg.Scaled(1e3, sixthDigits(here.X, o.Problem.Start))) &&
+		gain > linalg.Eps*math.Abs(here.F)
 	return undecided(core.Say("a Newton step would still move x by %v", linalg.Norm(step))), far
 }
 
@@ -212,7 +216,9 @@ func nameShape(rising, falling, n int, down []float64, spectrum *objective.Spect
 	case rising > 0 && falling > 0:
 		return Shape{Saddle, evidence, down}
 	case falling > 0:
-		return Shape{Undecided, evidence + ", so f falls along some direction, and the rest cannot be told from 0", down}
+		return Shape{
+			Undecided, evidence + ", so f falls along some direction, and the rest cannot be told from 0", down,
+		}
 	}
 	return undecided(evidence + ", and the lowest cannot be told from 0")
 }

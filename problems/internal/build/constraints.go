@@ -82,7 +82,9 @@ func (b *Built) compileRelations(n int) (all []engine.Constraint, err error) {
 				return nil, b.Fail(r.Key, err)
 			}
 			exact := &engine.Exact{Evaluate: fn.Gradient, HessVec: fn.HessVec, Explain: fn.Explain, Kinks: fn.Kinks}
-			all = append(all, engine.Constraint{Name: name, Equality: r.Equality, Linear: fn.NonlinearTerm() == "", Func: fn.Value, Exact: exact})
+			all = append(all, engine.Constraint{
+				Name: name, Equality: r.Equality, Linear: fn.NonlinearTerm() == "", Func: fn.Value, Exact: exact,
+			})
 		}
 	}
 	return all, err
@@ -98,12 +100,14 @@ func (b *Built) countsOf(r relation, constants map[string]float64, room int) ([]
 	if err != nil {
 		return nil, err
 	}
-	counter, err := formula.CompileResiduals([]*formula.Expr{expr}, formula.Scope{Constants: constants, Columns: b.Columns})
+	counter, err := formula.CompileResiduals([]*formula.Expr{expr},
+		formula.Scope{Constants: constants, Columns: b.Columns})
 	if err != nil {
 		return nil, err
 	}
 	if counter.Len() > room {
-		return nil, errors.New("that is past the limit of 2000 constraints; write those on one variable as bounds, or add them to f as a penalty")
+		return nil, errors.New("that is past the limit of 2000 constraints; " +
+			"write those on one variable as bounds, or add them to f as a penalty")
 	}
 	counts := make([]float64, counter.Len())
 	counter.Values(counts, nil)
@@ -116,7 +120,8 @@ func oneLine(text string) string { return strings.Join(strings.Fields(text), " "
 func asEqualities(p *engine.Problem, linear []engine.Constraint) error {
 	n := len(p.Start)
 	if len(linear)*n > 1e7 {
-		return errors.New("subject-to: the equalities are past the limit of 1e7 coefficients; eliminate them, or add them to f as a penalty")
+		return errors.New("subject-to: the equalities are past the limit of 1e7 coefficients; " +
+			"eliminate them, or add them to f as a penalty")
 	}
 	p.Equalities, p.Targets, p.EqualityNames = mat.NewDense(len(linear), n, nil), nil, nil
 	for i, c := range linear {

@@ -25,7 +25,8 @@ type Curve struct {
 // newCurve returns nil for a fit whose left side is not plain data.
 func newCurve(fit *formula.Expr, scope formula.Scope) *Curve {
 	left, _, right := fit.Relation()
-	observed, err := formula.CompileResiduals([]*formula.Expr{left}, formula.Scope{Constants: scope.Constants, Columns: scope.Columns})
+	observed, err := formula.CompileResiduals([]*formula.Expr{left},
+		formula.Scope{Constants: scope.Constants, Columns: scope.Columns})
 	if err != nil {
 		return nil
 	}
@@ -50,7 +51,8 @@ func newCurve(fit *formula.Expr, scope formula.Scope) *Curve {
 // useGrid draws the model between the data too, unless it sums over the rows or indexes by the column.
 func (c *Curve) useGrid() {
 	const points = 200
-	if text := c.model.String(); strings.Contains(text, "sum") || strings.Contains(text, "prod") || strings.Contains(text, "[") {
+	if text := c.model.String(); strings.Contains(text, "sum") ||
+		strings.Contains(text, "prod") || strings.Contains(text, "[") {
 		return
 	}
 	low, high := slices.Min(c.X), slices.Max(c.X)

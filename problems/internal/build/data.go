@@ -100,7 +100,8 @@ func (b *Built) readColumns(t *data.Table, wanted []string) error {
 		return err
 	}
 	if !t.Named && len(matches) == 0 {
-		return fmt.Errorf("it has no header: call the columns col1, col2, … in the formula, or add a first line that names them, such as %s",
+		return fmt.Errorf("it has no header: call the columns col1, col2, … in the formula, "+
+			"or add a first line that names them, such as %s",
 			strings.Join(wanted[:min(len(wanted), len(t.Header))], ","))
 	}
 	if len(matches) == 0 {
@@ -110,7 +111,8 @@ func (b *Built) readColumns(t *data.Table, wanted []string) error {
 	var indexes []int
 	for _, name := range names {
 		if indexes = append(indexes, matches[name]); !strings.EqualFold(t.Header[matches[name]], name) {
-			b.Notes = append(b.Notes, fmt.Sprintf("%s: %s is read from the column %q", b.Data, name, t.Header[matches[name]]))
+			b.Notes = append(b.Notes,
+				fmt.Sprintf("%s: %s is read from the column %q", b.Data, name, t.Header[matches[name]]))
 		}
 	}
 	rows, err := t.Read(indexes)

@@ -30,7 +30,8 @@ func (b *Built) hold() error {
 		span, _ := b.Layout.Find(fixed.Name)
 		for i := span.First; i < span.First+span.Len; i++ {
 			if p.Lower != nil && (p.Start[i] < p.Lower[i] || p.Start[i] > p.Upper[i]) {
-				return b.Failf("fix", "%s = %g is outside its bounds, %g to %g; change one of them", p.Variable(i), p.Start[i], p.Lower[i], p.Upper[i])
+				return b.Failf("fix", "%s = %g is outside its bounds, %g to %g; change one of them",
+					p.Variable(i), p.Start[i], p.Lower[i], p.Upper[i])
 			}
 			b.Held[i] = p.Start[i]
 		}

@@ -133,7 +133,8 @@ func checkRelation(key string, expr *formula.Expr) (*formula.Expr, error) {
 	if sign == "=" && isName && !slices.Contains(right.Names(), names[0]) {
 		return right, nil
 	}
-	return nil, fmt.Errorf("%q is a comparison, which cannot be minimized; to solve an equation, minimize (left - right)^2", expr)
+	return nil, fmt.Errorf(
+		"%q is a comparison, which cannot be minimized; to solve an equation, minimize (left - right)^2", expr)
 }
 
 func (b *Built) compileObjective(p *engine.Problem, objective []parsed, scope formula.Scope) error {
@@ -194,7 +195,9 @@ func (b *Built) compileGradient(p *engine.Problem, l definition.Layout, scope fo
 	for _, v := range l.Variables {
 		text, span := b.Gradient[v.Name], l.Places[v.Name]
 		if text == "" {
-			return b.Failf("gradient", "the derivative by %s is missing: give one for every variable, or remove the table to use exact ones", v.Name)
+			return b.Failf("gradient",
+				"the derivative by %s is missing: give one for every variable, or remove the table to use exact ones",
+				v.Name)
 		}
 		part, err := b.compilePartial(text, v, span, scope)
 		if err != nil {
@@ -210,7 +213,8 @@ func (b *Built) compileGradient(p *engine.Problem, l definition.Layout, scope fo
 	return nil
 }
 
-func (b *Built) compilePartial(text string, v formula.Name, span formula.Span, scope formula.Scope) (func(grad, x []float64), error) {
+func (b *Built) compilePartial(text string, v formula.Name,
+	span formula.Span, scope formula.Scope) (func(grad, x []float64), error) {
 	if v.Indexed {
 		elements, err := b.elementwise(text, span.Len, scope)
 		return func(grad, x []float64) { elements.Values(grad[span.First:], x) }, err

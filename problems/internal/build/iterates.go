@@ -21,18 +21,24 @@ type iterates struct {
 
 var (
 	numberedColumn = regexp.MustCompile(`^[xX][_\[]?\d+\]?$`)
-	bookkeeping    = []string{"k", "i", "it", "iter", "iteration", "nit", "step", "index", "f", "fun", "fval", "loss", "cost", "objective", "value", "grad_norm"}
+	bookkeeping    = []string{
+		"k", "i", "it", "iter", "iteration", "nit", "step", "index", "f",
+		"fun", "fval", "loss", "cost", "objective", "value", "grad_norm",
+	}
 )
 
-// tracedColumns returns those of x if the file is one of optstep's own traces: after the quantities, and before the gradient.
+// tracedColumns returns those of x if the file is one of optstep's own traces: after the quantities,
+// and before the gradient.
 func (it *iterates) tracedColumns() (columns []int) {
 	header := it.table.Header
-	if len(header) < 3 || !slices.Equal(header[:3], []string{"k", "f", "grad_norm"}) || header[len(header)-1] != "events" {
+	if len(header) < 3 || !slices.Equal(header[:3], []string{"k", "f", "grad_norm"}) ||
+		header[len(header)-1] != "events" {
 		return nil
 	}
 	quantities := engine.Quantities()
 	for i, name := range header[:len(header)-1] {
-		if !strings.HasPrefix(name, "g[") && !slices.ContainsFunc(quantities, func(q engine.Term) bool { return q.Name == name }) {
+		if !strings.HasPrefix(name, "g[") &&
+			!slices.ContainsFunc(quantities, func(q engine.Term) bool { return q.Name == name }) {
 			columns = append(columns, i)
 		}
 	}
@@ -82,7 +88,8 @@ func (it *iterates) columnsFor(p *engine.Problem) ([]int, error) {
 	}
 	if len(columns) != len(p.Start) {
 		return nil, fmt.Errorf("it has %s for %s: give one for each, or a header that names them (%s)",
-			number.Count(len(columns), "column"), number.Count(len(p.Start), "variable"), strings.Join(names[:min(len(names), 8)], ","))
+			number.Count(len(columns), "column"), number.Count(len(p.Start), "variable"),
+			strings.Join(names[:min(len(names), 8)], ","))
 	}
 	for i, name := range names {
 		if at, ok := matches[name]; ok && at != columns[i] && !numberedColumn.MatchString(header[at]) {
@@ -139,7 +146,8 @@ func (b *Built) follow(path string, ownStart bool) error {
 	if err := sketch.compile(); err != nil {
 		return err
 	}
-	if names := sketch.Whole.Variables; len(names) > 0 && len(names) <= 50 { // they tell a header from a title or from units
+	// they tell a header from a title or from units
+	if names := sketch.Whole.Variables; len(names) > 0 && len(names) <= 50 {
 		if named, err := open(names); err == nil && named.Matched == len(names) {
 			it.table = named
 		}
@@ -152,7 +160,8 @@ func (b *Built) follow(path string, ownStart bool) error {
 		return fmt.Errorf("--iterates: %s: %w", it.path, err)
 	}
 	if slices.ContainsFunc(b.Iterates[0], func(v float64) bool { return !number.Finite(v) }) {
-		return fmt.Errorf("--iterates: %s: the first row is the start, and must have a finite number for each variable", it.path)
+		return fmt.Errorf("--iterates: %s: the first row is the start, and must have a finite number for each variable",
+			it.path)
 	}
 	var start []string
 	for i, v := range b.Iterates[0] {

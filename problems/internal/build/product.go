@@ -26,7 +26,8 @@ func (b *Built) runTogether(formulas []parsed) string {
 			continue
 		}
 		if factors := spell(name, slices.Delete(slices.Clone(names), i, i+1)); factors != nil {
-			return fmt.Sprintf("%s is taken as a variable of its own; did you mean %s?", name, strings.Join(factors, "*"))
+			return fmt.Sprintf("%s is taken as a variable of its own; did you mean %s?",
+				name, strings.Join(factors, "*"))
 		}
 	}
 	return ""

@@ -23,7 +23,8 @@ func (b *Built) programLayout() (definition.Layout, []float64, error) {
 		l = definition.Named(slices.SortedFunc(slices.Values(given.Names), definition.NaturalOrder))
 	}
 	if given.Names == nil && given.List == nil {
-		return l, nil, errors.New("--x0: a program needs a start, as in --x0 1,2, which also says how many variables it has")
+		return l, nil,
+			errors.New("--x0: a program needs a start, as in --x0 1,2, which also says how many variables it has")
 	}
 	if err := cmp.Or(b.checkSize(), b.CheckOverrides(nil)); err != nil {
 		return l, nil, err

@@ -61,9 +61,11 @@ func (b *Built) Save(p *engine.Problem, settings engine.Settings) ([]byte, error
 	s := savedProblem{
 		Name: b.Name, Summary: b.Summary, Notes: b.Notes, Minimize: b.Minimize, Fit: b.Fit, Residuals: b.Residuals,
 		Catalog: b.Native != nil && b.System == nil, System: b.System, N: b.N, Params: b.Params, Columns: b.Columns,
-		Start: map[string][]float64{}, Gradient: b.Gradient, Minimizers: p.Minimizers, Iterates: b.Iterates, Settings: settings,
+		Start: map[string][]float64{}, Gradient: b.Gradient,
+		Minimizers: p.Minimizers, Iterates: b.Iterates, Settings: settings,
 		L1: b.L1, Ball: b.Ball, SubjectTo: b.SubjectTo,
-		Sigma: b.Sigma, AbsoluteSigma: b.AbsoluteSigma, Likelihood: b.Likelihood, Intervals: b.Intervals, Fix: b.Fix, Rows: b.Rows,
+		Sigma: b.Sigma, AbsoluteSigma: b.AbsoluteSigma, Likelihood: b.Likelihood,
+		Intervals: b.Intervals, Fix: b.Fix, Rows: b.Rows,
 	}
 	start := b.Complete(p.Start)
 	for name, span := range b.Layout.Places {
@@ -77,7 +79,8 @@ func (b *Built) Save(p *engine.Problem, settings engine.Settings) ([]byte, error
 	if b.Client != nil {
 		s.Program, s.Script, s.Altered = b.Client.Save(), b.Script, b.Altered
 	}
-	if b.Client != nil || len(b.Layout.Variables) == 1 && b.Native == nil && b.Start == nil { // the start alone names the variables
+	// the start alone names the variables
+	if b.Client != nil || len(b.Layout.Variables) == 1 && b.Native == nil && b.Start == nil {
 		s.X0, s.Start = b.X0, nil
 	}
 	var out bytes.Buffer
@@ -111,8 +114,20 @@ func Restore(saved []byte, onLog func(line string)) (*Built, error) {
 	if s.Script != nil {
 		client.LaunchWith(script.Launch)
 	}
-	b.Name, b.Summary, b.Notes, b.Minimize, b.Fit, b.Residuals = s.Name, s.Summary, s.Notes, s.Minimize, s.Fit, s.Residuals
-	b.N, b.Columns, b.X0, b.Iterates, b.Settings, b.L1, b.Ball, b.SubjectTo = s.N, s.Columns, s.X0, s.Iterates, s.Settings, s.L1, s.Ball, s.SubjectTo
+	b.Name = s.Name
+	b.Summary = s.Summary
+	b.Notes = s.Notes
+	b.Minimize = s.Minimize
+	b.Fit = s.Fit
+	b.Residuals = s.Residuals
+	b.N = s.N
+	b.Columns = s.Columns
+	b.X0 = s.X0
+	b.Iterates = s.Iterates
+	b.Settings = s.Settings
+	b.L1 = s.L1
+	b.Ball = s.Ball
+	b.SubjectTo = s.SubjectTo
 	b.Sigma, b.AbsoluteSigma, b.Likelihood, b.Intervals = s.Sigma, s.AbsoluteSigma, s.Likelihood, s.Intervals
 	b.Fix, b.Rows = s.Fix, s.Rows
 	maps.Copy(b.Params, s.Params)

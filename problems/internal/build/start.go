@@ -75,7 +75,8 @@ func spread(l definition.Layout, given definition.GivenStart) ([]float64, error)
 		} else if product := gluedProduct(l); product != "" && count < l.Size {
 			hint = "; for a product write " + product
 		}
-		return nil, fmt.Errorf("--x0: got %s, but there %s: %s%s", number.Count(count, "value"), isOrAre(l.Size, "variable"), l, hint)
+		return nil, fmt.Errorf("--x0: got %s, but there %s: %s%s",
+			number.Count(count, "value"), isOrAre(l.Size, "variable"), l, hint)
 	}
 	x := make([]float64, l.Size)
 	for i := range x {

@@ -23,9 +23,11 @@ func (b *Built) weighted(fit *formula.Expr) (*formula.Expr, error) {
 func (b *Built) checkStatistics() error {
 	switch {
 	case b.Sigma != "" && b.Fit == "":
-		return b.Failf("sigma", "it goes with a fit; in a formula or a program, divide each residual by its error yourself")
+		return b.Failf("sigma",
+			"it goes with a fit; in a formula or a program, divide each residual by its error yourself")
 	case b.Likelihood && (b.Fit != "" || b.Residuals != nil):
-		return b.Failf("likelihood", "a fit minimizes squares; write the negative log-likelihood as a formula with sum(…), and give it with -f")
+		return b.Failf("likelihood",
+			"a fit minimizes squares; write the negative log-likelihood as a formula with sum(…), and give it with -f")
 	}
 	return nil
 }
@@ -41,11 +43,13 @@ func (b *Built) readSigma() ([]float64, error) {
 	}
 	for _, name := range expr.Names() {
 		if _, isParam := b.Constants()[name.Name]; !isParam && b.Columns[name.Name] == nil && name.Name != "e" {
-			return nil, b.Failf("sigma", "%s is not a column or a constant%s; an error that depends on the variables needs a likelihood",
+			return nil, b.Failf("sigma",
+				"%s is not a column or a constant%s; an error that depends on the variables needs a likelihood",
 				name.Name, b.headerHint([]string{name.Name}))
 		}
 	}
-	compiled, err := formula.CompileResiduals([]*formula.Expr{expr}, formula.Scope{Constants: b.Constants(), Columns: b.Columns})
+	compiled, err := formula.CompileResiduals([]*formula.Expr{expr},
+		formula.Scope{Constants: b.Constants(), Columns: b.Columns})
 	if err != nil {
 		return nil, b.Fail("sigma", err)
 	}
@@ -56,7 +60,8 @@ func (b *Built) readSigma() ([]float64, error) {
 			if b.Rows != nil {
 				row = b.Rows[i]
 			}
-			return nil, b.Failf("sigma", "it is %g in row %d, but an error must be above 0; add a floor, as in max(%s, 0.01)", v, row, b.Sigma)
+			return nil, b.Failf("sigma",
+				"it is %g in row %d, but an error must be above 0; add a floor, as in max(%s, 0.01)", v, row, b.Sigma)
 		}
 	}
 	return sigma, nil

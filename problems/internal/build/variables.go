@@ -22,7 +22,8 @@ func (b *Built) layOut(objective []parsed, given definition.GivenStart) (definit
 					variables = append(variables, name)
 				}
 			} else if indexed != name.Indexed && !isParam && b.Columns[name.Name] == nil {
-				return definition.Layout{}, b.Failf(part.key, "%s is used both as a number and as a vector %s[…]; pick one", name.Name, name.Name)
+				return definition.Layout{}, b.Failf(part.key,
+					"%s is used both as a number and as a vector %s[…]; pick one", name.Name, name.Name)
 			}
 		}
 	}
@@ -55,7 +56,8 @@ func (b *Built) layOut(objective []parsed, given definition.GivenStart) (definit
 func (b *Built) settleE(variables []formula.Name, given definition.GivenStart) []formula.Name {
 	_, inFile := b.Start["e"]
 	_, inFlag := given.ByName["e"]
-	counted := len(given.List) == len(variables) && b.Start == nil && slices.Contains(variables, formula.Name{Name: "d"})
+	counted := len(given.List) == len(variables) && b.Start == nil &&
+		slices.Contains(variables, formula.Name{Name: "d"})
 	if inFile || inFlag || counted {
 		return variables
 	}
@@ -70,7 +72,8 @@ func (b *Built) constantLayout(given definition.GivenStart) (definition.Layout, 
 		return definition.Named(names), nil
 	}
 	if len(given.List) == 0 {
-		return definition.Layout{}, b.Failf("minimize", "it has no variables, so there is nothing to minimize; try (x - 1)^2")
+		return definition.Layout{}, b.Failf("minimize",
+			"it has no variables, so there is nothing to minimize; try (x - 1)^2")
 	}
 	return definition.Numbered(len(given.List)), nil
 }
@@ -83,7 +86,8 @@ func (b *Built) inferLength(variables []formula.Name, given definition.GivenStar
 			continue
 		}
 		vectors++
-		if count := max(len(given.ByName[v.Name].Numbers), len(b.Start[v.Name].Numbers)); count > 1 && given.List == nil {
+		if count := max(len(given.ByName[v.Name].Numbers), len(b.Start[v.Name].Numbers)); count > 1 &&
+			given.List == nil {
 			return count
 		}
 	}

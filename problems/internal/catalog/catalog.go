@@ -31,10 +31,14 @@ var shelves = []struct {
 	}},
 	{"worked example", "examples.toml", nil},
 	{"application", "applications.toml", []*definition.Definition{
-		{Name: "poisson-2d", N: 400, Native: native.Poisson, Summary: "the Laplacian on a grid of n points; CG and its preconditioners"},
-		{Name: "spring", Native: native.Spring, Summary: "find a spring's damping and stiffness from its motion; Gauss–Newton on a zero residual"},
-		{Name: "forced-spring", Native: native.ForcedSpring, Summary: "the same with a force of unknown frequency and phase, which adds local minima"},
-		{Name: "optimal-control", N: 400, Native: native.OptimalControl, Summary: "steer an ODE with 400 controls, the gradient by an adjoint; large n with an easy spectrum"},
+		{Name: "poisson-2d",
+			N: 400, Native: native.Poisson, Summary: "the Laplacian on a grid of n points; CG and its preconditioners"},
+		{Name: "spring", Native: native.Spring,
+			Summary: "find a spring's damping and stiffness from its motion; Gauss–Newton on a zero residual"},
+		{Name: "forced-spring", Native: native.ForcedSpring,
+			Summary: "the same with a force of unknown frequency and phase, which adds local minima"},
+		{Name: "optimal-control", N: 400, Native: native.OptimalControl,
+			Summary: "steer an ODE with 400 controls, the gradient by an adjoint; large n with an easy spectrum"},
 	}},
 	{"Moré–Garbow–Hillstrom", "mgh.toml", nil},
 }
@@ -95,5 +99,6 @@ func Entry(name string) (*definition.Definition, error) {
 	if strings.ContainsAny(name, "^*+(") {
 		return nil, fmt.Errorf("%.60q is not in the catalog; a formula goes after -f, with its start after --x0", name)
 	}
-	return nil, fmt.Errorf("%w ('optstep list problems' shows them all)", &engine.NameError{Kind: "problem", Name: name, Known: known})
+	return nil, fmt.Errorf("%w ('optstep list problems' shows them all)",
+		&engine.NameError{Kind: "problem", Name: name, Known: known})
 }

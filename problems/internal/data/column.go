@@ -51,7 +51,9 @@ func (c *column) notice(v value, cell string, line int) error {
 	}
 	for other := range numForms {
 		if other != v.form && c.first[other] > 0 && max(other, v.form) >= date {
-			return fmt.Errorf("%.40q is not of the same kind as line %d: a column holds numbers, or dates, or clock times", cell, c.first[other])
+			return fmt.Errorf(
+				"%.40q is not of the same kind as line %d: a column holds numbers, or dates, or clock times",
+				cell, c.first[other])
 		}
 	}
 	if v.form == date && v.number != v.monthFirst && c.example == "" {
@@ -73,7 +75,10 @@ func (c *column) add(v value, line int) {
 // settle finishes the column's values, and returns what the user should know of how they were read.
 func (t *Table) settle(c *column, all []column) (notes []string, err error) {
 	name := t.name(c.index)
-	for form, words := range [numForms]string{truth: "True is read as 1 and False as 0", percent: "12% is read as 0.12", money: "the currency sign is left out"} {
+	for form, words := range [numForms]string{
+		truth: "True is read as 1 and False as 0", percent: "12% is read as 0.12",
+		money: "the currency sign is left out",
+	} {
 		if c.first[form] > 0 && words != "" {
 			notes = append(notes, "in "+name+" "+words)
 		}
@@ -103,18 +108,22 @@ func (c *column) settleDates(name string) (string, error) {
 	switch {
 	case c.example == "":
 	case dayFirst && monthFirst:
-		return "", fmt.Errorf("%s: %q could have the day or the month first, and no other row says which; write dates as 2024-12-31", name, c.example)
+		return "", fmt.Errorf(
+			"%s: %q could have the day or the month first, and no other row says which; write dates as 2024-12-31",
+			name, c.example)
 	case dayFirst:
 		order = ", day first,"
 	case monthFirst:
 		c.values, origin, order = c.monthFirst, c.origin.monthFirst, ", month first,"
 	default:
-		return "", fmt.Errorf("%s has dates with the day first and others with the month first; write them as 2024-12-31", name)
+		return "", fmt.Errorf(
+			"%s has dates with the day first and others with the month first; write them as 2024-12-31", name)
 	}
 	for i, v := range c.values {
 		c.values[i] = (v - origin) / secondsInDay
 	}
-	return fmt.Sprintf("%s holds dates%s which count days from %s", name, cmp.Or(order, ","), time.Unix(int64(origin), 0).UTC().Format(time.DateOnly)), nil
+	return fmt.Sprintf("%s holds dates%s which count days from %s",
+		name, cmp.Or(order, ","), time.Unix(int64(origin), 0).UTC().Format(time.DateOnly)), nil
 }
 
 // settleClock counts seconds. A time more than half a day before the last one is on the next day.
@@ -146,7 +155,9 @@ func (t *Table) settleDoubts(c *column, all []column) (note string, err error) {
 		point = c.seen[doubtfulPoint] && (!semicolons || !c.hundreds)
 		comma = c.seen[doubtfulComma] && semicolons
 		// No program pads 1.200 with zeros and yet writes 950 with none.
-		padded := slices.ContainsFunc(c.doubts, func(d doubt) bool { return math.Mod(math.Round(1000*c.values[d.row]), 10) == 0 })
+		padded := slices.ContainsFunc(c.doubts, func(d doubt) bool {
+			return math.Mod(math.Round(1000*c.values[d.row]), 10) == 0
+		})
 		if c.seen[doubtfulPoint] && c.hundreds && padded && t.body.separator != ',' && !semicolons {
 			point, comma = false, true
 		}
@@ -160,7 +171,8 @@ func (t *Table) settleDoubts(c *column, all []column) (note string, err error) {
 			continue
 		}
 		mark := map[notation]string{doubtfulPoint: ".", doubtfulComma: ","}[d.how]
-		doubtful := fmt.Sprintf("line %d, %s: %q could be %g or %g", d.line, t.name(c.index), strings.Replace(fmt.Sprintf("%.3f", value), ".", mark, 1), value, whole)
+		doubtful := fmt.Sprintf("line %d, %s: %q could be %g or %g",
+			d.line, t.name(c.index), strings.Replace(fmt.Sprintf("%.3f", value), ".", mark, 1), value, whole)
 		const cure = "save the file with decimal points and no thousands separators"
 		if point == comma {
 			return "", fmt.Errorf("%s; %s", doubtful, cure)

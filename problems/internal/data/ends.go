@@ -47,8 +47,9 @@ func (r *reading) holdsValues(row []string) bool {
 	return !slices.ContainsFunc(r.columns, func(c column) bool { return !readable(cellAt(row, c.index)) })
 }
 
-var summaryWords = strings.Split("total,totals,grand total,subtotal,sub-total,sum,overall,all,mean,average,avg,median,std,sd,stdev,std dev,"+
-	"count,min,max,summe,gesamt,mittelwert,somme,moyenne,totale,totaal,suma,promedio,итого,合计,合計", ",")
+var summaryWords = strings.Split(
+	"total,totals,grand total,subtotal,sub-total,sum,overall,all,mean,average,avg,median,std,sd,stdev,std dev,"+
+		"count,min,max,summe,gesamt,mittelwert,somme,moyenne,totale,totaal,suma,promedio,итого,合计,合計", ",")
 
 // summaryLabel returns the row's first cell if that calls it a total or the like, and else "".
 func summaryLabel(cells []string) string {
@@ -60,7 +61,8 @@ func summaryLabel(cells []string) string {
 			return ""
 		default:
 			label := strings.ToLower(strings.Trim(cell, "*:. "))
-			if slices.Contains(summaryWords, label) || strings.HasSuffix(label, " total") || strings.HasPrefix(label, "total ") {
+			if slices.Contains(summaryWords, label) ||
+				strings.HasSuffix(label, " total") || strings.HasPrefix(label, "total ") {
 				return cell
 			}
 			return ""
@@ -81,7 +83,8 @@ func (r *reading) isSummary(written []string, line int, whole bool) bool {
 	}
 	if label == "" {
 		if sums == len(r.sums) && sums > 1 && len(r.columns[0].values) > 2 && strings.TrimSpace(r.rest.rest) == "" {
-			r.note("line %d is the sum of the rows above it, but has no label and is used; if it is a total, remove it", line)
+			r.note("line %d is the sum of the rows above it, but has no label and is used; if it is a total, remove it",
+				line)
 		}
 		return false
 	}

@@ -51,7 +51,8 @@ func Open(text string, wanted []string) (*Table, error) {
 	for _, separator := range separators {
 		for _, s := range places {
 			s.separator = separator
-			if guess := tryHeader(s, wanted); guess != nil && (best == nil || slices.Compare(guess.score[:], best.score[:]) > 0) {
+			if guess := tryHeader(s, wanted); guess != nil &&
+				(best == nil || slices.Compare(guess.score[:], best.score[:]) > 0) {
 				best = guess
 			}
 		}
@@ -73,15 +74,19 @@ func checkKind(text string) error {
 	text = strings.TrimSpace(text)
 	first, _, _ := strings.Cut(text[:min(len(text), 1<<16)], "\n")
 	switch first = strings.ToLower(strings.TrimSpace(first)); {
-	case first == "{" || first == "[" || strings.HasPrefix(first, `{"`) || strings.HasPrefix(first, "[{") || strings.HasPrefix(first, "[["):
-		return errors.New("it is JSON, not a table; save it as CSV, as with pandas.read_json(FILE).to_csv(NEW, index=False)")
-	case strings.HasPrefix(first, "<?xml") || strings.HasPrefix(first, "<html") || strings.HasPrefix(first, "<!doctype"):
+	case first == "{" || first == "[" || strings.HasPrefix(first, `{"`) ||
+		strings.HasPrefix(first, "[{") || strings.HasPrefix(first, "[["):
+		return errors.New(
+			"it is JSON, not a table; save it as CSV, as with pandas.read_json(FILE).to_csv(NEW, index=False)")
+	case strings.HasPrefix(first, "<?xml") || strings.HasPrefix(first, "<html") ||
+		strings.HasPrefix(first, "<!doctype"):
 		return errors.New("it is a web page or XML, not a table; download the raw file, or save it as CSV")
 	}
 	return nil
 }
 
-// likelyHeaders returns the first lines and, further down, those of words that have a wanted name or that numbers follow.
+// likelyHeaders returns the first lines and, further down,
+// those of words that have a wanted name or that numbers follow.
 func likelyHeaders(text string, wanted []string) (places []scanner) {
 	var previous scanner // the line before, if it was of words
 	named := 0           // they have a limit of their own, so that a long preamble cannot crowd them out
@@ -119,7 +124,9 @@ func hasNumeral(line string) bool {
 }
 
 func hasWord(line, name string) bool {
-	return slices.ContainsFunc(strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(` ,;|"([`+"\t", r) }),
+	return slices.ContainsFunc(strings.FieldsFunc(line, func(r rune) bool {
+		return strings.ContainsRune(` ,;|"([`+"\t", r)
+	}),
 		func(word string) bool { return strings.EqualFold(word, name) })
 }
 
@@ -127,7 +134,9 @@ func hasWord(line, name string) bool {
 func tryHeader(s scanner, wanted []string) *layout {
 	start, mark := s, s.commentMark()
 	if whole := s; mark > 0 { // unless the mark is part of a name, as in "% yield"
-		if cells, _ := whole.next(); len(cells) > 0 && slices.ContainsFunc(wanted, func(name string) bool { return strings.EqualFold(name, cells[0]) }) {
+		if cells, _ := whole.next(); len(cells) > 0 && slices.ContainsFunc(wanted, func(name string) bool {
+			return strings.EqualFold(name, cells[0])
+		}) {
 			mark = 0
 		}
 	}
@@ -188,7 +197,8 @@ func (t *Table) nameColumns(cells []string, start scanner) {
 	}
 	t.Header = make([]string, len(cells))
 	if numbered {
-		t.guesses = append(t.guesses, fmt.Sprintf("line %d is taken for the columns' numbers, as pandas writes them, and not for a row", t.line))
+		t.guesses = append(t.guesses,
+			fmt.Sprintf("line %d is taken for the columns' numbers, as pandas writes them, and not for a row", t.line))
 	} else {
 		t.body, index = start, 0
 	}

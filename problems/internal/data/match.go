@@ -68,14 +68,16 @@ func (t *Table) Match(names []string) (map[string]int, error) {
 			if _, done := matches[name]; done {
 				continue
 			}
-			columns := slices.DeleteFunc(slices.Clone(index[by.name(tidy(name))]), func(i int) bool { return taken[i] != "" })
+			columns := slices.DeleteFunc(slices.Clone(index[by.name(tidy(name))]),
+				func(i int) bool { return taken[i] != "" })
 			switch {
 			case len(columns) > 1:
 				return nil, fmt.Errorf("%s could be column %d (%q) or column %d (%q): rename one of them",
 					name, columns[0]+1, t.Header[columns[0]], columns[1]+1, t.Header[columns[1]])
 			case len(columns) == 0:
 			case owners[columns[0]] != "":
-				return nil, fmt.Errorf("column %q could be %s or %s: spell it as the header does", t.Header[columns[0]], owners[columns[0]], name)
+				return nil, fmt.Errorf("column %q could be %s or %s: spell it as the header does",
+					t.Header[columns[0]], owners[columns[0]], name)
 			default:
 				matches[name], owners[columns[0]] = columns[0], name
 			}

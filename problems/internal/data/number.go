@@ -22,7 +22,8 @@ const (
 )
 
 var (
-	signs   = strings.NewReplacer("−", "-", "–", "-", "D", "e", "d", "e", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", " ", "'", " ")
+	signs = strings.NewReplacer("−", "-", "–", "-", "D", "e", "d", "e",
+		"\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", " ", "'", " ")
 	grouped = map[byte]*regexp.Regexp{
 		',': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`),
 		'.': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`),
@@ -85,7 +86,8 @@ func notationOf(cell string, mark byte, certain, doubtful notation) notation {
 // missing reports whether a cell says that there is no value.
 func missing(cell string) bool {
 	switch strings.ToLower(cell) {
-	case "", "na", "n/a", "n.a.", "#n/a", "#na", "#nv", "<na>", "nan", "-nan", "null", "none", "nil", "missing", "-", "--", "–", "—", "?", ".", `\n`:
+	case "", "na", "n/a", "n.a.", "#n/a", "#na", "#nv", "<na>", "nan", "-nan",
+		"null", "none", "nil", "missing", "-", "--", "–", "—", "?", ".", `\n`:
 		return true
 	}
 	return false

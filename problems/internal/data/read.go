@@ -78,11 +78,13 @@ func (r *reading) report() {
 		if !r.Named {
 			header = fmt.Sprintf("no line names the columns, so they are col1, col2, … from line %d on", r.body.line)
 		}
-		summary := fmt.Sprintf("%s; read %s; used %s and left out %d", header, strings.Join(names, ", "), number.Count(used, "row"), r.count-used)
+		summary := fmt.Sprintf("%s; read %s; used %s and left out %d",
+			header, strings.Join(names, ", "), number.Count(used, "row"), r.count-used)
 		r.Notes = slices.Insert(r.Notes, 0, summary)
 	}
 	if r.skipped > 0 {
-		r.Notes = append(r.Notes, fmt.Sprintf("skipped %s with missing values, the first on line %d, and used %d", number.Count(r.skipped, "row"), r.firstSkipped, used))
+		r.Notes = append(r.Notes, fmt.Sprintf("skipped %s with missing values, the first on line %d, and used %d",
+			number.Count(r.skipped, "row"), r.firstSkipped, used))
 	}
 	if r.commented > 0 {
 		r.Notes = append(r.Notes, fmt.Sprintf("left out %s among the rows", number.Count(r.commented, "comment line")))
@@ -201,13 +203,19 @@ func (r *reading) notANumber(c *column, cells []string, line int) error {
 	}
 	switch {
 	case !allWords:
-		return fmt.Errorf("%s: %.40q is not a number; correct it, leave it empty to skip the row, or start the line with #", place, cell)
+		return fmt.Errorf(
+			"%s: %.40q is not a number; correct it, leave it empty to skip the row, or start the line with #",
+			place, cell)
 	case strings.ContainsAny(cell[:1], "0123456789+-.<>"):
-		return fmt.Errorf("%s: %.40q is not a number, nor is the rest of the column; keep units in the header, and write dates as 2024-12-31", place, cell)
+		return fmt.Errorf("%s: %.40q is not a number, nor is the rest of the column; "+
+			"keep units in the header, and write dates as 2024-12-31", place, cell)
 	case len(words) == 2:
-		return fmt.Errorf("%s holds words, not numbers; add a column with 1 for %.40q and 0 for %.40q, and use that", place, words[0], words[1])
+		return fmt.Errorf("%s holds words, not numbers; add a column with 1 for %.40q and 0 for %.40q, and use that",
+			place, words[0], words[1])
 	}
-	return fmt.Errorf("%s holds words such as %.40q, not numbers; add a column of 1 and 0 for each but one of them, and use those", place, cell)
+	return fmt.Errorf(
+		"%s holds words such as %.40q, not numbers; add a column of 1 and 0 for each but one of them, and use those",
+		place, cell)
 }
 
 // checkWidth refuses a row with more cells than the header, unless they are
@@ -218,7 +226,8 @@ func (r *reading) checkWidth(cells []string) error {
 		return nil
 	}
 	_, _, numeric := parseCell(cells[last])
-	if !numeric && cells[last] != "" && !slices.ContainsFunc(r.columns, func(c column) bool { return c.index == last }) && r.body.bySpaces() {
+	if !numeric && cells[last] != "" &&
+		!slices.ContainsFunc(r.columns, func(c column) bool { return c.index == last }) && r.body.bySpaces() {
 		return nil
 	}
 	cure := "put quotes around any cell that holds the separator, and name every column"

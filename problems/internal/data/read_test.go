@@ -111,7 +111,8 @@ func TestAWorkbookGivesItsStoredValues(t *testing.T) {
 	var bomb bytes.Buffer
 	archive := zip.NewWriter(&bomb)
 	_, _ = archive.CreateRaw(&zip.FileHeader{Name: "xl/worksheets/sheet1.xml", Method: zip.Deflate, UncompressedSize64: 1 << 40})
-	if _, err := OpenWorkbook(func() []byte { _ = archive.Close(); return bomb.Bytes() }(), "", nil); err == nil || !strings.Contains(err.Error(), "limit") {
+	if _, err := OpenWorkbook(func() []byte { _ = archive.Close(); return bomb.Bytes() }(), "", nil); err == nil ||
+		!strings.Contains(err.Error(), "limit") {
 		t.Errorf("a terabyte gives %v", err)
 	}
 }

@@ -40,7 +40,9 @@ func (t *Table) settleRows() {
 	t.findNumberedRows()
 	t.skipUnits()
 	rows := t.sample(t.body, sampleSize)
-	if end := slices.IndexFunc(rows, func(row []string) bool { return wordy(row) || summaryLabel(row) != "" }); end >= 0 {
+	if end := slices.IndexFunc(rows, func(row []string) bool {
+		return wordy(row) || summaryLabel(row) != ""
+	}); end >= 0 {
 		rows = rows[:end]
 	}
 	switch {
@@ -49,11 +51,13 @@ func (t *Table) settleRows() {
 		t.Header = t.Header[1:]
 	case t.hasRowNames(rows):
 		t.rowNames = true
-		t.guesses = append(t.guesses, "the rows have a cell more than the header, so each begins with its name, as R and pandas write them")
+		t.guesses = append(t.guesses,
+			"the rows have a cell more than the header, so each begins with its name, as R and pandas write them")
 	}
 }
 
-// findNumberedRows sees whether lines that begin as #1 does are rows. They are comments if other rows begin with a digit.
+// findNumberedRows sees whether lines that begin as #1 does are rows.
+// They are comments if other rows begin with a digit.
 func (t *Table) findNumberedRows() {
 	numbered := t.body
 	numbered.numberedRows = true
@@ -65,7 +69,8 @@ func (t *Table) findNumberedRows() {
 		found = found || strings.HasPrefix(row[0], "#") && isText(row[0]) && !wordy(row)
 	}
 	if found {
-		t.body, t.guesses = numbered, append(t.guesses, "lines that begin as #1 does are taken for rows, not for comments")
+		t.body, t.guesses = numbered,
+			append(t.guesses, "lines that begin as #1 does are taken for rows, not for comments")
 	}
 }
 
@@ -83,7 +88,8 @@ func (t *Table) skipUnits() {
 			}
 		}
 		if !isRule(row) {
-			t.guesses = append(t.guesses, fmt.Sprintf("line %d, under the header, is taken for units or a marker and is left out", t.body.line-1))
+			t.guesses = append(t.guesses,
+				fmt.Sprintf("line %d, under the header, is taken for units or a marker and is left out", t.body.line-1))
 		}
 	}
 	t.body.fields = nil

@@ -81,10 +81,12 @@ func readMoney(cell string) (v value, ok bool) {
 }
 
 var (
-	clockTime   = regexp.MustCompile(`(?i)(?:^|[T ]+)(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(AM|PM)? ?(Z|UTC|[-+]\d\d:?\d\d)?$`)
+	clockTime = regexp.MustCompile(
+		`(?i)(?:^|[T ]+)(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(AM|PM)? ?(Z|UTC|[-+]\d\d:?\d\d)?$`)
 	numericDate = regexp.MustCompile(`^\d{1,2}[/-]\d{1,2}[/-](\d\d|\d{4})$`)
 	dateLayouts = []string{
-		"2006-1-2", "2006/1/2", "2006.1.2", "2.1.2006", "2.1.06", "2006-01", "2-Jan-2006", "2-Jan-06", "2 Jan 2006", "2 January 2006",
+		"2006-1-2", "2006/1/2", "2006.1.2", "2.1.2006", "2.1.06", "2006-01",
+		"2-Jan-2006", "2-Jan-06", "2 Jan 2006", "2 January 2006",
 		"Jan 2, 2006", "January 2, 2006", "Jan 2 2006", "Jan 2006", "January 2006",
 	}
 )

@@ -23,7 +23,8 @@ const (
 // IsWorkbook reports whether a file is a zip archive, as an Excel workbook is.
 func IsWorkbook(content []byte) bool { return bytes.HasPrefix(content, []byte("PK\x03\x04")) }
 
-// OpenWorkbook opens the table on the sheet that is named or, with none, on the first that has most of the wanted names.
+// OpenWorkbook opens the table on the sheet that is named or, with none,
+// on the first that has most of the wanted names.
 func OpenWorkbook(content []byte, sheet string, wanted []string) (best *Table, err error) {
 	defer func() {
 		if recover() != nil { // the library's, on a damaged file
@@ -36,7 +37,9 @@ func OpenWorkbook(content []byte, sheet string, wanted []string) (best *Table, e
 	}
 	defer func() { _ = book.Close() }() // it was only read
 	sheets := book.GetSheetList()
-	candidates := slices.DeleteFunc(slices.Clone(sheets), func(name string) bool { return sheet != "" && !strings.EqualFold(name, sheet) })
+	candidates := slices.DeleteFunc(slices.Clone(sheets), func(name string) bool {
+		return sheet != "" && !strings.EqualFold(name, sheet)
+	})
 	if len(candidates) == 0 {
 		return nil, fmt.Errorf("it has no sheet %q; --sheet takes one of: %s", sheet, strings.Join(sheets, ", "))
 	}
@@ -51,7 +54,8 @@ func OpenWorkbook(content []byte, sheet string, wanted []string) (best *Table, e
 		}
 	}
 	if best == nil {
-		return nil, errors.New("no sheet holds a table of numbers; if its cells are formulas, open it in a spreadsheet and save it, so that their values are stored")
+		return nil, errors.New("no sheet holds a table of numbers; " +
+			"if its cells are formulas, open it in a spreadsheet and save it, so that their values are stored")
 	}
 	if len(candidates) > 1 {
 		best.guesses = append(best.guesses, fmt.Sprintf("that is on the sheet %q; --sheet picks another", chosen))
@@ -59,7 +63,8 @@ func OpenWorkbook(content []byte, sheet string, wanted []string) (best *Table, e
 	return best, nil
 }
 
-var errNoWorkbook = errors.New("it is an archive or a damaged workbook, not an Excel workbook that can be read; unpack it, or save it as CSV or .xlsx")
+var errNoWorkbook = errors.New("it is an archive or a damaged workbook, not an Excel workbook that can be read; " +
+	"unpack it, or save it as CSV or .xlsx")
 
 func unpack(content []byte) (*excelize.File, error) {
 	archive, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
@@ -69,10 +74,12 @@ func unpack(content []byte) (*excelize.File, error) {
 	size := uint64(0)
 	for _, part := range archive.File { // a part that is longer than it says fails to read
 		if size += min(part.UncompressedSize64, maxUnpacked+1); size > maxUnpacked {
-			return nil, fmt.Errorf("it unpacks to more than the limit of %d MB for a workbook; save the sheet as CSV", maxUnpacked>>20)
+			return nil, fmt.Errorf("it unpacks to more than the limit of %d MB for a workbook; save the sheet as CSV",
+				maxUnpacked>>20)
 		}
 	}
-	book, err := excelize.OpenReader(bytes.NewReader(content), excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
+	book, err := excelize.OpenReader(bytes.NewReader(content),
+		excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
 	if err != nil || len(book.GetSheetList()) == 0 {
 		return nil, errNoWorkbook
 	}

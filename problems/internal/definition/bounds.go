@@ -117,7 +117,9 @@ func (d *Definition) Limits(l Layout, ownLower, ownUpper []float64) (lower, uppe
 				low, high = max(low, lower[i]), min(high, upper[i])
 			}
 			if lower[i], upper[i], flagged[i] = low, high, b.FromFlag; low > high {
-				err = fmt.Errorf("the bounds of %s are crossed: no number is at least %g and at most %g; change one of them", l.Names()[i], low, high)
+				err = fmt.Errorf(
+					"the bounds of %s are crossed: no number is at least %g and at most %g; change one of them",
+					l.Names()[i], low, high)
 			}
 		}
 		if err != nil && b.FromFlag {
@@ -141,8 +143,9 @@ func (d *Definition) spanOf(b Bound, l Layout) (formula.Span, error) {
 		return span, &engine.NameError{Kind: "variable", Name: b.Name, Known: l.BareNames()}
 	}
 	if !(b.Low <= b.High) || math.IsInf(b.Low, 1) || math.IsInf(b.High, -1) {
-		return span, fmt.Errorf("the bounds of %s are crossed: the lower, %g, is above the upper, %g; give the lower one first",
-			cmp.Or(b.Name, "the variables"), b.Low, b.High)
+		return span,
+			fmt.Errorf("the bounds of %s are crossed: the lower, %g, is above the upper, %g; give the lower one first",
+				cmp.Or(b.Name, "the variables"), b.Low, b.High)
 	}
 	return span, nil
 }

@@ -71,8 +71,10 @@ func (d *Definition) Clone() *Definition {
 
 // flagOf names the flag that stands for a key when there is no file.
 var flagOf = map[string]string{
-	"minimize": "formula", "start": "--x0", "params": "--param", "n": "--n", "fit": "--fit", "data": "--data", "subject-to": "--subject-to",
-	"sigma": "--sigma", "absolute-sigma": "--absolute-sigma", "likelihood": "--likelihood", "fix": "--fix", "intervals": "--intervals",
+	"minimize": "formula", "start": "--x0", "params": "--param", "n": "--n",
+	"fit": "--fit", "data": "--data", "subject-to": "--subject-to",
+	"sigma": "--sigma", "absolute-sigma": "--absolute-sigma",
+	"likelihood": "--likelihood", "fix": "--fix", "intervals": "--intervals",
 }
 
 // Fail returns an error that names the file, line and key, or the flag.

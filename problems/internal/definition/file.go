@@ -41,18 +41,21 @@ func yesOrNo(name string, field func(*Definition) *bool) fileKey {
 }
 
 var fileKeys = []fileKey{
-	{name: "version", wanted: fmt.Sprintf("%d; a later version needs a later optstep", fileVersion), read: func(_ *Definition, v document.Value) bool {
-		version, _ := v.Number()
-		return version == fileVersion
-	}},
+	{name: "version", wanted: fmt.Sprintf("%d; a later version needs a later optstep", fileVersion),
+		read: func(_ *Definition, v document.Value) bool {
+			version, _ := v.Number()
+			return version == fileVersion
+		}},
 	{name: "name", wanted: "text in quotes", read: text(func(d *Definition) *string { return &d.Name })},
 	{name: "summary", wanted: "text in quotes", read: text(func(d *Definition) *string { return &d.Summary })},
 	{name: "minimize", wanted: "a formula in quotes", read: text(func(d *Definition) *string { return &d.Minimize })},
-	{name: "fit", wanted: `a model in quotes, as in "y ~ a*exp(-b*t)"`, read: text(func(d *Definition) *string { return &d.Fit })},
-	{name: "residuals", wanted: `a list of formulas, as in ["x - 1", "10*(y - x^2)"]`, read: func(d *Definition, v document.Value) (ok bool) {
-		d.Residuals, ok = v.Texts()
-		return ok && len(d.Residuals) > 0
-	}},
+	{name: "fit", wanted: `a model in quotes, as in "y ~ a*exp(-b*t)"`,
+		read: text(func(d *Definition) *string { return &d.Fit })},
+	{name: "residuals", wanted: `a list of formulas, as in ["x - 1", "10*(y - x^2)"]`,
+		read: func(d *Definition, v document.Value) (ok bool) {
+			d.Residuals, ok = v.Texts()
+			return ok && len(d.Residuals) > 0
+		}},
 	{name: "data", wanted: "a file's name in quotes", read: text(func(d *Definition) *string { return &d.Data })},
 	{name: "sheet", wanted: "a sheet's name in quotes", read: text(func(d *Definition) *string { return &d.Sheet })},
 	{name: "sigma", wanted: "a formula in quotes, or a number", read: func(d *Definition, v document.Value) bool {
@@ -82,55 +85,62 @@ var fileKeys = []fileKey{
 		d.Ball, err = constant(v.String(), nil)
 		return err == nil && d.Ball > 0
 	}},
-	{name: "subject-to", wanted: `a list of equations, as in ["x + 2*y = 1"]`, read: func(d *Definition, v document.Value) (ok bool) {
-		d.SubjectTo, ok = v.Texts()
-		return ok
-	}},
-	{name: "bounds", wanted: "[lower, upper], where inf and -inf mean none", readEntry: func(d *Definition, name string, v document.Value) bool {
-		ends, ok := v.Numbers()
-		if ok = ok && len(ends) == 2 && !slices.ContainsFunc(ends, math.IsNaN); ok {
-			d.Bounds = append(d.Bounds, Bound{Name: name, Low: ends[0], High: ends[1]})
-		}
-		return ok
-	}},
+	{name: "subject-to", wanted: `a list of equations, as in ["x + 2*y = 1"]`,
+		read: func(d *Definition, v document.Value) (ok bool) {
+			d.SubjectTo, ok = v.Texts()
+			return ok
+		}},
+	{name: "bounds", wanted: "[lower, upper], where inf and -inf mean none",
+		readEntry: func(d *Definition, name string, v document.Value) bool {
+			ends, ok := v.Numbers()
+			if ok = ok && len(ends) == 2 && !slices.ContainsFunc(ends, math.IsNaN); ok {
+				d.Bounds = append(d.Bounds, Bound{Name: name, Low: ends[0], High: ends[1]})
+			}
+			return ok
+		}},
 	{name: "n", wanted: "a whole number above 0", read: func(d *Definition, v document.Value) bool {
 		n, _ := v.Number()
 		d.N = int(min(n, 1<<31-1))
 		return n >= 1 && n == math.Trunc(n)
 	}},
-	{name: "minimizers", wanted: "a list of points, as in [[1, 1]]", read: func(d *Definition, v document.Value) (ok bool) {
-		d.Minimizers, ok = v.Rows()
-		return ok
-	}},
+	{name: "minimizers", wanted: "a list of points, as in [[1, 1]]",
+		read: func(d *Definition, v document.Value) (ok bool) {
+			d.Minimizers, ok = v.Rows()
+			return ok
+		}},
 	{name: "params", wanted: "a finite number", readEntry: func(d *Definition, name string, v document.Value) bool {
 		value, err := constant(v.String(), nil)
 		d.Params[name] = value
 		return err == nil
 	}},
-	{name: "start", wanted: "a finite number, a list of them, or a formula in i and n in quotes", readEntry: func(d *Definition, name string, v document.Value) bool {
-		start, ok := readValues(v)
-		d.Start = set(d.Start, name, start)
-		return ok && number.AllFinite(start.Numbers)
-	}},
-	{name: "columns", wanted: "a list of finite numbers as long as the other columns", readEntry: func(d *Definition, name string, v document.Value) bool {
-		column, ok := v.Numbers()
-		for _, other := range d.Columns {
-			ok = ok && len(other) == len(column)
-		}
-		d.Columns = set(d.Columns, name, column)
-		return ok && len(column) > 0 && number.AllFinite(column)
-	}},
-	{name: "gradient", wanted: "a formula in quotes", readEntry: func(d *Definition, name string, v document.Value) bool {
-		_, isText := v.Text()
-		_, isNumber := v.Number()
-		d.Gradient = set(d.Gradient, name, v.String())
-		return isText || isNumber
-	}},
-	{name: "settings", wanted: "a word, a number or a list", readEntry: func(d *Definition, name string, v document.Value) bool {
-		_, isTable := v.Keys()
-		d.Settings = set(d.Settings, name, v.String())
-		return !isTable
-	}},
+	{name: "start", wanted: "a finite number, a list of them, or a formula in i and n in quotes",
+		readEntry: func(d *Definition, name string, v document.Value) bool {
+			start, ok := readValues(v)
+			d.Start = set(d.Start, name, start)
+			return ok && number.AllFinite(start.Numbers)
+		}},
+	{name: "columns", wanted: "a list of finite numbers as long as the other columns",
+		readEntry: func(d *Definition, name string, v document.Value) bool {
+			column, ok := v.Numbers()
+			for _, other := range d.Columns {
+				ok = ok && len(other) == len(column)
+			}
+			d.Columns = set(d.Columns, name, column)
+			return ok && len(column) > 0 && number.AllFinite(column)
+		}},
+	{name: "gradient", wanted: "a formula in quotes",
+		readEntry: func(d *Definition, name string, v document.Value) bool {
+			_, isText := v.Text()
+			_, isNumber := v.Number()
+			d.Gradient = set(d.Gradient, name, v.String())
+			return isText || isNumber
+		}},
+	{name: "settings", wanted: "a word, a number or a list",
+		readEntry: func(d *Definition, name string, v document.Value) bool {
+			_, isTable := v.Keys()
+			d.Settings = set(d.Settings, name, v.String())
+			return !isTable
+		}},
 }
 
 func set[V any, M ~map[string]V](m M, key string, value V) M {
@@ -159,7 +169,8 @@ const maxFileBytes = 64 << 20
 func ReadFile(path string) (*Definition, error) {
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".csv", ".tsv", ".dat", ".xlsx":
-		return nil, fmt.Errorf("%s looks like data: give it with a model, as in --fit 'y ~ a*exp(-b*t)' --data %[1]s", path)
+		return nil, fmt.Errorf("%s looks like data: give it with a model, as in --fit 'y ~ a*exp(-b*t)' --data %[1]s",
+			path)
 	case ".py":
 		return nil, fmt.Errorf("%s is Python: name its function, as in --python %[1]s:loss --x0 1,2", path)
 	}
@@ -190,7 +201,8 @@ func syntaxHint(content string, line int) string {
 	if line < 1 || line > len(lines) {
 		return ""
 	}
-	return fmt.Sprintf(", in %.70q; formulas and words go in straight quotes, and numbers are written as 0.5", strings.TrimSpace(lines[line-1]))
+	return fmt.Sprintf(", in %.70q; formulas and words go in straight quotes, and numbers are written as 0.5",
+		strings.TrimSpace(lines[line-1]))
 }
 
 // ReadTable fills the definition from the keys of a problem file.
@@ -206,10 +218,14 @@ func (d *Definition) ReadTable(top document.Value) error {
 			return err
 		}
 	}
-	given := slices.DeleteFunc(names, func(name string) bool { return name != "minimize" && name != "residuals" && name != "fit" })
+	given := slices.DeleteFunc(names, func(name string) bool {
+		return name != "minimize" && name != "residuals" && name != "fit"
+	})
 	switch len(given) {
 	case 0:
-		return fmt.Errorf(`%s: there is nothing to minimize: add a line such as minimize = "(x - 1)^2" (or residuals, or fit) above any [table]`, d.File)
+		return fmt.Errorf(
+			`%s: there is nothing to minimize: add a line such as minimize = "(x - 1)^2" (or residuals, or fit) above any [table]`,
+			d.File)
 	case 1:
 		return nil
 	}

@@ -92,7 +92,8 @@ func (d *Definition) addConstraints(flags Flags) (err error) {
 	}
 	if flags.SubjectTo != nil {
 		if d.SubjectTo != nil {
-			d.Notes = append(slices.Clip(d.Notes), "--subject-to replaces the problem's own: "+strings.Join(d.SubjectTo, "; "))
+			d.Notes = append(slices.Clip(d.Notes),
+				"--subject-to replaces the problem's own: "+strings.Join(d.SubjectTo, "; "))
 		}
 		d.SubjectTo = flags.SubjectTo
 	}

@@ -93,7 +93,8 @@ func (l Layout) Find(name string) (formula.Span, bool) {
 	base := strings.TrimRight(name, "[]0123456789")
 	i, err := strconv.Atoi(strings.Trim(name[len(base):], "[]"))
 	span, ok := l.Places[base]
-	if err != nil || !ok || !slices.Contains(l.Variables, formula.Name{Name: base, Indexed: true}) || i < 1 || i > span.Len {
+	if err != nil || !ok || !slices.Contains(l.Variables, formula.Name{Name: base, Indexed: true}) ||
+		i < 1 || i > span.Len {
 		return span, false
 	}
 	return formula.Span{First: span.First + i - 1, Len: 1}, true
@@ -101,7 +102,10 @@ func (l Layout) Find(name string) (formula.Span, bool) {
 
 // Scope gives the variables' names their meaning in a formula.
 func (l Layout) Scope(constants map[string]float64, columns map[string][]float64) formula.Scope {
-	scope := formula.Scope{Size: l.Size, Scalars: map[string]int{}, Vectors: map[string]formula.Span{}, Constants: constants, Columns: columns}
+	scope := formula.Scope{
+		Size: l.Size, Scalars: map[string]int{},
+		Vectors: map[string]formula.Span{}, Constants: constants, Columns: columns,
+	}
 	for _, v := range l.Variables {
 		if v.Indexed {
 			scope.Vectors[v.Name] = l.Places[v.Name]

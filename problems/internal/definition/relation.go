@@ -32,8 +32,10 @@ func (d *Definition) Relations() (all []Relation, err error) {
 		for len(items) > 0 {
 			shared := Relation{Key: key}
 			sides, signs := splitChain(items[0])
-			if signs == nil || slices.Contains(signs, "!=") || slices.Contains(signs, "≠") || slices.Contains(sides, "") {
-				return nil, d.Failf(key, "%.60q is not a constraint; compare two formulas with =, <= or >=, as in x + 2*y <= 1", items[0])
+			if signs == nil || slices.Contains(signs, "!=") ||
+				slices.Contains(signs, "≠") || slices.Contains(sides, "") {
+				return nil, d.Failf(key,
+					"%.60q is not a constraint; compare two formulas with =, <= or >=, as in x + 2*y <= 1", items[0])
 			}
 			whole := items[0]
 			if items = items[1:]; len(items) > 0 && rangeOf.MatchString(items[0]) {

@@ -79,7 +79,8 @@ func (s System) Definition(name, rhsName string) (*Definition, error) {
 	if rhsName != "" {
 		b, err = readVector(s.RHS)
 		if err == nil && len(b) != a.Rows {
-			err = fmt.Errorf("it has %s, but the matrix has %s", number.Count(len(b), "value"), number.Count(a.Rows, "row"))
+			err = fmt.Errorf("it has %s, but the matrix has %s",
+				number.Count(len(b), "value"), number.Count(a.Rows, "row"))
 		}
 		if err != nil {
 			return nil, fmt.Errorf("--rhs %s: %w", rhsName, err)

@@ -25,7 +25,9 @@ func (d *Definition) Write(l Layout, start []float64) string {
 			line(key, entries[key])
 		}
 	}
-	for _, entry := range [][2]string{{"summary", d.Summary}, {"minimize", d.Minimize}, {"fit", d.Fit}, {"sigma", d.Sigma}} {
+	for _, entry := range [][2]string{
+		{"summary", d.Summary}, {"minimize", d.Minimize}, {"fit", d.Fit}, {"sigma", d.Sigma},
+	} {
 		if entry[1] != "" {
 			line(entry[0], tomlString(entry[1]))
 		}

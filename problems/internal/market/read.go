@@ -50,11 +50,15 @@ func (r *reader) next(skipComments bool) []string {
 func (r *reader) banner() error {
 	words := strings.Fields(strings.ToLower(strings.Join(r.next(false), " ")))
 	if len(words) != 5 || strings.TrimLeft(words[0], "%") != "matrixmarket" || words[1] != "matrix" {
-		return errors.New("a Matrix Market file starts with a line such as: %%MatrixMarket matrix coordinate real symmetric")
+		return errors.New(
+			"a Matrix Market file starts with a line such as: %%MatrixMarket matrix coordinate real symmetric")
 	}
-	for i, known := range [][]string{{"coordinate", "array"}, {"real", "double", "integer", "pattern"}, {"general", "symmetric"}} {
+	for i, known := range [][]string{
+		{"coordinate", "array"}, {"real", "double", "integer", "pattern"}, {"general", "symmetric"},
+	} {
 		if !slices.Contains(known, words[i+2]) {
-			return fmt.Errorf("a %.20s matrix cannot be used; it must be one of %s", words[i+2], strings.Join(known, ", "))
+			return fmt.Errorf("a %.20s matrix cannot be used; it must be one of %s",
+				words[i+2], strings.Join(known, ", "))
 		}
 	}
 	r.array, r.pattern, r.symmetric = words[2] == "array", words[3] == "pattern", words[4] == "symmetric"
@@ -75,12 +79,15 @@ func (r *reader) sizes() error {
 			*target, err = strconv.Atoi(words[i])
 		}
 		if err != nil || len(words) != len(targets) || *target < 0 {
-			return fmt.Errorf("got %.60q, but it needs the numbers of rows and columns, and in coordinate form of entries", strings.Join(words, " "))
+			return fmt.Errorf(
+				"got %.60q, but it needs the numbers of rows and columns, and in coordinate form of entries",
+				strings.Join(words, " "))
 		}
 	}
 	switch {
 	case min(r.rows, r.columns) < 1 || max(r.rows, r.columns) > maxOrder:
-		return fmt.Errorf("the matrix is %d×%d, but its sides must be from 1 to the limit of %d", r.rows, r.columns, maxOrder)
+		return fmt.Errorf("the matrix is %d×%d, but its sides must be from 1 to the limit of %d",
+			r.rows, r.columns, maxOrder)
 	case r.symmetric && r.rows != r.columns:
 		return fmt.Errorf("a symmetric matrix cannot be %d×%d", r.rows, r.columns)
 	case r.array && r.symmetric:
@@ -135,8 +142,10 @@ func (r *reader) entry(words []string, i, j int) (Entry, error) {
 	if !r.array {
 		row, rowErr := strconv.Atoi(words[0])
 		column, columnErr := strconv.Atoi(words[1])
-		if i, j = row-1, column-1; rowErr != nil || columnErr != nil || i < 0 || j < 0 || i >= r.rows || j >= r.columns {
-			return Entry{}, fmt.Errorf("(%.20s, %.20s) is not a place in a %d×%d matrix, counted from 1", words[0], words[1], r.rows, r.columns)
+		if i, j = row-1, column-1; rowErr != nil || columnErr != nil ||
+			i < 0 || j < 0 || i >= r.rows || j >= r.columns {
+			return Entry{}, fmt.Errorf("(%.20s, %.20s) is not a place in a %d×%d matrix, counted from 1",
+				words[0], words[1], r.rows, r.columns)
 		}
 	}
 	if word := words[len(words)-1]; !r.pattern {
@@ -161,7 +170,8 @@ func (r *reader) add(e Entry) error {
 	r.entries = append(r.entries, Entry{e.Column, e.Row, e.Value})
 	r.sides[0], r.sides[1] = r.sides[0] || e.Row > e.Column, r.sides[1] || e.Row < e.Column
 	if r.sides[0] && r.sides[1] {
-		return errors.New("a symmetric file lists one triangle, but this has entries in both; call it general in the first line")
+		return errors.New(
+			"a symmetric file lists one triangle, but this has entries in both; call it general in the first line")
 	}
 	return nil
 }

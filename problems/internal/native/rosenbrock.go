@@ -16,7 +16,9 @@ func ChainedRosenbrock(n int, _ map[string]float64) (*engine.Problem, error) {
 		Start:      slices.Repeat([]float64{-1.2, 1}, n/2+1)[:n],
 		Minimizers: [][]float64{slices.Repeat([]float64{1}, n)},
 		Func:       chainedValue,
-		Exact:      &engine.Exact{Evaluate: chainedGradient, HessVec: chainedHessVec, Bandwidth: func() int { return 1 }},
+		Exact: &engine.Exact{
+			Evaluate: chainedGradient, HessVec: chainedHessVec, Bandwidth: func() int { return 1 },
+		},
 	}, nil
 }
 

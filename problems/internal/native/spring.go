@@ -32,7 +32,8 @@ func oscillator(names []string, truth, start []float64) *engine.Problem {
 		return floats.Dot(r, r)
 	}
 	return &engine.Problem{
-		Variables: names, Start: start, Minimizers: [][]float64{truth}, Func: value, Residuals: residuals, NumResiduals: samples,
+		Variables: names, Start: start, Minimizers: [][]float64{truth},
+		Func: value, Residuals: residuals, NumResiduals: samples,
 		Exact: &engine.Exact{
 			Evaluate: func(grad, x []float64) float64 {
 				series := simulate(x, len(x))

@@ -124,7 +124,9 @@ func Decode[T any](text []byte, into *T) error {
 		})
 	}
 	if !json.Valid(valid) || valid[0] != '{' {
-		return fmt.Errorf(`the program answered %.80q, which is not a JSON object such as {"f": 3.5}; other output belongs on standard error`, text)
+		return fmt.Errorf(
+			`the program answered %.80q, which is not a JSON object such as {"f": 3.5}; other output belongs on standard error`,
+			text)
 	}
 	if err := json.Unmarshal(valid, into); err != nil {
 		if shape, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
@@ -138,7 +140,8 @@ func Decode[T any](text []byte, into *T) error {
 func flatten(name string, rows []Numbers, count, width int) (values []float64, err error) {
 	for _, row := range rows {
 		if len(row) != width || len(rows) != count {
-			return nil, fmt.Errorf("the program's %s is %d×%d, but it must be %d×%d", name, len(rows), len(row), count, width)
+			return nil, fmt.Errorf("the program's %s is %d×%d, but it must be %d×%d",
+				name, len(rows), len(row), count, width)
 		}
 		values = append(values, row...)
 	}

@@ -41,7 +41,8 @@ func (c *Client) Describe(can Abilities, each time.Duration) {
 // scriptSilence is how long a script may go with no output and no solver at work, unless there is a timeout.
 const scriptSilence = time.Minute
 
-// awaitReport waits while the script runs. When its time is up it is interrupted, so that it can still say where it was.
+// awaitReport waits while the script runs. When its time is up it is interrupted,
+// so that it can still say where it was.
 func (c *Client) awaitReport(ctx context.Context, p *process) ([]byte, error) {
 	const look, grace = 100 * time.Millisecond, 5 * time.Second
 	began, interrupted := time.Now(), time.Time{}
@@ -54,7 +55,8 @@ func (c *Client) awaitReport(ctx context.Context, p *process) ([]byte, error) {
 			return nil, ctx.Err()
 		case l, open := <-p.lines:
 			if !open {
-				return nil, c.abandon(p, fmt.Errorf("%s %s before its end%s", c.command.Script, p.howItEnded(), c.lastWords()))
+				return nil, c.abandon(p,
+					fmt.Errorf("%s %s before its end%s", c.command.Script, p.howItEnded(), c.lastWords()))
 			}
 			if l.err != nil || bytes.HasPrefix(l.text, []byte(`{"calls"`)) {
 				c.reported = true
@@ -78,7 +80,8 @@ func (c *Client) awaitReport(ctx context.Context, p *process) ([]byte, error) {
 				interrupted = time.Now()
 				p.interrupt()
 			case !interrupted.IsZero() && time.Since(interrupted) > grace:
-				return nil, c.abandon(p, fmt.Errorf("%s was still running when its time was up; a slow one needs a longer --timeout", c.command.Script))
+				return nil, c.abandon(p, fmt.Errorf(
+					"%s was still running when its time was up; a slow one needs a longer --timeout", c.command.Script))
 			}
 		}
 	}

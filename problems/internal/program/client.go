@@ -74,7 +74,9 @@ func Connect(ctx context.Context, command Command, x []float64, onLog func(strin
 		c.journal.add(keyOf(x), &Answer{F: math.NaN(), Error: strings.TrimPrefix(err.Error(), "the program ")})
 	}
 	first := c.journal.find(keyOf(x))
-	c.abilities = Abilities{Gradient: first.Gradient != nil, Hessian: first.Hessian != nil, Residuals: len(first.Residuals)}
+	c.abilities = Abilities{
+		Gradient: first.Gradient != nil, Hessian: first.Hessian != nil, Residuals: len(first.Residuals),
+	}
 	if c.abilities.Residuals > 0 {
 		c.abilities.Gradient = first.Jacobian != nil
 	}
@@ -193,7 +195,8 @@ func (c *Client) ask(ctx context.Context, x []float64, need engine.Need) error {
 	select {
 	case extra, open := <-p.lines:
 		if open && c.slowest > 0 {
-			return c.abandon(p, fmt.Errorf("the program printed %.80q without being asked; it must answer with one line, and print the rest to standard error", extra.text))
+			return c.abandon(p, fmt.Errorf("the program printed %.80q without being asked; "+
+				"it must answer with one line, and print the rest to standard error", extra.text))
 		}
 		c.asked = &question{key: keyOf(x), size: len(x), sent: time.Now()}
 		return c.receive(p, extra, open)
@@ -216,9 +219,11 @@ func (c *Client) await(ctx context.Context, p *process) error {
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-ticker.C:
-			if c.asked.sent = c.asked.sent.Add(watch.stopped()); time.Since(c.asked.sent) > patience && len(p.lines) == 0 {
+			if c.asked.sent = c.asked.sent.Add(watch.stopped()); time.Since(c.asked.sent) > patience &&
+				len(p.lines) == 0 {
 				const cure = "it must flush its output after each line, and a slow one needs a longer --timeout"
-				return c.abandon(p, fmt.Errorf("the program gave no answer within %v; %s", patience.Round(time.Millisecond), cure))
+				return c.abandon(p,
+					fmt.Errorf("the program gave no answer within %v; %s", patience.Round(time.Millisecond), cure))
 			}
 		case l, open := <-p.lines:
 			c.asked.sent = c.asked.sent.Add(watch.stopped())

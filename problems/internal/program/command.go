@@ -75,7 +75,8 @@ func (c Command) Find(usual ...string) (string, error) {
 	if c.Interpreter != "" {
 		path, err := exec.LookPath(c.Interpreter)
 		if err != nil {
-			return "", fmt.Errorf("--interpreter: %s is not a program that can be run; give its whole path", c.Interpreter)
+			return "", fmt.Errorf("--interpreter: %s is not a program that can be run; give its whole path",
+				c.Interpreter)
 		}
 		return path, nil
 	}
@@ -84,5 +85,6 @@ func (c Command) Find(usual ...string) (string, error) {
 			return path, nil
 		}
 	}
-	return "", fmt.Errorf("%s is not on the PATH; install it, activate its environment, or name it with --interpreter", usual[0])
+	return "", fmt.Errorf("%s is not on the PATH; install it, activate its environment, or name it with --interpreter",
+		usual[0])
 }

@@ -42,7 +42,10 @@ func (j *journal) find(key Key) *Answer {
 // add stores an answer as a probe, or fills in what an earlier one lacked.
 func (j *journal) add(key Key, a *Answer) {
 	if old := j.find(key); old != nil {
-		for _, part := range [][2]*[]float64{{&old.Gradient, &a.Gradient}, {&old.Hessian, &a.Hessian}, {&old.Jacobian, &a.Jacobian}, {&old.Normals, &a.Normals}} {
+		for _, part := range [][2]*[]float64{
+			{&old.Gradient, &a.Gradient}, {&old.Hessian, &a.Hessian},
+			{&old.Jacobian, &a.Jacobian}, {&old.Normals, &a.Normals},
+		} {
 			if *part[0] == nil {
 				*part[0] = *part[1]
 			}
@@ -60,7 +63,8 @@ func (j *journal) add(key Key, a *Answer) {
 func (j *journal) keep(key Key) error {
 	if a := j.probes[key]; a != nil {
 		if j.keptFloats += a.floats(); j.keptFloats > maxKeptFloats {
-			return fmt.Errorf("the log of the program's answers is past its limit of %d GB; set max-evals, or answer with f in place of residuals", 8*maxKeptFloats/1_000_000_000)
+			return fmt.Errorf("the log of the program's answers is past its limit of %d GB; "+
+				"set max-evals, or answer with f in place of residuals", 8*maxKeptFloats/1_000_000_000)
 		}
 		j.kept[key] = a
 		delete(j.probes, key)

@@ -62,7 +62,10 @@ func start(command Command, launch Launcher, log func(string)) (*process, error)
 		closeAll(writers[0], readers[1], readers[2])
 		return nil, fmt.Errorf("%s cannot be started: %w", command, err)
 	}
-	p := &process{input: writers[0], lines: make(chan line, 1), exited: make(chan struct{}), logged: make(chan struct{}), stopping: make(chan struct{})}
+	p := &process{
+		input: writers[0], lines: make(chan line, 1), exited: make(chan struct{}),
+		logged: make(chan struct{}), stopping: make(chan struct{}),
+	}
 	p.interrupt = func() { _ = cmd.Process.Signal(os.Interrupt) } // where that fails, it is killed a little later
 	if input != nil {
 		go func() { _, _ = p.input.Write(input) }() // a failure shows as a missing answer
@@ -122,7 +125,9 @@ func (p *process) readAnswers(output io.Reader) {
 		}
 	}
 	if errors.Is(scanner.Err(), bufio.ErrTooLong) {
-		send(line{err: errUnusable{fmt.Errorf("the program answered with a line past the limit of %d MB; answer with f and the gradient alone", maxLine>>20)}})
+		send(line{err: errUnusable{fmt.Errorf(
+			"the program answered with a line past the limit of %d MB; answer with f and the gradient alone",
+			maxLine>>20)}})
 	}
 }
 

@@ -23,7 +23,9 @@ func (c *Client) Save() *Saved {
 
 // Restore returns a client that answers from the saved log. It starts no program until Allow.
 func Restore(saved *Saved, onLog func(string)) *Client {
-	c := &Client{command: saved.Command, abilities: saved.Abilities, journal: newJournal(), onLog: onLog, forbidden: true}
+	c := &Client{
+		command: saved.Command, abilities: saved.Abilities, journal: newJournal(), onLog: onLog, forbidden: true,
+	}
 	maps.Copy(c.journal.kept, saved.Answers)
 	for _, a := range saved.Answers { // the first recordings have only the words
 		a.Raised = a.Raised || strings.HasPrefix(a.Error, raisedPrefix)

@@ -27,7 +27,8 @@ func spawn(arguments []string, stdin, stdout, stderr *os.File) (cmd *exec.Cmd, k
 	}
 	var limits windows.JOBOBJECT_EXTENDED_LIMIT_INFORMATION
 	limits.BasicLimitInformation.LimitFlags = windows.JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE
-	_, err = windows.SetInformationJobObject(job, windows.JobObjectExtendedLimitInformation, uintptr(unsafe.Pointer(&limits)), uint32(unsafe.Sizeof(limits)))
+	_, err = windows.SetInformationJobObject(job, windows.JobObjectExtendedLimitInformation,
+		uintptr(unsafe.Pointer(&limits)), uint32(unsafe.Sizeof(limits)))
 	if err == nil {
 		err = cmd.Start()
 	}
@@ -36,7 +37,9 @@ func spawn(arguments []string, stdin, stdout, stderr *os.File) (cmd *exec.Cmd, k
 		return nil, nil, err
 	}
 	// If it cannot join the job, as when it has exited already, kill still ends the program itself.
-	_ = cmd.Process.WithHandle(func(handle uintptr) { _ = windows.AssignProcessToJobObject(job, windows.Handle(handle)) })
+	_ = cmd.Process.WithHandle(func(handle uintptr) {
+		_ = windows.AssignProcessToJobObject(job, windows.Handle(handle))
+	})
 	return cmd, func() {
 		_ = windows.CloseHandle(job)
 		_ = cmd.Process.Kill()

@@ -27,9 +27,11 @@ func (s *Script) Problem(client *program.Client) *engine.Problem {
 	p.Data = r.data()
 	p.Solver = &engine.Solver{
 		Name: r.Name(), Stop: r.Stop, Message: r.Message, Rule: r.Rule,
-		Steps: t.steps, Stride: r.stride(len(t.iterates)), DifferenceSteps: t.differences, Defect: (*engine.SolverDefect)(r.Defect),
+		Steps: t.steps, Stride: r.stride(len(t.iterates)),
+		DifferenceSteps: t.differences, Defect: (*engine.SolverDefect)(r.Defect),
 		NotFiniteAt:  r.lastUndefined(),
-		NoCovariance: r.NoCovariance, Robust: r.Robust, Classifies: r.Binary, FromZero: !strings.Contains(r.Where.Call, "::"),
+		NoCovariance: r.NoCovariance, Robust: r.Robust, Classifies: r.Binary,
+		FromZero: !strings.Contains(r.Where.Call, "::"),
 	}
 	if r.Direct {
 		p.Solver.Retry = func(ctx context.Context, wish engine.SolverWish) (*engine.SolverRerun, error) {
@@ -108,7 +110,9 @@ func retry(ctx context.Context, client *program.Client, wish engine.SolverWish) 
 	if err := program.Decode(line, &reply); err != nil || reply.Arguments == nil {
 		return nil, err
 	}
-	rerun := &engine.SolverRerun{Success: reply.Success, X: reply.X, F: float64(reply.F), Evaluations: reply.Evaluations}
+	rerun := &engine.SolverRerun{
+		Success: reply.Success, X: reply.X, F: float64(reply.F), Evaluations: reply.Evaluations,
+	}
 	_ = json.Unmarshal(reply.Arguments, &rerun.Arguments) // R writes none as a list
 	return rerun, nil
 }

@@ -86,20 +86,26 @@ func read(line []byte, c program.Command) (*Script, error) {
 	case len(r.Calls) == 0 && r.Ending != "":
 		return nil, errors.New("before it called a solver, " + r.Ending)
 	case len(r.Calls) == 0:
-		return nil, errors.New("it ran to its end and called no solver that optstep watches: SciPy's minimize, least_squares, curve_fit, " +
-			"leastsq or fmin family, lmfit, statsmodels, or R's optim, nlminb or nls. To minimize a function of it, use --python FILE:FUNCTION")
+		return nil, errors.New("it ran to its end and called no solver that optstep watches: " +
+			"SciPy's minimize, least_squares, curve_fit, " +
+			"leastsq or fmin family, lmfit, statsmodels, or R's optim, nlminb or nls. " +
+			"To minimize a function of it, use --python FILE:FUNCTION")
 	case r.Chosen < 1 || r.Chosen > len(r.Calls):
 		return nil, fmt.Errorf("--call: there is no call %d. %s", c.Call, listOf(r.Calls))
 	}
 	where := r.Calls[r.Chosen-1]
 	switch {
 	case r.Run == nil:
-		return nil, fmt.Errorf("the call of %s (%s) poses no problem that can be evaluated: %s", where.Call, where.Place(), r.Unposed)
+		return nil, fmt.Errorf("the call of %s (%s) poses no problem that can be evaluated: %s",
+			where.Call, where.Place(), r.Unposed)
 	case r.Run.Changed && c.Call == 0:
-		return nil, fmt.Errorf("f no longer repeats the values that it gave %s (%s), so its data changed after that call; add --call %d to stop the script there",
+		return nil, fmt.Errorf("f no longer repeats the values that it gave %s (%s), "+
+			"so its data changed after that call; add --call %d to stop the script there",
 			where.Call, where.Place(), r.Chosen)
 	case !r.Run.Consistent():
-		return nil, fmt.Errorf("the call of %s (%s) has a start or bounds that are not numbers of one length; it said: %s", where.Call, where.Place(), r.Run.Message)
+		return nil, fmt.Errorf(
+			"the call of %s (%s) has a start or bounds that are not numbers of one length; it said: %s",
+			where.Call, where.Place(), r.Run.Message)
 	}
 	s := &Script{Run: *r.Run}
 	s.Run.Where = where
@@ -107,9 +113,11 @@ func read(line []byte, c program.Command) (*Script, error) {
 		holds bool
 		words string
 	}{
-		{len(r.Calls) > 1 && c.Call == 0, fmt.Sprintf("this is call %d; --call N picks another. %s", r.Chosen, listOf(r.Calls))},
+		{len(r.Calls) > 1 && c.Call == 0,
+			fmt.Sprintf("this is call %d; --call N picks another. %s", r.Chosen, listOf(r.Calls))},
 		{r.Ending != "", "the script did not finish: " + r.Ending},
-		{r.Run.Changed, "f does not repeat the values that it gave the solver, so it keeps some state between calls; trust no finding that rests on it"},
+		{r.Run.Changed, "f does not repeat the values that it gave the solver, so it keeps some state between calls; " +
+			"trust no finding that rests on it"},
 		{r.Run.Maximizes, "fnscale is negative, so f here is minus the function"},
 	} {
 		if note.holds {
@@ -152,6 +160,8 @@ func (r *Run) Consistent() bool {
 	observed := fits(len(r.Observed))(r.Sigma) && fits(len(r.Observed))(r.Inputs)
 	return started && evaluated && bounded && observed &&
 		!slices.ContainsFunc(r.Points, func(x program.Numbers) bool { return len(x) != n }) &&
-		!slices.ContainsFunc(r.Marks, func(m mark) bool { return len(m.X) != n || m.After < 0 || m.After > len(r.Points) }) &&
+		!slices.ContainsFunc(r.Marks, func(m mark) bool {
+			return len(m.X) != n || m.After < 0 || m.After > len(r.Points)
+		}) &&
 		!slices.ContainsFunc(r.Held, func(i int) bool { return i < 0 || i >= n })
 }

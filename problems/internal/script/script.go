@@ -47,7 +47,9 @@ func Attach(ctx context.Context, command program.Command, onLog func(string)) (*
 		return nil, nil, fmt.Errorf("%s: %w", command.Script, err)
 	}
 	r := &s.Run
-	can := program.Abilities{Gradient: r.Gradient, Hessian: r.Hessian, Residuals: r.Residuals, Constraints: len(r.Constraints)}
+	can := program.Abilities{
+		Gradient: r.Gradient, Hessian: r.Hessian, Residuals: r.Residuals, Constraints: len(r.Constraints),
+	}
 	client.Describe(can, time.Duration(r.Seconds*float64(time.Second)))
 	return s, client, nil
 }
@@ -87,7 +89,8 @@ func Launch(c program.Command) (arguments []string, input []byte, err error) {
 			source += sources[name]
 		}
 		source += fmt.Sprintf("main(i, %s, %d)\n", strconv.Quote(c.Script), c.Call)
-		return append([]string{path, "-e", rBoot}, c.Args...), fmt.Appendf(nil, "%d\n%s", strings.Count(source, "\n"), source), err
+		return append([]string{path, "-e", rBoot}, c.Args...), fmt.Appendf(nil, "%d\n%s",
+			strings.Count(source, "\n"), source), err
 	}
 	path, err := c.FindPython()
 	modules := map[string]string{}
@@ -95,7 +98,8 @@ func Launch(c program.Command) (arguments []string, input []byte, err error) {
 		modules[strings.TrimSuffix("optstep_shim."+strings.TrimSuffix(name, ".py"), ".__init__")] = source
 	}
 	text, _ := json.Marshal(modules) // they are strings
-	return append([]string{path, "-u", "-c", pythonBoot, c.Script, strconv.Itoa(c.Call)}, c.Args...), fmt.Appendf(nil, "%10d%s", len(text), text), err
+	return append([]string{path, "-u", "-c", pythonBoot, c.Script, strconv.Itoa(c.Call)},
+		c.Args...), fmt.Appendf(nil, "%10d%s", len(text), text), err
 }
 
 func sourcesIn(folder string) map[string]string {

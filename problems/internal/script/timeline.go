@@ -109,7 +109,8 @@ func (t *timeline) arrive(x []float64, f float64) {
 	if !slices.Equal(x, t.base) {
 		t.base, t.probed = x, map[int]bool{}
 	}
-	t.iterates, t.steps, t.pending = append(t.iterates, x), append(t.steps, step), engine.SolverStep{Gradients: step.Gradients}
+	t.iterates, t.steps, t.pending = append(t.iterates, x),
+		append(t.steps, step), engine.SolverStep{Gradients: step.Gradients}
 }
 
 // valueAt finds f at x among the evaluations shortly before one, or is NaN.

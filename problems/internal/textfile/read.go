@@ -26,7 +26,8 @@ func Read(path string, limit int64) ([]byte, error) {
 	if file != os.Stdin {
 		defer func() { _ = file.Close() }() // it was only read
 	}
-	tooLarge := fmt.Errorf("%s is past the limit of %d MB for such a file; use a part of it, or give the function as a program with --exec", path, limit>>20)
+	tooLarge := fmt.Errorf("%s is past the limit of %d MB for such a file; "+
+		"use a part of it, or give the function as a program with --exec", path, limit>>20)
 	var content bytes.Buffer
 	if info, err := file.Stat(); err == nil {
 		if info.IsDir() {
@@ -76,7 +77,8 @@ func gunzip(packed []byte, limit int64) ([]byte, error) {
 	}
 	// Its last four bytes give the size, but are arbitrary if it was cut short. Deflate packs by at most this much.
 	const tightest = 1032
-	if claimed := int64(binary.LittleEndian.Uint32(packed[len(packed)-4:])); claimed > limit && claimed <= tightest*int64(len(packed)) {
+	if claimed := int64(binary.LittleEndian.Uint32(packed[len(packed)-4:])); claimed > limit &&
+		claimed <= tightest*int64(len(packed)) {
 		return nil, tooLarge
 	}
 	size, err := io.Copy(io.Discard, io.LimitReader(reader, limit+1))

@@ -30,8 +30,10 @@ var marks = []struct {
 // codePages are tried in order on text that is not Unicode. They agree on
 // digits and signs, so the choice can change a name but never a number.
 var codePages = []encoding.Encoding{
-	charmap.Windows1252, charmap.Windows1250, charmap.Windows1251, charmap.Windows1253, charmap.Windows1254, charmap.Macintosh,
-	charmap.CodePage850, charmap.CodePage437, charmap.ISO8859_2, charmap.KOI8R, japanese.ShiftJIS, simplifiedchinese.GBK, korean.EUCKR,
+	charmap.Windows1252, charmap.Windows1250, charmap.Windows1251,
+	charmap.Windows1253, charmap.Windows1254, charmap.Macintosh,
+	charmap.CodePage850, charmap.CodePage437, charmap.ISO8859_2,
+	charmap.KOI8R, japanese.ShiftJIS, simplifiedchinese.GBK, korean.EUCKR,
 }
 
 // Decode returns content as UTF-8 with \n line ends. Among legacy code pages it
@@ -39,7 +41,8 @@ var codePages = []encoding.Encoding{
 func Decode(content []byte, expected ...string) (string, error) {
 	for _, magic := range []string{"PK\x03\x04", "\xd0\xcf\x11\xe0", "\x1f\x8b", "%PDF"} {
 		if bytes.HasPrefix(content, []byte(magic)) {
-			return "", errors.New("this is a spreadsheet, a document or an archive, not text: unpack it, or save it as CSV or .xlsx")
+			return "", errors.New(
+				"this is a spreadsheet, a document or an archive, not text: unpack it, or save it as CSV or .xlsx")
 		}
 	}
 	if source := detect(content, expected); source != nil {
@@ -49,10 +52,13 @@ func Decode(content []byte, expected ...string) (string, error) {
 		}
 	}
 	text := strings.TrimRight(string(content), "\x1a\x00")
-	if head := text[:min(len(text), 4096)]; 4*strings.Count(head, "\x00") > len(head) || strings.ContainsAny(head, "\x01\x02\x03\x04") {
+	if head := text[:min(len(text), 4096)]; 4*strings.Count(head, "\x00") > len(head) ||
+		strings.ContainsAny(head, "\x01\x02\x03\x04") {
 		return "", errors.New("this is not a text file: save it as plain text in UTF-8")
 	}
-	for _, change := range [][2]string{{"\ufeff", ""}, {"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}, {"\u0085", "\n"}, {"\u2028", "\n"}} {
+	for _, change := range [][2]string{
+		{"\ufeff", ""}, {"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}, {"\u0085", "\n"}, {"\u2028", "\n"},
+	} {
 		text = strings.ReplaceAll(text, change[0], change[1])
 	}
 	// NULs that pad a cell are blanks. Text pasted from a chat or a page may be in a code fence.

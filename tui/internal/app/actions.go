@@ -23,7 +23,10 @@ func (d *dashboard) act(name, args string) (tea.Cmd, error) {
 			return tea.Quit, nil
 		}
 		d.warned = true
-		d.message = plot.Span{Role: plot.Warning, Text: text.Count(d.scene.Unsaved, "fork") + " not saved: q again quits, and :save FILE keeps all."}
+		d.message = plot.Span{
+			Role: plot.Warning,
+			Text: text.Count(d.scene.Unsaved, "fork") + " not saved: q again quits, and :save FILE keeps all.",
+		}
 	case "help":
 		return nil, d.help(args)
 	case "play":

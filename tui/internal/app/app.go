@@ -229,7 +229,8 @@ func (m *Model) View() tea.View {
 		view.Content = m.renderFollowing()
 		return view
 	}
-	if m.watched { // drawn for the watcher's room, so that all of it is seen, and first, so that clicks meet the student's own
+	// drawn for the watcher's room, so that all of it is seen, and first, so that clicks meet the student's own
+	if m.watched {
 		width, height := m.options.Mirror.Watched()
 		m.options.Mirror.Show(m.render(min(m.width, width), min(m.height, height)))
 	}

@@ -21,7 +21,8 @@ func BenchmarkKeyToFrame(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			v, err := drive(b, loaded, engine.Settings{"method": "gd", "line-search": "fixed", "step": "1e-5", "max-iter": strconv.Itoa(history)}, false)
+			v, err := drive(b, loaded,
+				engine.Settings{"method": "gd", "line-search": "fixed", "step": "1e-5", "max-iter": strconv.Itoa(history)}, false)
 			if err != nil {
 				b.Fatal(err)
 			}

@@ -91,9 +91,11 @@ func (m *Model) showSyllabus(trouble string) {
 		if c.record().Score(l.Name).Unmarked > 0 && c.unsolved(l, 0) < 0 {
 			mark = " … "
 		}
-		s.menu.items = append(s.menu.items, engine.Term{Name: fmt.Sprintf("%s %2d. %s", mark, i+1, l.Title), Summary: summary})
+		s.menu.items = append(s.menu.items,
+			engine.Term{Name: fmt.Sprintf("%s %2d. %s", mark, i+1, l.Title), Summary: summary})
 	}
-	s.menu.items = append(s.menu.items, engine.Term{Name: "        Explore", Summary: "debug any problem from the catalog, or a formula of your own"})
+	s.menu.items = append(s.menu.items,
+		engine.Term{Name: "        Explore", Summary: "debug any problem from the catalog, or a formula of your own"})
 	m.screen = s
 }
 

@@ -146,7 +146,10 @@ func (d *dashboard) hear(n news) {
 func (d *dashboard) tell(lines []string, err error) {
 	role, title := plot.Strong, "Output"
 	if err != nil {
-		lines, role, title, d.player.playing = append(lines, strings.Split(err.Error(), "\n")...), plot.Bad, "Error", false
+		lines = append(lines, strings.Split(err.Error(), "\n")...)
+		role = plot.Bad
+		title = "Error"
+		d.player.playing = false
 	}
 	if len(lines) == 1 && d.app.grid().Measure(lines[0]) < d.app.width {
 		d.message = plot.Span{Role: role, Text: lines[0]}

@@ -86,7 +86,8 @@ func (d *dashboard) drawPanels(screen plot.Area) (hidden int) {
 			slot.panel.Draw(d.scene, canvas)
 		}
 		d.scrolls[slot.panel] = canvas.Scroll
-		d.targets = append(d.targets, target{area: slot.area, panel: slot.panel}, target{area: canvas.Area, click: canvas.Click, chart: canvas.Map})
+		d.targets = append(d.targets, target{area: slot.area, panel: slot.panel},
+			target{area: canvas.Area, click: canvas.Click, chart: canvas.Map})
 	}
 	if last := slots[len(slots)-1].area; hidden > 0 && last.W > 30 {
 		last.Sub(0, last.H-1, last.W-2, 1).PrintRight(0, plot.Muted, fmt.Sprintf(" Tab: %d more ", hidden))
@@ -228,7 +229,9 @@ func (d *dashboard) drawTimeline(a plot.Area) {
 		switch {
 		case x == cursor:
 			a.Put(x, 0, '●', plot.Heading)
-		case slices.ContainsFunc(s.Hits, func(hit debugger.Hit) bool { return hit.Branch == s.Current && hit.K >= from && hit.K <= to }):
+		case slices.ContainsFunc(s.Hits, func(hit debugger.Hit) bool {
+			return hit.Branch == s.Current && hit.K >= from && hit.K <= to
+		}):
 			a.Put(x, 0, '◆', plot.Bad)
 		case s.Timeline().Count("repair", from, min(to, s.Last)) > 0:
 			a.Put(x, 0, '!', plot.Warning)

@@ -20,18 +20,26 @@ type findings struct {
 
 // evidencePanels says where each finding is best seen, the first that the run has.
 var evidencePanels = map[string][]string{
-	"wrong-derivative": {"search", "region"}, "not-finite": {"path"}, "noise": {"search", "pattern"}, "kink": {"search", "path"},
+	"wrong-derivative": {"search", "region"}, "not-finite": {"path"},
+	"noise": {"search", "pattern"}, "kink": {"search", "path"},
 	"unbounded": {"path"}, "minimum-at-infinity": {"path"}, "plateau": {"fit", "path"}, "cycle": {"path"},
-	"saddle": {"hessian"}, "maximum": {"hessian"}, "indefinite-hessian": {"hessian"}, "singular-hessian": {"singular", "hessian"},
-	"bad-scaling": {"hessian"}, "ill-conditioned": {"error", "hessian"}, "step-too-large": {"search", "step"}, "step-too-small": {"search", "step"},
+	"saddle": {"hessian"}, "maximum": {"hessian"},
+	"indefinite-hessian": {"hessian"}, "singular-hessian": {"singular", "hessian"},
+	"bad-scaling": {"hessian"}, "ill-conditioned": {"error", "hessian"},
+	"step-too-large": {"search", "step"}, "step-too-small": {"search", "step"},
 	"poor-approximation": {"matrix", "hessian"}, "simplex-collapse": {"pattern"}, "active-bounds": {"active"},
-	"local-minimum": {"fit", "path"}, "poor-fit": {"residuals"}, "outlier": {"residuals"}, "weakly-determined": {"singular", "hessian"},
+	"local-minimum": {"fit", "path"}, "poor-fit": {"residuals"},
+	"outlier": {"residuals"}, "weakly-determined": {"singular", "hessian"},
 	"too-few-data": {"fit"}, "program-error": {"log"},
 }
 
 var (
-	diagnosisRoles = map[diagnose.Verdict]plot.Role{diagnose.Sound: plot.Good, diagnose.Fault: plot.Bad, diagnose.Unknown: plot.Warning}
-	paragraphRoles = map[report.ParagraphKind]plot.Role{report.Measured: plot.Muted, report.Tried: plot.Good, report.Code: plot.Strong}
+	diagnosisRoles = map[diagnose.Verdict]plot.Role{
+		diagnose.Sound: plot.Good, diagnose.Fault: plot.Bad, diagnose.Unknown: plot.Warning,
+	}
+	paragraphRoles = map[report.ParagraphKind]plot.Role{
+		report.Measured: plot.Muted, report.Tried: plot.Good, report.Code: plot.Strong,
+	}
 )
 
 func (d *dashboard) pressFindings(key string) tea.Cmd {
@@ -67,7 +75,8 @@ func (d *dashboard) pressFindings(key string) tea.Cmd {
 func (f *findings) draw(a, bar plot.Area) {
 	inner := a.Sub(0, 0, a.W-7, 1)
 	verdict, grounds := f.Summary()
-	lines := slices.Concat(paragraph(inner, diagnosisRoles[f.Verdict], verdict), paragraph(inner, plot.Strong, grounds), [][]plot.Span{nil})
+	lines := slices.Concat(paragraph(inner, diagnosisRoles[f.Verdict], verdict),
+		paragraph(inner, plot.Strong, grounds), [][]plot.Span{nil})
 	hints := []hint{{"esc", "close", 0}}
 	for i, found := range f.Findings {
 		role, mark := plot.Warning, "  "
@@ -77,7 +86,8 @@ func (f *findings) draw(a, bar plot.Area) {
 		if i == f.at {
 			mark = "▸ "
 		}
-		if lines = append(lines, []plot.Span{{Role: role, Text: fmt.Sprintf("%s%d. %s", mark, i+1, found.Heading())}}); i != f.at {
+		if lines = append(lines,
+			[]plot.Span{{Role: role, Text: fmt.Sprintf("%s%d. %s", mark, i+1, found.Heading())}}); i != f.at {
 			continue
 		}
 		for _, detail := range f.Details(i) {

@@ -77,7 +77,10 @@ func (m *Model) drawFooter() plot.Area {
 	if m.watched {
 		lines = append(lines, plot.Span{Role: plot.Selected, Text: "The teacher is watching your screen."})
 	}
-	hints, bars := []hint{{"Following the teacher.", "", 0}, {"b", "break away here", 0}, {"esc", "my own work", 0}, {"q", "quit", 1}}, 0
+	hints := []hint{
+		{"Following the teacher.", "", 0}, {"b", "break away here", 0}, {"esc", "my own work", 0}, {"q", "quit", 1},
+	}
+	bars := 0
 	q := f.question
 	if q != nil {
 		q.mu.Lock()

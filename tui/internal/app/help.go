@@ -58,7 +58,8 @@ func mainKeys(a plot.Area) [][]plot.Span {
 	for row := range slices.Chunk(keys, max(1, min(3, a.W/width))) {
 		var line []plot.Span
 		for _, key := range row {
-			line = append(line, plot.Span{Role: plot.Strong, Text: text.Pad(key.key, 10)}, plot.Span{Text: text.Pad(key.does, width-10)})
+			line = append(line, plot.Span{Role: plot.Strong, Text: text.Pad(key.key, 10)},
+				plot.Span{Text: text.Pad(key.does, width-10)})
 		}
 		lines = append(lines, line)
 	}
@@ -71,11 +72,15 @@ func commandList(a plot.Area) [][]plot.Span {
 	for _, command := range debugger.Commands() {
 		keys, usage := strings.Join(command.KeyNames(), " "), command.Usage()
 		if len(usage) >= usageWidth {
-			lines = append(lines, []plot.Span{{Role: plot.Strong, Text: text.Pad(keys, keyWidth)}, {Role: plot.Accent, Text: usage}})
+			lines = append(lines,
+				[]plot.Span{{Role: plot.Strong, Text: text.Pad(keys, keyWidth)}, {Role: plot.Accent, Text: usage}})
 			keys, usage = "", ""
 		}
 		for _, words := range a.Sub(0, 0, a.W-keyWidth-usageWidth, 1).Wrap(command.Summary) {
-			lines = append(lines, []plot.Span{{Role: plot.Strong, Text: text.Pad(keys, keyWidth)}, {Role: plot.Accent, Text: text.Pad(usage, usageWidth)}, {Text: words}})
+			lines = append(lines, []plot.Span{
+				{Role: plot.Strong, Text: text.Pad(keys, keyWidth)},
+				{Role: plot.Accent, Text: text.Pad(usage, usageWidth)}, {Text: words},
+			})
 			keys, usage = "", ""
 		}
 	}

@@ -53,7 +53,8 @@ func (l layout) arrange(a plot.Area) (slots []slot, hidden int) {
 	return slots, len(l.panels) - len(slots)
 }
 
-// row picks that many plots. An idle one gets room only if it is asked for, and the one for the event at the cursor always does.
+// row picks that many plots. An idle one gets room only if it is asked for,
+// and the one for the event at the cursor always does.
 func (l layout) row(plots []*panel.Panel, count int) []*panel.Panel {
 	row := slices.DeleteFunc(slices.Clone(plots), func(p *panel.Panel) bool { return p.Waits(l.scene) })
 	row = row[:min(count, len(row))]
@@ -82,7 +83,8 @@ func (l layout) few(picture, source *panel.Panel, plots []*panel.Panel, count in
 	return chosen
 }
 
-// divide puts the texts along the bottom, and returns the rest. They grow if the story needs it, and leave some rows above.
+// divide puts the texts along the bottom, and returns the rest.
+// They grow if the story needs it, and leave some rows above.
 func (l layout) divide(a plot.Area, texts []*panel.Panel, height, above int) (plot.Area, []slot) {
 	var slots []slot
 	for _, whole := range []bool{false, true} {
@@ -106,7 +108,8 @@ func spread(a plot.Area, panels []*panel.Panel) (slots []slot) {
 	return slots
 }
 
-// arrangeTexts shows the last text, which tells the story, and beside it the locals or the one in focus. With whole, the story is alone.
+// arrangeTexts shows the last text, which tells the story, and beside it the locals or the one in focus.
+// With whole, the story is alone.
 func (l layout) arrangeTexts(a plot.Area, texts []*panel.Panel, whole bool) []slot {
 	story, others := texts[len(texts)-1], []*panel.Panel{texts[0]}
 	if a.W >= 160 || a.W >= 110 && len(texts) > 3 {

@@ -45,7 +45,10 @@ func (d *dashboard) window() plot.Window { return cmp.Or(d.view.Window, d.scene.
 
 func (d *dashboard) zoom(u, v, factor float64) {
 	w := d.window()
-	d.show(plot.Window{Left: u + (w.Left-u)*factor, Right: u + (w.Right-u)*factor, Bottom: v + (w.Bottom-v)*factor, Top: v + (w.Top-v)*factor})
+	d.show(plot.Window{
+		Left: u + (w.Left-u)*factor, Right: u + (w.Right-u)*factor,
+		Bottom: v + (w.Bottom-v)*factor, Top: v + (w.Top-v)*factor,
+	})
 }
 
 func (d *dashboard) pan(du, dv float64) {

@@ -48,7 +48,9 @@ func (m *menu) chosen() (engine.Term, bool) {
 
 // move handles a key that moves the selection, and reports whether it was one.
 func (m *menu) move(key string) bool {
-	steps := map[string]int{"up": -1, "down": 1, "ctrl+p": -1, "ctrl+n": 1, "tab": 1, "shift+tab": -1, "pgup": -10, "pgdown": 10}
+	steps := map[string]int{
+		"up": -1, "down": 1, "ctrl+p": -1, "ctrl+n": 1, "tab": 1, "shift+tab": -1, "pgup": -10, "pgdown": 10,
+	}
 	if m.search == nil {
 		steps["k"], steps["j"], steps["home"], steps["end"] = -1, 1, -len(m.items), len(m.items)
 	}

@@ -16,7 +16,8 @@ type pager struct {
 // press scrolls, and reports whether the pager stays open.
 func (p *pager) press(key string) bool {
 	by, scrolls := map[string]int{
-		"up": -1, "k": -1, "down": 1, "j": 1, "pgup": -p.shown, "pgdown": p.shown, "space": p.shown, "home": -1 << 20, "end": 1 << 20,
+		"up": -1, "k": -1, "down": 1, "j": 1, "pgup": -p.shown,
+		"pgdown": p.shown, "space": p.shown, "home": -1 << 20, "end": 1 << 20,
 	}[key]
 	p.first += by
 	return scrolls
@@ -67,6 +68,7 @@ func textPager(title string, text []string) *pager {
 
 // drawSheet draws lines in a box at the bottom of a, with their own keys on the bar.
 func drawSheet(a, bar plot.Area, title string, lines [][]plot.Span, hints []hint) {
-	(&pager{title: title, brief: true, lines: func(plot.Area) [][]plot.Span { return lines }}).draw(a, bar.Sub(0, 0, 0, 0))
+	(&pager{title: title, brief: true, lines: func(plot.Area) [][]plot.Span { return lines }}).draw(a,
+		bar.Sub(0, 0, 0, 0))
 	drawHints(bar, hints)
 }

@@ -41,12 +41,17 @@ const (
 const ownFormula, lessons = "type a formula", "lessons"
 
 func newPicker(app *Model, from *dashboard) *picker {
-	items := slices.Insert(problems.Catalog(), 0, engine.Term{Name: ownFormula, Summary: "your own function, such as (x - 1)^2 + 10*(y - x^2)^2"})
+	items := slices.Insert(problems.Catalog(), 0,
+		engine.Term{Name: ownFormula, Summary: "your own function, such as (x - 1)^2 + 10*(y - x^2)^2"})
 	if app.options.Course != nil || app.options.OpenCourse != nil {
-		items = slices.Insert(items, 0, engine.Term{Name: lessons, Summary: "learn the methods inside the debugger, with tasks that check your answers"})
+		items = slices.Insert(items, 0, engine.Term{
+			Name: lessons, Summary: "learn the methods inside the debugger, with tasks that check your answers",
+		})
 	}
 	first := len(items) - len(problems.Catalog())
-	return &picker{app: app, from: from, problems: menu{items: items, at: first}, formula: newField(""), start: newField("")}
+	return &picker{
+		app: app, from: from, problems: menu{items: items, at: first}, formula: newField(""), start: newField(""),
+	}
 }
 
 func (p *picker) menu() *menu {
@@ -236,7 +241,8 @@ func (p *picker) draw(a plot.Area) {
 	case choosingMethod:
 		inner = body.Box("Choose a method for "+p.loaded.Problem.Name, true)
 	default:
-		inner, hints = body.Box("Type a formula and a start", true), []hint{{"enter", "go on", 0}, {"tab", "other line", 2}}
+		inner = body.Box("Type a formula and a start", true)
+		hints = []hint{{"enter", "go on", 0}, {"tab", "other line", 2}}
 	}
 	if p.stage != choosingProblem || p.from != nil || p.field() != nil || p.app.options.Course != nil {
 		hints = append(hints, hint{"esc", "back", 0})
@@ -260,13 +266,15 @@ func (p *picker) drawForm(a plot.Area) {
 	a.Print(0, 3, plot.Strong, "Start")
 	p.start.draw(a.Sub(10, 3, a.W, 1), "such as -1.2, 1 or x=0, y=2; empty starts all at 1", p.stage == typingStart)
 	y := 5
-	if typed := p.preview.of(problems.Source{Formula: p.formula.Value(), X0: "1,..."}, p.app.options.Load); typed != nil && p.formula.Value() != "" {
+	if typed := p.preview.of(problems.Source{Formula: p.formula.Value(), X0: "1,..."},
+		p.app.options.Load); typed != nil && p.formula.Value() != "" {
 		y = a.Paragraph(y, plot.Plain, variablesOf(typed))
 		for _, note := range typed.Notes {
 			y = a.Paragraph(y, plot.Warning, text.Sentence(note))
 		}
 	}
 	y = a.Paragraph(y, plot.Bad, p.trouble) + 1
-	a.Paragraph(y, plot.Muted, "Use + - * / ^ and exp, log, sqrt, sin, cos, abs, min, max and more. Any other name is a variable; "+
-		"a start without names goes in the order of the alphabet.")
+	a.Paragraph(y, plot.Muted,
+		"Use + - * / ^ and exp, log, sqrt, sin, cos, abs, min, max and more. Any other name is a variable; "+
+			"a start without names goes in the order of the alphabet.")
 }

@@ -61,7 +61,8 @@ func drawn(screen *vt.Emulator) string {
 					}
 				}
 			} else if strings.TrimSpace(cell.Content) != "" {
-				fmt.Fprintf(&ink, `<text x="%d" y="%d" fill="%s">%s</text>`, left, top+14, hex(cell.Style.Fg), html.EscapeString(cell.Content))
+				fmt.Fprintf(&ink, `<text x="%d" y="%d" fill="%s">%s</text>`, left,
+					top+14, hex(cell.Style.Fg), html.EscapeString(cell.Content))
 			}
 		}
 		ink.WriteByte('\n')

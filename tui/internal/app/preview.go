@@ -65,7 +65,8 @@ func (p *preview) draw(a plot.Area, item engine.Term, load loader) {
 	if len(problem.Start) == 1 {
 		var heights plot.Extent
 		heights.Add(p.field.Levels(40)...)
-		plot.Framed(picture, p.field.Abscissas(), heights, problem.Variable(0)).Curve(p.field.Abscissas(), p.field.Values, plot.Second)
+		plot.Framed(picture, p.field.Abscissas(), heights, problem.Variable(0)).Curve(p.field.Abscissas(),
+			p.field.Values, plot.Second)
 		return
 	}
 	canvas := plot.NewCanvas(picture, window)
@@ -89,7 +90,9 @@ func survey(loaded *problems.Loaded) *plot.Field {
 		centre[i], half[i] = (extent.Low+extent.High)/2, max(extent.High-extent.Low, 1.5)
 	}
 	field := &plot.Field{Columns: samples, Rows: 1 + (n-1)*samples}
-	field.Window = plot.Window{Left: centre[0] - half[0], Right: centre[0] + half[0], Bottom: centre[1] - half[1], Top: centre[1] + half[1]}
+	field.Window = plot.Window{
+		Left: centre[0] - half[0], Right: centre[0] + half[0], Bottom: centre[1] - half[1], Top: centre[1] + half[1],
+	}
 	field.Values = slices.Repeat([]float64{math.NaN()}, field.Columns*field.Rows)
 	run, err := loaded.Start(nil)
 	if err != nil {

@@ -26,7 +26,8 @@ func (d *dashboard) pressPrompt(key tea.KeyPressMsg) tea.Cmd {
 	case "enter":
 		line := strings.TrimSpace(p.Value())
 		if d.prompt = nil; line != "" {
-			d.history = append(slices.DeleteFunc(d.history[max(0, len(d.history)-200):], func(old string) bool { return old == line }), line)
+			d.history = append(slices.DeleteFunc(d.history[max(0, len(d.history)-200):],
+				func(old string) bool { return old == line }), line)
 			return d.execute(line)
 		}
 	case "up", "down":

@@ -65,7 +65,8 @@ func newQuestion(ctx context.Context, session *debugger.Session, words string) (
 		return q, nil
 	}
 	if q.k < b.Last() || b.Run.Ending() != nil {
-		return nil, errors.New("ask: the next iteration is on the plots already, or there is none; fork here first, or go to the last")
+		return nil, errors.New(
+			"ask: the next iteration is on the plots already, or there is none; fork here first, or go to the last")
 	}
 	if q.watch, err = debugger.NewWatch(words, b); err != nil {
 		return nil, fmt.Errorf("ask: %w", err)
@@ -137,7 +138,8 @@ type bar struct {
 	count     int
 }
 
-// bars are the choices, or ranges of the answers. The closest neighbours are merged until they fit, but never a right answer with a wrong one.
+// bars are the choices, or ranges of the answers.
+// The closest neighbours are merged until they fit, but never a right answer with a wrong one.
 func (q *question) bars(most int) (bars []bar) {
 	for i := range q.choices {
 		bars = append(bars, bar{low: float64(i + 1), high: float64(i + 1)})
@@ -159,7 +161,8 @@ func (q *question) bars(most int) (bars []bar) {
 				closest, least = i, width
 			}
 		}
-		bars = slices.Replace(bars, closest, closest+2, bar{bars[closest].low, bars[closest+1].high, bars[closest].count + bars[closest+1].count})
+		bars = slices.Replace(bars, closest, closest+2,
+			bar{bars[closest].low, bars[closest+1].high, bars[closest].count + bars[closest+1].count})
 	}
 	return bars
 }
@@ -207,7 +210,8 @@ func (q *question) outcome() (words string, winners []string) {
 // drawLeading draws the teacher's part of the screen, and returns the rest.
 func (s *Stage) drawLeading(a plot.Area) plot.Area {
 	_, _, q := s.state()
-	a.Print(a.Print(0, 0, plot.Selected, " LEADING ")+1, 0, plot.Muted, ":ask FORMULA   :ask QUESTION | *right | wrong   :say TEXT   q ends")
+	a.Print(a.Print(0, 0, plot.Selected, " LEADING ")+1, 0, plot.Muted,
+		":ask FORMULA   :ask QUESTION | *right | wrong   :say TEXT   q ends")
 	if a = a.Rows(1, 0); q == nil {
 		return a
 	}

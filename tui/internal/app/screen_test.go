@@ -57,7 +57,8 @@ func TestThePathIsNeverHidden(t *testing.T) {
 	_ = flag.Set("rapid.nofailfile", "true")
 	rapid.Check(t, func(r *rapid.T) {
 		source := problems.Source{Name: rapid.SampledFrom([]string{"rosenbrock", "himmelblau"}).Draw(r, "problem")}
-		method := rapid.SampledFrom([]string{"gd", "bfgs", "trust-dogleg", "nelder-mead", "hooke-jeeves", "newton", "projected-bfgs", "sqp"}).Draw(r, "method")
+		method := rapid.SampledFrom([]string{"gd", "bfgs", "trust-dogleg", "nelder-mead",
+			"hooke-jeeves", "newton", "projected-bfgs", "sqp"}).Draw(r, "method")
 		if method == "projected-bfgs" || method == "sqp" {
 			source.Bounds = []string{"-1.5..0.7"}
 		}

@@ -124,13 +124,16 @@ func (t *task) judge(ctx context.Context, s *debugger.Session, given string) (*l
 	if err != nil {
 		return nil, err
 	}
-	if err := t.course.Journal.Answer(t.course.Student, t.lesson.Place(t.number), verdict.Given, verdict.Right); errors.Is(err, progress.ErrNoAttempts) {
+	if err := t.course.Journal.Answer(t.course.Student, t.lesson.Place(t.number),
+		verdict.Given, verdict.Right); errors.Is(err, progress.ErrNoAttempts) {
 		return nil, err
 	} else if err != nil {
 		return nil, fmt.Errorf("your answer does not count yet, because %w; try again", err)
 	}
 	if t.work().Unmarked {
-		verdict = lesson.Verdict{Unmarked: true, Text: "Saved: " + verdict.Given + ". Your last answer is marked after the due time."}
+		verdict = lesson.Verdict{
+			Unmarked: true, Text: "Saved: " + verdict.Given + ". Your last answer is marked after the due time.",
+		}
 	} else if t.Kind == lesson.Predict {
 		_, _ = s.Execute(ctx, t.Reveal()) // the answer stands even if this is interrupted
 	}
@@ -206,7 +209,8 @@ func (t *task) split(a plot.Area) (own, rest plot.Area) {
 }
 
 var howToAnswer = map[string]string{
-	lesson.Predict: "Enter to type the number", lesson.Find: "Enter when you are there", lesson.Reach: "Enter to check your branch",
+	lesson.Predict: "Enter to type the number", lesson.Find: "Enter when you are there",
+	lesson.Reach: "Enter to check your branch",
 }
 
 func (t *task) draw(a plot.Area) {

@@ -27,7 +27,9 @@ func TestRandomKeysInTasks(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer func() { _ = journal.Close() }()
-	course := &Course{Journal: journal, Student: "ada", Open: func(context.Context, []string) (*debugger.Session, error) { return debugger.New(loaded, nil) }}
+	course := &Course{Journal: journal, Student: "ada", Open: func(context.Context, []string) (*debugger.Session, error) {
+		return debugger.New(loaded, nil)
+	}}
 	keys, sizes := strings.Fields("enter esc down 2 n tab z"), [][2]int{{1, 1}, {3, 4}, {30, 8}, {69, 30}, {80, 24}, {200, 3}}
 	random := rand.New(rand.NewPCG(3, 4))
 	for _, l := range lessons {
@@ -42,7 +44,8 @@ func TestRandomKeysInTasks(t *testing.T) {
 				return &lesson.Verdict{Text: posed.Hint}, nil
 			}
 			v.send(tea.WindowSizeMsg{Width: 80, Height: 24})
-			if words := strings.Fields(posed.Say); !strings.Contains(v.screenText(), "Enter ") || !strings.Contains(v.screenText(), words[len(words)-1]) {
+			if words := strings.Fields(posed.Say); !strings.Contains(v.screenText(), "Enter ") ||
+				!strings.Contains(v.screenText(), words[len(words)-1]) {
 				t.Errorf("task %d of %s does not fit:\n%s", i+1, l.Name, v.screenText())
 			}
 			for range 12 {

@@ -28,7 +28,9 @@ func (e *Expr) Evaluate(names map[string]Value) (Value, error) {
 var errNotHere = errors.New("this matrix cannot be had here")
 
 func errTooLarge(v Value) error {
-	return fmt.Errorf("%s is too large to form, past the limit of %d entries; a square one can still be multiplied by a vector", v.Shape(), MaxEntries)
+	return fmt.Errorf(
+		"%s is too large to form, past the limit of %d entries; a square one can still be multiplied by a vector",
+		v.Shape(), MaxEntries)
 }
 
 func (e *Expr) evaluate(n *node, names map[string]Value) (v Value, err error) {
@@ -48,7 +50,8 @@ func (e *Expr) evaluate(n *node, names map[string]Value) (v Value, err error) {
 }
 
 func apply(n *node, args []Value) (Value, error) {
-	if n.op == "*" && args[0].Data == nil && args[0].Times != nil && args[1].Rank == Vector && args[1].Rows == args[0].Columns {
+	if n.op == "*" && args[0].Data == nil && args[0].Times != nil &&
+		args[1].Rank == Vector && args[1].Rows == args[0].Columns {
 		product, err := args[0].Times(args[1].Data)
 		if product == nil {
 			err = cmp.Or(err, errNotHere)
@@ -92,7 +95,8 @@ func apply(n *node, args []Value) (Value, error) {
 	return entryByEntry(n.op, args)
 }
 
-// entryByEntry applies an operator or a function of the formula language. A single entry stands beside each of the others'.
+// entryByEntry applies an operator or a function of the formula language.
+// A single entry stands beside each of the others'.
 func entryByEntry(op string, args []Value) (Value, error) {
 	scope, result := formula.Scope{Size: len(args), Scalars: map[string]int{}}, args[0]
 	var inputs []string
@@ -118,7 +122,8 @@ func entryByEntry(op string, args []Value) (Value, error) {
 		fn, err = expr.Compile(scope)
 	}
 	if mistake := (*formula.Error)(nil); errors.As(err, &mistake) {
-		return result, fmt.Errorf("%s; for vectors and matrices there are %s", mistake.Message, strings.Join(Functions(), ", "))
+		return result, fmt.Errorf("%s; for vectors and matrices there are %s",
+			mistake.Message, strings.Join(Functions(), ", "))
 	}
 	result.Data = make([]float64, len(result.Data))
 	input := make([]float64, len(args))

@@ -112,7 +112,8 @@ func ofEntries(f func([]float64) float64) func([]Value) (Value, error) {
 
 // solve returns A⁻¹b or, for a tall A, the least-squares solution. It is NaN if A is singular.
 func solve(a, b Value) (Value, error) {
-	if a.Rows != b.Rows || a.Rows < a.Columns || b.Data == nil || b.Rank == Matrix && b.Columns > 1 && a.Rows != a.Columns {
+	if a.Rows != b.Rows || a.Rows < a.Columns || b.Data == nil ||
+		b.Rank == Matrix && b.Columns > 1 && a.Rows != a.Columns {
 		return a, fmt.Errorf("%s cannot be solved against %s", a.Shape(), b.Shape())
 	}
 	result := b

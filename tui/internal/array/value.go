@@ -89,5 +89,7 @@ func (v Value) Format(number func(float64) string, most int) string {
 	case Vector:
 		return row(v.Data)
 	}
-	return list(v.Rows, max(1, most/v.Columns), func(i int) string { return row(v.Data[i*v.Columns : (i+1)*v.Columns]) })
+	return list(v.Rows, max(1, most/v.Columns), func(i int) string {
+		return row(v.Data[i*v.Columns : (i+1)*v.Columns])
+	})
 }

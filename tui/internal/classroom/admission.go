@@ -48,12 +48,14 @@ func (d *admission) config() *gossh.ServerConfig {
 			return nil, errRefused
 		},
 		// Only now has the client shown that it holds the key.
-		VerifiedPublicKeyCallback: func(_ gossh.ConnMetadata, key gossh.PublicKey, granted *gossh.Permissions, _ string) (*gossh.Permissions, error) {
+		VerifiedPublicKeyCallback: func(_ gossh.ConnMetadata, key gossh.PublicKey,
+			granted *gossh.Permissions, _ string) (*gossh.Permissions, error) {
 			if granted.Extensions[nameKey] != "" {
 				return granted, nil
 			}
 			return nil, &gossh.PartialSuccessError{Next: gossh.ServerAuthCallbacks{
-				KeyboardInteractiveCallback: func(conn gossh.ConnMetadata, ask gossh.KeyboardInteractiveChallenge) (*gossh.Permissions, error) {
+				KeyboardInteractiveCallback: func(conn gossh.ConnMetadata,
+					ask gossh.KeyboardInteractiveChallenge) (*gossh.Permissions, error) {
 					return d.join(conn, ask, key)
 				},
 			}}
@@ -97,7 +99,8 @@ func (d *admission) free(name string) error {
 		taken = taken || progress.Fold(listed) == progress.Fold(name)
 	}
 	if taken {
-		return fmt.Errorf("the name %s is taken. If it is yours, use the key that goes with it; if not, connect as: ssh OTHERNAME@HOST", name)
+		return fmt.Errorf("the name %s is taken. If it is yours, use the key that goes with it; "+
+			"if not, connect as: ssh OTHERNAME@HOST", name)
 	}
 	return nil
 }
@@ -115,19 +118,24 @@ func (d *admission) walkIn(conn gossh.ConnMetadata) (*gossh.Permissions, error) 
 }
 
 // converse deals with a client that has no key that is known.
-func (d *admission) converse(conn gossh.ConnMetadata, ask gossh.KeyboardInteractiveChallenge) (*gossh.Permissions, error) {
+func (d *admission) converse(conn gossh.ConnMetadata,
+	ask gossh.KeyboardInteractiveChallenge) (*gossh.Permissions, error) {
 	s, _ := d.journal.Student(conn.User())
 	switch {
 	case d.open():
 		return d.walkIn(conn)
 	case d.code == "":
-		return refuse(errors.New("your key is not on this class's roster, or not for this time or place. Send your public key to the teacher"))
+		return refuse(errors.New("your key is not on this class's roster, or not for this time or place. " +
+			"Send your public key to the teacher"))
 	case s.Password == "":
 		return d.join(conn, ask, nil)
 	}
-	password, err := question(ask, "If you have not joined as "+s.Name+", connect with another name: ssh NAME@HOST", "Password: ", false)
+	password, err := question(ask, "If you have not joined as "+s.Name+", connect with another name: ssh NAME@HOST",
+		"Password: ", false)
 	if err == nil {
-		err = d.guess(conn, "wrong password", func() bool { return bcrypt.CompareHashAndPassword([]byte(s.Password), []byte(password)) == nil })
+		err = d.guess(conn, "wrong password", func() bool {
+			return bcrypt.CompareHashAndPassword([]byte(s.Password), []byte(password)) == nil
+		})
 	}
 	if err != nil {
 		return refuse(err)
@@ -157,12 +165,14 @@ func (d *admission) guess(conn gossh.ConnMetadata, complaint string, right func(
 }
 
 // join asks for the class code, and binds the name to the key, or with none to a password.
-func (d *admission) join(conn gossh.ConnMetadata, ask gossh.KeyboardInteractiveChallenge, key gossh.PublicKey) (*gossh.Permissions, error) {
+func (d *admission) join(conn gossh.ConnMetadata, ask gossh.KeyboardInteractiveChallenge,
+	key gossh.PublicKey) (*gossh.Permissions, error) {
 	name := conn.User()
 	if err := d.free(name); err != nil {
 		return refuse(err)
 	}
-	code, err := question(ask, "You are joining as "+name+". For another name, connect as: ssh NAME@HOST", "Class code: ", true)
+	code, err := question(ask, "You are joining as "+name+". For another name, connect as: ssh NAME@HOST",
+		"Class code: ", true)
 	if err == nil {
 		err = d.guess(conn, "that is not the class code", func() bool {
 			return subtle.ConstantTimeCompare([]byte(progress.Fold(code)), []byte(progress.Fold(d.code))) == 1
@@ -186,7 +196,8 @@ func (d *admission) join(conn gossh.ConnMetadata, ask gossh.KeyboardInteractiveC
 func newPassword(ask gossh.KeyboardInteractiveChallenge) (hash string, err error) {
 	instruction := "A password of 4 or more characters keeps the name yours."
 	for range 3 {
-		answers, err := ask("", instruction, []string{"Choose a password: ", "The password again: "}, []bool{false, false})
+		answers, err := ask("",
+			instruction, []string{"Choose a password: ", "The password again: "}, []bool{false, false})
 		switch {
 		case err != nil:
 			return "", err

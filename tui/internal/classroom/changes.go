@@ -46,7 +46,8 @@ func (c change) sequences() string {
 	if c.profile >= colorprofile.ANSI256 { // the themes use 256 colours
 		return out.String()
 	}
-	_, _ = (&colorprofile.Writer{Forward: &reduced, Profile: max(c.profile, colorprofile.ASCII)}).WriteString(out.String())
+	_, _ = (&colorprofile.Writer{Forward: &reduced, Profile: max(c.profile, colorprofile.ASCII)}).WriteString(
+		out.String())
 	return reduced.String()
 }
 

@@ -88,13 +88,15 @@ func (g *grant) obey(options []string) (err error) {
 			for _, pattern := range g.from {
 				_, notNetwork := netip.ParsePrefix(strings.TrimPrefix(pattern, "!"))
 				if !addressPattern.MatchString(pattern) || strings.Contains(pattern, "/") && notNetwork != nil {
-					return fmt.Errorf("from= has %.40q, but this server looks up no host names; give addresses, such as 10.1.0.0/16 or 10.1.*", pattern)
+					return fmt.Errorf("from= has %.40q, but this server looks up no host names; "+
+						"give addresses, such as 10.1.0.0/16 or 10.1.*", pattern)
 				}
 			}
 		case name == "cert-authority":
 			return errors.New("cert-authority is not supported; list each person's own key")
 		default:
-			return fmt.Errorf("the option %.40q cannot be honoured here; remove it. One expiry-time and one from can", name)
+			return fmt.Errorf("the option %.40q cannot be honoured here; remove it. One expiry-time and one from can",
+				name)
 		}
 	}
 	return nil
@@ -111,7 +113,8 @@ func parseExpiry(value string) (time.Time, error) {
 			return expires, nil
 		}
 	}
-	return time.Time{}, fmt.Errorf("expiry-time is %.40q, but it needs YYYYMMDD, with HHMM or HHMMSS and Z if you like", value)
+	return time.Time{}, fmt.Errorf("expiry-time is %.40q, but it needs YYYYMMDD, with HHMM or HHMMSS and Z if you like",
+		value)
 }
 
 // readKeys reads such a file, or returns nil if there is none. With named, each comment must be a student's name.
@@ -134,7 +137,8 @@ func readKeys(file string, named bool) (keyring, error) {
 		}
 		key, name, options, _, err := gossh.ParseAuthorizedKey([]byte(line))
 		if err != nil {
-			return nil, fmt.Errorf("%s:%d: this is no public key; a line is a .pub file's, such as: ssh-ed25519 AAAA… NAME", file, i+1)
+			return nil, fmt.Errorf(
+				"%s:%d: this is no public key; a line is a .pub file's, such as: ssh-ed25519 AAAA… NAME", file, i+1)
 		}
 		if _, certificate := key.(*gossh.Certificate); certificate {
 			return nil, fmt.Errorf("%s:%d: this is a certificate; list the key itself", file, i+1)
@@ -142,9 +146,11 @@ func readKeys(file string, named bool) (keyring, error) {
 		fingerprint := gossh.FingerprintSHA256(key)
 		switch name = text.Line(name); {
 		case named && (!validName(name) || progress.Fold(name) == teacherName):
-			return nil, fmt.Errorf("%s:%d: put the student's name after the key: up to 60 characters, and not %q", file, i+1, teacherName)
+			return nil, fmt.Errorf("%s:%d: put the student's name after the key: up to 60 characters, and not %q",
+				file, i+1, teacherName)
 		case named && keys[fingerprint] != nil && keys[fingerprint][0].name != name:
-			return nil, fmt.Errorf("%s:%d: %s has this key too; each student needs their own", file, i+1, keys[fingerprint][0].name)
+			return nil, fmt.Errorf("%s:%d: %s has this key too; each student needs their own",
+				file, i+1, keys[fingerprint][0].name)
 		}
 		g := grant{name: name}
 		if err := g.obey(options); err != nil {

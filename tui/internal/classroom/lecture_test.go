@@ -22,7 +22,8 @@ func taught(t *testing.T, command string) (class, *termtest.Terminal) {
 func TestTheClassFollowsTheTeacher(t *testing.T) {
 	c, teacher := taught(t, "")
 	ada := c.screen(c.admits("ada", types("", "")), "sums").Shows("What is f")
-	teacher.Shows("working").Type("l").Shows("LEADING").Type("rosenbrock").Shows("rosenbrock").Type("\r").Shows("Choose a method").Type("\r").Shows("iter 0").Type("nn").Shows("iter 2")
+	teacher.Shows("working").Type("l").Shows("LEADING").Type("rosenbrock").Shows("rosenbrock").
+		Type("\r").Shows("Choose a method").Type("\r").Shows("iter 0").Type("nn").Shows("iter 2")
 	ada.Shows("Following the teacher", "iter 2")
 	late, _ := termtest.Remote(t, c.admits("bo", types("", "")), 80, 24, "")
 	late.Shows("Following the teacher", "iter 2", "Tab: ")

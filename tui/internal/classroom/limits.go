@@ -35,7 +35,8 @@ func Vet(settings engine.Settings) error {
 	for name, most := range ceilings {
 		if value, given := settings[name]; given {
 			if v, err := strconv.ParseFloat(value, 64); err != nil || v > most || v <= 0 {
-				return fmt.Errorf("%s: on this server it is a plain number up to the limit of %g; optstep on your own machine goes further", name, most)
+				return fmt.Errorf("%s: on this server it is a plain number up to the limit of %g; "+
+					"optstep on your own machine goes further", name, most)
 			}
 		}
 	}
@@ -59,7 +60,8 @@ func Load(source problems.Source) (*problems.Loaded, error) {
 		}
 	}
 	if err == nil && len(loaded.Problem.Start) > maxVariables {
-		return nil, fmt.Errorf("it has %d variables, past this server's limit of %d; give a smaller --n", len(loaded.Problem.Start), maxVariables)
+		return nil, fmt.Errorf("it has %d variables, past this server's limit of %d; give a smaller --n",
+			len(loaded.Problem.Start), maxVariables)
 	}
 	return loaded, err
 }

@@ -23,7 +23,8 @@ func hostOf(address net.Addr) string {
 	return host
 }
 
-// enter makes room if need be, at the cost of the oldest connection of the host that has most. So one that floods keeps nobody else out.
+// enter makes room if need be, at the cost of the oldest connection of the host that has most.
+// So one that floods keeps nobody else out.
 func (l *lobby) enter(ctx ssh.Context, conn net.Conn) net.Conn {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -32,7 +33,9 @@ func (l *lobby) enter(ctx ssh.Context, conn net.Conn) net.Conn {
 		for _, c := range l.waiting {
 			counts[hostOf(c.RemoteAddr())]++
 		}
-		evicted := slices.MaxFunc(l.waiting, func(a, b net.Conn) int { return counts[hostOf(a.RemoteAddr())] - counts[hostOf(b.RemoteAddr())] })
+		evicted := slices.MaxFunc(l.waiting, func(a, b net.Conn) int {
+			return counts[hostOf(a.RemoteAddr())] - counts[hostOf(b.RemoteAddr())]
+		})
 		_ = evicted.Close()
 		l.waiting = slices.DeleteFunc(l.waiting, func(c net.Conn) bool { return c == evicted })
 	}

@@ -35,7 +35,8 @@ type pacedJob struct {
 
 // pace returns the context for one job, and the function that ends it.
 func (p *pacer) pace(parent context.Context) (context.Context, func()) {
-	ctx, cancel := context.WithTimeoutCause(parent, commandTime, fmt.Errorf("stopped after %v, this server's limit for one command", commandTime))
+	ctx, cancel := context.WithTimeoutCause(parent, commandTime,
+		fmt.Errorf("stopped after %v, this server's limit for one command", commandTime))
 	p.busy.Store(true)
 	job := &pacedJob{Context: ctx, pacer: p, until: time.Now().Add(freeTime)}
 	return job, func() {

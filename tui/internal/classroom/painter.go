@@ -33,9 +33,10 @@ const (
 	frameTime = 20 * time.Millisecond
 
 	takeScreen = ansi.SetModeAltScreenSaveCursor + ansi.HideCursor + ansi.ResetModeAutoWrap + ansi.SetModeBracketedPaste
-	giveScreen = ansi.ResetStyle + mouseOff + ansi.ResetModeBracketedPaste + ansi.SetModeAutoWrap + ansi.ResetModeAltScreenSaveCursor + ansi.ShowCursor
-	mouseOn    = ansi.SetModeMouseButtonEvent + ansi.SetModeMouseExtSgr
-	mouseOff   = ansi.ResetModeMouseButtonEvent + ansi.ResetModeMouseExtSgr
+	giveScreen = ansi.ResetStyle + mouseOff + ansi.ResetModeBracketedPaste +
+		ansi.SetModeAutoWrap + ansi.ResetModeAltScreenSaveCursor + ansi.ShowCursor
+	mouseOn  = ansi.SetModeMouseButtonEvent + ansi.SetModeMouseExtSgr
+	mouseOff = ansi.ResetModeMouseButtonEvent + ansi.ResetModeMouseExtSgr
 )
 
 // sharedWriter lets a program and its painter write to one session.
@@ -78,12 +79,14 @@ func (p *painter) Update(msg tea.Msg) (_ tea.Model, cmd tea.Cmd) {
 	if p.model, cmd = p.model.Update(msg); p.pending {
 		return p, cmd
 	}
-	if _, nudged := msg.(nudgeMsg); nudged && time.Since(p.painted) > frameTime { // the teacher's screen has waited out the burst
+	// the teacher's screen has waited out the burst
+	if _, nudged := msg.(nudgeMsg); nudged && time.Since(p.painted) > frameTime {
 		p.paint(p.model.View())
 		return p, cmd
 	}
 	p.pending = true
-	return p, tea.Batch(cmd, tea.Tick(max(burstTime, frameTime-time.Since(p.painted)), func(time.Time) tea.Msg { return paintMsg{} }))
+	return p, tea.Batch(cmd,
+		tea.Tick(max(burstTime, frameTime-time.Since(p.painted)), func(time.Time) tea.Msg { return paintMsg{} }))
 }
 
 func (p *painter) paint(view tea.View) {

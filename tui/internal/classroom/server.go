@@ -55,7 +55,9 @@ type Server struct {
 
 // Listen opens the class's folder and its port. It lowers the whole process's limits on problems.
 func Listen(config Config) (_ *Server, err error) {
-	s := &Server{config: config, admission: &admission{code: strings.TrimSpace(config.Code)}, pacer: newPacer(), idle: idleTime}
+	s := &Server{
+		config: config, admission: &admission{code: strings.TrimSpace(config.Code)}, pacer: newPacer(), idle: idleTime,
+	}
 	if s.admission.roster, err = readKeys(config.Roster, true); err != nil {
 		return nil, fmt.Errorf("--roster: %w", err)
 	}
@@ -67,7 +69,8 @@ func Listen(config Config) (_ *Server, err error) {
 		return nil, fmt.Errorf("--listen: %w; give a host and a port, as in 127.0.0.1:2222", err)
 	}
 	if s.admission.open() && !address.IP.IsLoopback() {
-		return nil, fmt.Errorf("--listen: %s would let anyone in; add --code WORD or --roster FILE, or listen on 127.0.0.1", config.Listen)
+		return nil, fmt.Errorf(
+			"--listen: %s would let anyone in; add --code WORD or --roster FILE, or listen on 127.0.0.1", config.Listen)
 	}
 	s.stage.Changed = s.room.redraw
 	if err := s.lockFolder(); err != nil {
@@ -89,7 +92,8 @@ func Listen(config Config) (_ *Server, err error) {
 	return s, nil
 }
 
-// lockFolder keeps a second server out, which would let two people take one name. The system frees the lock if the server is killed.
+// lockFolder keeps a second server out, which would let two people take one name.
+// The system frees the lock if the server is killed.
 func (s *Server) lockFolder() error {
 	if err := os.MkdirAll(s.config.Dir, 0o700); err != nil {
 		return err
@@ -97,7 +101,8 @@ func (s *Server) lockFolder() error {
 	s.lock = flock.New(filepath.Join(s.config.Dir, "server.lock"))
 	locked, err := s.lock.TryLock()
 	if err == nil && !locked {
-		return fmt.Errorf("another server is already running on %s; stop it, or give this class a folder of its own", s.config.Dir)
+		return fmt.Errorf("another server is already running on %s; stop it, or give this class a folder of its own",
+			s.config.Dir)
 	}
 	return err
 }
@@ -112,20 +117,21 @@ func (s *Server) openFolder() (err error) {
 			return fmt.Errorf("%s, who is on the roster: %w; change the name there", name, err)
 		}
 	}
-	s.ssh, err = wish.NewServer(wish.WithHostKeyPath(filepath.Join(s.config.Dir, "host_key")), func(server *ssh.Server) error {
-		server.Handler, server.HandshakeTimeout, server.IdleTimeout = s.visit, 3*time.Minute, idleTime+time.Minute
-		server.ConnCallback = s.lobby.enter
-		server.ServerConfigCallback = func(ssh.Context) *gossh.ServerConfig {
-			config := s.admission.config()
-			config.AuthLogCallback = func(conn gossh.ConnMetadata, _ string, err error) {
-				if err == nil {
-					s.lobby.leave(conn.RemoteAddr())
+	s.ssh, err = wish.NewServer(wish.WithHostKeyPath(filepath.Join(s.config.Dir, "host_key")),
+		func(server *ssh.Server) error {
+			server.Handler, server.HandshakeTimeout, server.IdleTimeout = s.visit, 3*time.Minute, idleTime+time.Minute
+			server.ConnCallback = s.lobby.enter
+			server.ServerConfigCallback = func(ssh.Context) *gossh.ServerConfig {
+				config := s.admission.config()
+				config.AuthLogCallback = func(conn gossh.ConnMetadata, _ string, err error) {
+					if err == nil {
+						s.lobby.leave(conn.RemoteAddr())
+					}
 				}
+				return config
 			}
-			return config
-		}
-		return nil
-	})
+			return nil
+		})
 	return err
 }
 

@@ -24,7 +24,9 @@ func (d *teacherScreen) describe(s progress.Student) (row []string, role plot.Ro
 	state, role := "working", plot.Plain
 	task, minutes, wrong := "", "", ""
 	if s.At.Lesson != "" {
-		task, minutes, wrong = s.At.Task+"/"+strconv.Itoa(s.At.Tasks), strconv.Itoa(int(spent.Minutes())), strconv.Itoa(work.Wrong)
+		task = s.At.Task + "/" + strconv.Itoa(s.At.Tasks)
+		minutes = strconv.Itoa(int(spent.Minutes()))
+		wrong = strconv.Itoa(work.Wrong)
 	}
 	switch {
 	case d.server.room.seatOf(s) == nil:
@@ -38,7 +40,10 @@ func (d *teacherScreen) describe(s progress.Student) (row []string, role plot.Ro
 	case work.Wrong >= stuckAnswers || spent > stuckTime:
 		state, role = "STUCK", plot.Bad
 	}
-	return []string{text.Cut(text.Line(s.Name), 20, "…"), state, s.At.Lesson, task, minutes, wrong, strconv.Itoa(s.Score("").Solved)}, role
+	return []string{
+		text.Cut(text.Line(s.Name), 20, "…"), state, s.At.Lesson,
+		task, minutes, wrong, strconv.Itoa(s.Score("").Solved),
+	}, role
 }
 
 func (d *teacherScreen) drawClass(a plot.Area) {
@@ -80,7 +85,9 @@ func (d *teacherScreen) drawTasks(a plot.Area, students []progress.Student, role
 			work := s.On(at)
 			solved, tried = solved+text.Truth(work.Solved), tried+text.Truth(work.Marked != nil || work.Unmarked)
 			for k, answer := range work.Marked {
-				if !answer.Right && !slices.ContainsFunc(work.Marked[:k], func(other progress.Answer) bool { return other.Given == answer.Given }) {
+				if !answer.Right && !slices.ContainsFunc(work.Marked[:k], func(other progress.Answer) bool {
+					return other.Given == answer.Given
+				}) {
 					wrong[answer.Given]++
 				}
 			}
@@ -92,7 +99,10 @@ func (d *teacherScreen) drawTasks(a plot.Area, students []progress.Student, role
 		if len(stuck) > 1 {
 			names = strconv.Itoa(len(stuck)) + ": " + names
 		}
-		rows = append(rows, []string{at.Lesson, at.Task, strconv.Itoa(solved), strconv.Itoa(tried), text.Cut(names, a.W/4, "…"), commonest(wrong)})
+		rows = append(rows, []string{
+			at.Lesson, at.Task, strconv.Itoa(solved), strconv.Itoa(tried),
+			text.Cut(names, a.W/4, "…"), commonest(wrong),
+		})
 	}
 	lines := text.Table(rows, 1, 2, 3)
 	d.firstTask = max(0, min(d.firstTask, len(lines)-a.H))
@@ -105,7 +115,9 @@ func (d *teacherScreen) drawTasks(a plot.Area, students []progress.Student, role
 // commonest lists the answers that most students gave, with how many did.
 func commonest(counts map[string]int) string {
 	const shown, longest = 3, 24
-	answers := slices.SortedFunc(maps.Keys(counts), func(a, b string) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) })
+	answers := slices.SortedFunc(maps.Keys(counts), func(a, b string) int {
+		return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b))
+	})
 	var parts []string
 	for _, answer := range answers[:min(shown, len(answers))] {
 		parts = append(parts, fmt.Sprintf("%s (%d)", text.Cut(text.Line(answer), longest, "…"), counts[answer]))

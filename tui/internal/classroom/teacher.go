@@ -19,7 +19,8 @@ import (
 	"optstep/tui/internal/text"
 )
 
-// teacherScreen is the teacher's screen: the class as a table, one student's screen, or the debugger that the class follows.
+// teacherScreen is the teacher's screen: the class as a table, one student's screen,
+// or the debugger that the class follows.
 type teacherScreen struct {
 	server        *Server
 	ctx           context.Context
@@ -165,7 +166,8 @@ func (d *teacherScreen) press(key string, anyone bool) tea.Cmd {
 	case key == "m" && chosen:
 		d.prompt, d.act = "To "+name+": ", func(line string) error { d.server.stage.Say(name, line); return nil }
 	case key == "x" && chosen:
-		d.prompt, d.act = "Let anyone with the code take the name "+name+" and its answers? Type yes: ", func(line string) error { return d.free(name, line) }
+		d.prompt, d.act = "Let anyone with the code take the name "+name+" and its answers? Type yes: ",
+			func(line string) error { return d.free(name, line) }
 	case key == "l":
 		if err := d.beginLeading(""); err != nil {
 			d.notice = err.Error()
@@ -216,7 +218,8 @@ func (d *teacherScreen) View() tea.View {
 	if d.lead != nil {
 		return d.lead.View()
 	}
-	a, bar := plot.NewGrid(d.width, d.height, d.server.config.ASCII), "↑ ↓ enter watch  t tasks  l lead  a, m tell all, one  x free name  q quit"
+	a := plot.NewGrid(d.width, d.height, d.server.config.ASCII)
+	bar := "↑ ↓ enter watch  t tasks  l lead  a, m tell all, one  x free name  q quit"
 	var mirrored []string
 	row := a.Rows(a.H-1, 0)
 	if d.watching {

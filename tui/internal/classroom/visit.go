@@ -26,7 +26,8 @@ import (
 func (s *Server) visit(session ssh.Session) {
 	pty, resizes, hasTerminal := session.Pty()
 	if !hasTerminal || pty.Term == "dumb" {
-		wish.Fatalln(session, "optstep needs a terminal. Connect with -t, as in: ssh -t -p PORT NAME@HOST "+s.config.Lessons[0].Name)
+		wish.Fatalln(session,
+			"optstep needs a terminal. Connect with -t, as in: ssh -t -p PORT NAME@HOST "+s.config.Lessons[0].Name)
 		return
 	}
 	if err := s.attend(session, resizes); err != nil {
@@ -119,13 +120,20 @@ func resemblesName(err error) bool {
 }
 
 // show runs a screen on the session until it quits or ctx ends.
-func (s *Server) show(ctx context.Context, session ssh.Session, seat *seat, resizes <-chan ssh.Window, model tea.Model, own ...tea.ProgramOption) error {
-	idle := time.AfterFunc(s.idle, func() { seat.dismiss(fmt.Errorf("no key was pressed for %v. Your answers are saved", s.idle)) })
+func (s *Server) show(ctx context.Context, session ssh.Session, seat *seat,
+	resizes <-chan ssh.Window, model tea.Model, own ...tea.ProgramOption) error {
+	idle := time.AfterFunc(s.idle, func() {
+		seat.dismiss(fmt.Errorf("no key was pressed for %v. Your answers are saved", s.idle))
+	})
 	defer idle.Stop()
-	keys := &keyboard{from: io.LimitReader(session, maxInput), pressed: func() { idle.Reset(s.idle) }, ended: func() { seat.dismiss(nil) }}
+	keys := &keyboard{
+		from:    io.LimitReader(session, maxInput),
+		pressed: func() { idle.Reset(s.idle) }, ended: func() { seat.dismiss(nil) },
+	}
 	pty, _, _ := session.Pty()
 	screen := &painter{model: model, changes: &s.changes, terminal: &sharedWriter{to: session}}
-	options := append(bubbletea.MakeOptions(session), tea.WithInput(keys), tea.WithOutput(screen.terminal), tea.WithoutSignalHandler(),
+	options := append(bubbletea.MakeOptions(session), tea.WithInput(keys),
+		tea.WithOutput(screen.terminal), tea.WithoutSignalHandler(),
 		tea.WithoutRenderer(), tea.WithFPS(10), tea.WithWindowSize(fitted(pty.Window)))
 	program := tea.NewProgram(screen, append(options, own...)...)
 	go func() {

@@ -109,7 +109,8 @@ func (s *Session) forkAt(ctx context.Context, k int, words string) error {
 // addBranch forks a new branch's run from its parent's, and moves there.
 func (s *Session) addBranch(ctx context.Context, b *Branch, change engine.Change) (err error) {
 	if limit := cmp.Or(s.Abilities.MaxBranches, 100); len(s.Branches) >= limit {
-		return fmt.Errorf("there are %d branches already, which is the limit; open the problem again to start afresh", limit)
+		return fmt.Errorf("there are %d branches already, which is the limit; open the problem again to start afresh",
+			limit)
 	}
 	if b.Run, err = b.Parent.Run.Timeline().Fork(ctx, b.ForkedAt, change); err != nil {
 		return err
@@ -157,7 +158,8 @@ func (s *Session) switchBranch(_ context.Context, args string) error {
 func (s *Session) deleteBranch(_ context.Context, args string) error {
 	number, err := strconv.Atoi(args)
 	if err != nil || number < 1 || number > len(s.Branches) {
-		return fmt.Errorf("got %.20q, but it needs a branch from 1 to %d; clear removes a breakpoint", args, len(s.Branches))
+		return fmt.Errorf("got %.20q, but it needs a branch from 1 to %d; clear removes a breakpoint",
+			args, len(s.Branches))
 	}
 	doomed, current := s.Branches[number-1], s.Branch()
 	if len(s.Branches) == 1 {
@@ -193,7 +195,10 @@ func BranchRow(b *Branch) []string {
 	if t.Value("broken", last) > 0 && b.Run.Ending() != nil { // its f is not to be compared
 		status = "infeasible"
 	}
-	return []string{text.Line(b.Name()), from, status, strconv.Itoa(last), evaluations, text.Digits(t.Value("f", last), 8), text.Short(t.Value("grad_norm", last))}
+	return []string{
+		text.Line(b.Name()), from, status, strconv.Itoa(last), evaluations,
+		text.Digits(t.Value("f", last), 8), text.Short(t.Value("grad_norm", last)),
+	}
 }
 
 func (s *Session) listBranches(context.Context, string) error {

@@ -40,14 +40,16 @@ func (s *Session) newBreakpoint(id int, args string) (b Breakpoint, err error) {
 		known = append(known, term.Name)
 	}
 	if b.kind = kind; !slices.Contains(known, kind) {
-		return b, fmt.Errorf("%w ('optstep list events' shows them all)", &engine.NameError{Kind: "event", Name: kind, Known: known})
+		return b, fmt.Errorf("%w ('optstep list events' shows them all)",
+			&engine.NameError{Kind: "event", Name: kind, Known: known})
 	}
 	return b, nil
 }
 
 func (s *Session) addBreakpoint(ctx context.Context, args string) error {
 	if args == "" {
-		return errors.New("it needs a condition such as lambda_min < 0, an event as in break on update-skipped, or a line as in break line 4")
+		return errors.New("it needs a condition such as lambda_min < 0, an event as in break on update-skipped, " +
+			"or a line as in break line 4")
 	}
 	if len(s.Breakpoints) >= maxWatches {
 		return fmt.Errorf("there are %d already, which is the limit; clear some", maxWatches)
@@ -94,7 +96,8 @@ func (s *Session) try(ctx context.Context, b Breakpoint) (string, error) {
 // asCondition is the error for a value that cannot be true or false.
 func (v Value) asCondition() error {
 	if v.Applies && !v.Array.Single() {
-		return fmt.Errorf("a condition is one number, but this is %s; put it in norm(…), min(…) or max(…)", v.Array.Shape())
+		return fmt.Errorf("a condition is one number, but this is %s; put it in norm(…), min(…) or max(…)",
+			v.Array.Shape())
 	}
 	return nil
 }
@@ -113,7 +116,9 @@ func (s *Session) listBreakpoints(context.Context, string) error {
 }
 
 func (s *Session) clearBreakpoints(_ context.Context, args string) error {
-	kept := slices.DeleteFunc(slices.Clone(s.Breakpoints), func(b Breakpoint) bool { return args == "" || strconv.Itoa(b.ID) == args })
+	kept := slices.DeleteFunc(slices.Clone(s.Breakpoints), func(b Breakpoint) bool {
+		return args == "" || strconv.Itoa(b.ID) == args
+	})
 	if len(kept) == len(s.Breakpoints) && args != "" {
 		return fmt.Errorf("there is no breakpoint %.20s; breaks lists them", args)
 	}
@@ -146,7 +151,8 @@ type lineStop struct {
 	fired []Breakpoint
 }
 
-// lineStops returns those of the step that leaves iteration k, in order, and how many of them are before the cursor and at it.
+// lineStops returns those of the step that leaves iteration k, in order,
+// and how many of them are before the cursor and at it.
 func (s *Session) lineStops(ctx context.Context, k int) (stops []lineStop, before, at int, err error) {
 	if !slices.ContainsFunc(s.Breakpoints, func(b Breakpoint) bool { return b.Line > loopLine }) {
 		return nil, 0, 0, nil
@@ -161,7 +167,9 @@ func (s *Session) lineStops(ctx context.Context, k int) (stops []lineStop, befor
 		if place.Events > events { // it is the event's own line
 			events, cursor.Line = place.Events, 0
 		}
-		fired := slices.DeleteFunc(slices.Clone(s.Breakpoints), func(b Breakpoint) bool { return b.Line != place.Line || b.Line <= loopLine })
+		fired := slices.DeleteFunc(slices.Clone(s.Breakpoints), func(b Breakpoint) bool {
+			return b.Line != place.Line || b.Line <= loopLine
+		})
 		passed = passed || cursor == s.Cursor
 		if len(fired) > 0 {
 			stops = append(stops, lineStop{cursor, fired})

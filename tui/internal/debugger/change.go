@@ -48,7 +48,8 @@ func parseChange(words string, loaded *problems.Loaded, inUse engine.Settings, x
 func (c *change) set(key, value string, loaded *problems.Loaded, inUse engine.Settings, x []float64) (err error) {
 	variable, param := VariableIndex(loaded.Problem, strings.TrimPrefix(key, "var.")), strings.TrimPrefix(key, "param.")
 	_, isParam := loaded.Params()[param]
-	known := slices.Concat([]string{"x0", "l1", "ball"}, slices.Sorted(maps.Keys(loaded.Params())), loaded.Problem.Variables[:min(50, len(loaded.Problem.Variables))])
+	known := slices.Concat([]string{"x0", "l1", "ball"}, slices.Sorted(maps.Keys(loaded.Params())),
+		loaded.Problem.Variables[:min(50, len(loaded.Problem.Variables))])
 	for _, term := range engine.SettingTerms() {
 		known = append(known, term.Name)
 	}

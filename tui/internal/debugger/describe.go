@@ -30,7 +30,8 @@ func (s *Session) Describe(ctx context.Context) ([]string, error) {
 			s.say(ListingLines(lines, current)[current-1])
 		}
 	} else {
-		s.say(fmt.Sprintf("iter %d: f is %s, grad_norm is %s", m.Frame.K, text.Digits(m.Frame.F, 10), text.Digits(m.Frame.GradNorm, 4)))
+		s.say(fmt.Sprintf("iter %d: f is %s, grad_norm is %s",
+			m.Frame.K, text.Digits(m.Frame.F, 10), text.Digits(m.Frame.GradNorm, 4)))
 	}
 	const most = 12
 	for i, event := range events {
@@ -86,7 +87,8 @@ func (s *Session) info(ctx context.Context, _ string) error {
 	}
 	for i, measure := range []func(context.Context) (*engine.Spectrum, error){frame.Hessian, m.Now.Model} {
 		if spectrum, err := measure(ctx); err == nil && spectrum.Values != nil && len(spectrum.Values) <= shown {
-			s.say([]string{"eigenvalues of the Hessian: ", "eigenvalues of the method's matrix: "}[i] + array.NewVector(spectrum.Values).Format(text.Full, shown))
+			s.say([]string{"eigenvalues of the Hessian: ", "eigenvalues of the method's matrix: "}[i] +
+				array.NewVector(spectrum.Values).Format(text.Full, shown))
 		}
 	}
 	return nil
@@ -175,5 +177,7 @@ func Complete(line string, variables []string) (start int, options []string) {
 		add(engine.Quantities(), "")
 		words = append(words, variables[:min(len(variables), 100)]...)
 	}
-	return start, slices.DeleteFunc(slices.Clone(words), func(word string) bool { return !strings.HasPrefix(word, line[start:]) })
+	return start, slices.DeleteFunc(slices.Clone(words), func(word string) bool {
+		return !strings.HasPrefix(word, line[start:])
+	})
 }

@@ -59,16 +59,19 @@ func (s *Session) restarts(ctx context.Context, args string) error {
 				return err
 			}
 		}
-		rows = append(rows, []string{strconv.Itoa(s.Current + 1), text.Digits(m.F, 8), strconv.Itoa(m.Starts), parent.pointWords(m.X)})
+		rows = append(rows,
+			[]string{strconv.Itoa(s.Current + 1), text.Digits(m.F, 8), strconv.Itoa(m.Starts), parent.pointWords(m.X)})
 	}
-	s.say(fmt.Sprintf("%s, with this run's own, came to rest at %s", text.Count(starts, "start"), text.Count(len(minima), "distinct point")))
+	s.say(fmt.Sprintf("%s, with this run's own, came to rest at %s",
+		text.Count(starts, "start"), text.Count(len(minima), "distinct point")))
 	if s.say(text.Table(rows, 0, 2)...); len(minima) > opened {
 		s.say(fmt.Sprintf("only the lowest %d are listed", opened))
 	}
 	return nil
 }
 
-// openMinimum adds a branch that runs to a minimum: from the start that found it if this method gets there too, else from beside it.
+// openMinimum adds a branch that runs to a minimum: from the start that found it if this method gets there too,
+// else from beside it.
 func (s *Session) openMinimum(ctx context.Context, parent *Branch, m diagnose.Minimum) error {
 	before := s.Branches
 	for _, start := range [][]float64{m.Start, m.X} {
@@ -85,7 +88,8 @@ func (s *Session) openMinimum(ctx context.Context, parent *Branch, m diagnose.Mi
 			return err
 		}
 		ending, err := b.Run.Finish(ctx)
-		if err != nil || floats.Distance(ending.Last.X, m.X, 2) <= 1e-3*max(floats.Norm(m.X, 2), floats.Norm(m.Start, 2)) {
+		if err != nil ||
+			floats.Distance(ending.Last.X, m.X, 2) <= 1e-3*max(floats.Norm(m.X, 2), floats.Norm(m.Start, 2)) {
 			return err
 		}
 	}
@@ -143,9 +147,11 @@ func (p *Profile) words(ending *engine.Ending) string {
 	least := floats.MinIdx(p.F)
 	switch fall := ending.Last.F - p.F[least]; {
 	case fall > 1e-6*(slices.Max(p.F)-p.F[least]):
-		return fmt.Sprintf("%s is not the lowest point of its profile: f is %s at %s", words, text.Digits(p.F[least], 8), text.Digits(p.Values[least], 6))
+		return fmt.Sprintf("%s is not the lowest point of its profile: f is %s at %s",
+			words, text.Digits(p.F[least], 8), text.Digits(p.Values[least], 6))
 	case math.IsNaN(p.Limit):
-		return fmt.Sprintf("%s; from %s f rises to at most %s", words, report.Interval(p.Values[0], p.Values[len(p.Values)-1]), text.Digits(slices.Max(p.F), 6))
+		return fmt.Sprintf("%s; from %s f rises to at most %s",
+			words, report.Interval(p.Values[0], p.Values[len(p.Values)-1]), text.Digits(slices.Max(p.F), 6))
 	}
 	return words + ", with a 95% interval of " + report.Interval(p.Low, p.High)
 }

@@ -134,7 +134,8 @@ func (s *Session) open(ctx context.Context, args string) error {
 // consent refuses new work for a recording whose program the user has not allowed.
 func (b *Branch) consent() error {
 	if command := b.Loaded.Forbidden(); command != "" {
-		return fmt.Errorf("going further would start the recording's program, %s; if you trust it, give the command allow, or the flag --allow-exec", command)
+		return fmt.Errorf("going further would start the recording's program, %s; "+
+			"if you trust it, give the command allow, or the flag --allow-exec", command)
 	}
 	return nil
 }

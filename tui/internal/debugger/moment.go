@@ -18,7 +18,8 @@ type Moment struct {
 	Events []engine.Event // of that step, as far as the cursor
 	Whole  []engine.Event // of that step
 	Inside bool
-	// Now has the listing, the quantities and the locals as of the cursor. Only the session's own goroutine may measure with it.
+	// Now has the listing, the quantities and the locals as of the cursor.
+	// Only the session's own goroutine may measure with it.
 	Now *engine.Moment
 	// Before is the moment at which the step in view began, or nil.
 	Before *engine.Moment
@@ -94,5 +95,6 @@ func (m Moment) Position() string {
 	if kind != "trial" && kind != "inner-step" {
 		return fmt.Sprintf("event %d of %d", len(m.Events), len(m.Whole))
 	}
-	return fmt.Sprintf("%s %d of %d", strings.ReplaceAll(kind, "-", " "), len(m.All(kind)), len(Moment{Events: m.Whole}.All(kind)))
+	return fmt.Sprintf("%s %d of %d",
+		strings.ReplaceAll(kind, "-", " "), len(m.All(kind)), len(Moment{Events: m.Whole}.All(kind)))
 }

@@ -50,7 +50,8 @@ const (
 func (s *Session) Record(ctx context.Context, w io.Writer) (err error) {
 	r := recording{Current: s.Current, Cursor: s.Cursor}
 	for _, b := range s.Branches {
-		r.Branches = append(r.Branches, savedBranch{b.Label, slices.Index(s.Branches, b.Parent) + 1, b.ForkedAt, b.params, b.start, nil})
+		r.Branches = append(r.Branches,
+			savedBranch{b.Label, slices.Index(s.Branches, b.Parent) + 1, b.ForkedAt, b.params, b.start, nil})
 	}
 	if r.Problem, err = s.loaded.Save(); err != nil {
 		return err
@@ -85,7 +86,8 @@ type limitedWriter struct {
 
 func (w *limitedWriter) Write(p []byte) (int, error) {
 	if w.room -= len(p); w.room < 0 {
-		return 0, fmt.Errorf("it would pass the limit of %d MB for a recording; export a trace instead", maxRecording>>20)
+		return 0, fmt.Errorf("it would pass the limit of %d MB for a recording; export a trace instead",
+			maxRecording>>20)
 	}
 	return w.Writer.Write(p)
 }
@@ -100,7 +102,8 @@ func OpenRecording(input io.Reader, onLog func(string)) (*Session, error) {
 		return nil, errors.New("this is not an optstep recording, or it is damaged at the start; save makes one")
 	}
 	if version > recordingVersion {
-		return nil, fmt.Errorf("the recording is in format %d, and this optstep reads up to %d; use a newer one", version, recordingVersion)
+		return nil, fmt.Errorf("the recording is in format %d, and this optstep reads up to %d; use a newer one",
+			version, recordingVersion)
 	}
 	unpacker, err := gzip.NewReader(reader)
 	if err != nil {
@@ -111,7 +114,8 @@ func OpenRecording(input io.Reader, onLog func(string)) (*Session, error) {
 	_, damage := io.Copy(io.Discard, limited) // the checksum is at the end, and damage explains any other error
 	switch {
 	case limited.N == 0:
-		return nil, fmt.Errorf("the recording unpacks to more than the limit of %d MB, which optstep never writes", maxRecording>>20)
+		return nil, fmt.Errorf("the recording unpacks to more than the limit of %d MB, which optstep never writes",
+			maxRecording>>20)
 	case damage != nil:
 		return nil, errDamaged
 	case err != nil:
@@ -191,7 +195,8 @@ func (b *Branch) Disagreement(ctx context.Context) (string, error) {
 		if k, err := b.Run.Timeline().Verify(ctx); err != nil {
 			return "", err
 		} else if k >= 0 {
-			return fmt.Sprintf("A replay here disagrees with the recording from iteration %d. The recorded values are shown; going on or forking past there starts the method afresh.", k), nil
+			return fmt.Sprintf("A replay here disagrees with the recording from iteration %d. "+
+				"The recorded values are shown; going on or forking past there starts the method afresh.", k), nil
 		}
 	}
 	return "", nil

@@ -30,7 +30,9 @@ func newScalar(written string, b *Branch) (*scalar, error) {
 	}
 	params := b.Loaded.Params()
 	n, w := len(p.Start), &scalar{fromRecord: true}
-	scope := formula.Scope{Scalars: map[string]int{}, Vectors: map[string]formula.Span{}, Constants: map[string]float64{"n": float64(n)}}
+	scope := formula.Scope{
+		Scalars: map[string]int{}, Vectors: map[string]formula.Span{}, Constants: map[string]float64{"n": float64(n)},
+	}
 	for _, quantity := range engine.Quantities() {
 		if scope.Scalars[quantity.Name] = 0; slices.Contains(expr.Names(), formula.Name{Name: quantity.Name}) {
 			scope.Scalars[quantity.Name], w.quantities = len(w.quantities), append(w.quantities, quantity.Name)

@@ -11,7 +11,8 @@ import (
 	"optstep/problems"
 )
 
-// NewBeside is New for a script. Its own solver's run is the first branch, and a run with the settings is the current one.
+// NewBeside is New for a script. Its own solver's run is the first branch,
+// and a run with the settings is the current one.
 func NewBeside(ctx context.Context, loaded *problems.Loaded, settings engine.Settings) (*Session, error) {
 	if _, err := loaded.Start(settings); err != nil { // so that the error names the flag
 		return nil, err

@@ -27,7 +27,8 @@ func ListingLines(lines []engine.Line, current int) (written []string) {
 			mark = "▸"
 		}
 		padding := strings.Repeat(" ", max(0, width-text.Width(line.Text))+4)
-		written = append(written, strings.TrimRight(fmt.Sprintf("%s %2d  %s%s%s", mark, i+1, line.Text, padding, line.Result), " "))
+		written = append(written,
+			strings.TrimRight(fmt.Sprintf("%s %2d  %s%s%s", mark, i+1, line.Text, padding, line.Result), " "))
 	}
 	return written
 }
@@ -78,7 +79,8 @@ func (s *Session) set(ctx context.Context, args string) error {
 	_, isParam := b.Loaded.Params()[name]
 	isVariable := VariableIndex(b.Loaded.Problem, name) >= 0 && b.Run.Settings()[name] == ""
 	local := strings.TrimPrefix(name, "$")
-	isLocal := !isVariable && !isParam && slices.ContainsFunc(engine.Locals(), func(t engine.Term) bool { return t.Name == local })
+	isLocal := !isVariable && !isParam &&
+		slices.ContainsFunc(engine.Locals(), func(t engine.Term) bool { return t.Name == local })
 	switch {
 	case isLocal && local == "H":
 		name, value = "$B", "inv("+value+")"
@@ -87,7 +89,9 @@ func (s *Session) set(ctx context.Context, args string) error {
 	case name == "hessian": // the setting
 		isLocal = false
 	case isLocal || name != local:
-		return fmt.Errorf("%s cannot be set, since it follows from the rest; $x, $B, $H, a variable, a parameter or a setting can", name)
+		return fmt.Errorf(
+			"%s cannot be set, since it follows from the rest; $x, $B, $H, a variable, a parameter or a setting can",
+			name)
 	}
 	if isLocal || isVariable {
 		w, err := NewWatch(value, b)

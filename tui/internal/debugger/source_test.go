@@ -30,8 +30,10 @@ func TestFormulasOverVectorsAndMatrices(t *testing.T) {
 		}
 	}
 	for line, want := range map[string]string{
-		"print $x*$g": "dot(a, b)", "print $B + 1": "2*I", "print $x[3]": "from 1 to 2", "print $hesian": "$hessian", "print norm($x": "expected )",
-		"print eig([[0, 1], [-1, 0]])": "complex", "print $x + [1, 2, 3]": "differ in shape", "break $g > 0": "norm(…)", "break line 99": "lines 1 to",
+		"print $x*$g": "dot(a, b)", "print $B + 1": "2*I", "print $x[3]": "from 1 to 2",
+		"print $hesian": "$hessian", "print norm($x": "expected )",
+		"print eig([[0, 1], [-1, 0]])": "complex", "print $x + [1, 2, 3]": "differ in shape",
+		"break $g > 0": "norm(…)", "break line 99": "lines 1 to",
 		"set $B = I": "holds no matrix", "set $g = [1, 1]": "cannot be set", "delete 1": "only branch",
 	} {
 		if _, err := s.Execute(t.Context(), line); err == nil || !strings.Contains(err.Error(), want) {

@@ -68,7 +68,8 @@ func state(s *Session) string {
 func walk(t *rapid.T, s *Session, straight *Session) {
 	do(s, "goto 0")
 	for range 20 {
-		switch action := rapid.SampledFrom([]string{"next", "next 3", "back", "back 2", "step", "step", "rev step", "goto 7", "fork", "fork gtol=default", "switch 1", "reopen"}).Draw(t, "action"); action {
+		switch action := rapid.SampledFrom([]string{"next", "next 3", "back", "back 2", "step", "step",
+			"rev step", "goto 7", "fork", "fork gtol=default", "switch 1", "reopen"}).Draw(t, "action"); action {
 		case "reopen":
 			cursor, branches := s.Cursor, len(s.Branches)
 			if s = reopened(s); s.Cursor != cursor || len(s.Branches) != branches {
@@ -181,8 +182,10 @@ func TestEveryFormatOpens(t *testing.T) {
 
 func checkSample(t *testing.T, path string) {
 	if _, err := os.Stat(path); *update && err != nil {
-		s := must(New(must(problems.LoadBuiltin(problems.Source{Name: "rosenbrock"})), engine.Settings{"method": "newton", "modify": "none", "line-search": "fixed"}))
-		do(s, "continue", "goto 2", "fork bfgs line-search=armijo", "next 3", "break on update-skipped", "break f < 1", "display x - 1", "switch 1", "goto 2")
+		s := must(New(must(problems.LoadBuiltin(problems.Source{Name: "rosenbrock"})),
+			engine.Settings{"method": "newton", "modify": "none", "line-search": "fixed"}))
+		do(s, "continue", "goto 2", "fork bfgs line-search=armijo", "next 3",
+			"break on update-skipped", "break f < 1", "display x - 1", "switch 1", "goto 2")
 		var file bytes.Buffer
 		if err := errors.Join(s.Record(t.Context(), &file), os.WriteFile(path, file.Bytes(), 0o644)); err != nil {
 			t.Fatal(err)
@@ -190,7 +193,9 @@ func checkSample(t *testing.T, path string) {
 	}
 	content := must(os.ReadFile(path))
 	s := must(OpenRecording(bytes.NewReader(content), nil))
-	for line, want := range map[string]string{"print round(f, 4)": "1411.8452", "breaks": "2  f < 1", "branches": "bfgs line-search=armijo"} {
+	for line, want := range map[string]string{
+		"print round(f, 4)": "1411.8452", "breaks": "2  f < 1", "branches": "bfgs line-search=armijo",
+	} {
 		if got := do(s, line); !strings.Contains(got, want) {
 			t.Errorf("%s: %q lacks %q", line, got, want)
 		}

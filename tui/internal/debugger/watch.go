@@ -58,7 +58,8 @@ func NewWatch(text string, b *Branch) (*Watch, error) {
 	w := &Watch{Text: text, names: map[string]operand{}}
 	var err error
 	w.expr, err = array.Parse(written)
-	meant := strings.ContainsAny(text, "$'") || strings.HasPrefix(strings.TrimSpace(text), "[") || strings.Contains(text, "([")
+	meant := strings.ContainsAny(text, "$'") ||
+		strings.HasPrefix(strings.TrimSpace(text), "[") || strings.Contains(text, "([")
 	for _, name := range w.expr.Names() {
 		read, whole, unknown := operandNamed(name, b)
 		w.names[name], err = read, cmp.Or(err, unknown)
@@ -102,7 +103,8 @@ func operandNamed(name string, b *Branch) (read operand, whole bool, err error) 
 	return nil, false, err
 }
 
-// variablesNamed reads x, g or one of the problem's own vectors, with the held variables too. It is nil for another name.
+// variablesNamed reads x, g or one of the problem's own vectors, with the held variables too.
+// It is nil for another name.
 func variablesNamed(name string, b *Branch) operand {
 	p, _ := b.Loaded.Whole()
 	all := formula.Span{Len: len(p.Start)}

@@ -32,7 +32,9 @@ func (s *Session) Examine(ctx context.Context, budget int) (*report.Diagnosis, e
 	if err != nil {
 		return nil, err
 	}
-	b.Diagnosis = report.NewDiagnosis(found, options.Budget, func(remedy diagnose.Remedy) []string { return b.flagsFor(ctx, remedy) })
+	b.Diagnosis = report.NewDiagnosis(found, options.Budget, func(remedy diagnose.Remedy) []string {
+		return b.flagsFor(ctx, remedy)
+	})
 	if call := b.Loaded.Call; call != nil {
 		b.Diagnosis.Place = call.Place
 	}
@@ -104,7 +106,8 @@ func (b *Branch) flagsFor(ctx context.Context, remedy diagnose.Remedy) (flags []
 		flags = append(flags, "--"+name+"="+settings[name])
 	}
 	p := remedy.Change.Problem
-	if own := b.Run.Problem(); p == nil && !slices.Equal(own.Start, b.Loaded.Problem.Start) { // the remedy began at another solver's first point
+	// the remedy began at another solver's first point
+	if own := b.Run.Problem(); p == nil && !slices.Equal(own.Start, b.Loaded.Problem.Start) {
 		p = own
 	}
 	if p != nil {
@@ -117,7 +120,9 @@ func (b *Branch) flagsFor(ctx context.Context, remedy diagnose.Remedy) (flags []
 func (b *Branch) startWords(free []float64) string {
 	whole, held := b.Loaded.Whole()
 	// A vector's elements are given in order, since their names would not tell its length.
-	named := whole.Variables != nil && !slices.ContainsFunc(whole.Variables, func(name string) bool { return strings.ContainsAny(name, "[],;= ") })
+	named := whole.Variables != nil && !slices.ContainsFunc(whole.Variables, func(name string) bool {
+		return strings.ContainsAny(name, "[],;= ")
+	})
 	var values []string
 	for i, x := range report.Held(held).Complete(free) {
 		if values = append(values, text.Full(x)); named {
@@ -151,7 +156,8 @@ func (s *Session) apply(ctx context.Context, args string) error {
 	case n > len(d.Findings):
 		return fmt.Errorf("there is no finding %d; why lists them", n)
 	case slices.ContainsFunc(d.Findings, func(f report.Finding) bool { return f.Remedy.Arguments != nil }):
-		return errors.New("that remedy is for the script; change its call as why says, or fork to go on with a method of optstep's")
+		return errors.New(
+			"that remedy is for the script; change its call as why says, or fork to go on with a method of optstep's")
 	case n == 0 || d.Findings[n-1].Remedy.Flags == nil:
 		return errors.New("there is no tested remedy for that; why says what to change")
 	}

@@ -68,7 +68,9 @@ func contour(ctx context.Context, s *debugger.Session) (*plot.Plot, error) {
 	}
 	for _, outline := range m.Outlines {
 		if outline.Constraint && n > 1 {
-			p.Add(&plotter.Line{XYs: pairs(outline.X, outline.Y), LineStyle: draw.LineStyle{Color: color.Black, Width: 1}})
+			p.Add(&plotter.Line{
+				XYs: pairs(outline.X, outline.Y), LineStyle: draw.LineStyle{Color: color.Black, Width: 1},
+			})
 		}
 	}
 	for _, other := range m.Others {

@@ -30,7 +30,9 @@ var Formats = []string{"svg", "png", "pdf"}
 var Kinds = []string{"convergence", "step-size", "spectrum", "contour", "fit", "residuals"}
 
 // A maker returns nil if its figure does not apply.
-var makers = []func(context.Context, *debugger.Session) (*plot.Plot, error){convergence, stepSize, spectrum, contour, fit, residuals}
+var makers = []func(context.Context, *debugger.Session) (*plot.Plot, error){
+	convergence, stepSize, spectrum, contour, fit, residuals,
+}
 
 // Check reports a kind that does not exist.
 func Check(kind string) error {
@@ -57,7 +59,8 @@ func Write(ctx context.Context, w io.Writer, s *debugger.Session, format, kind s
 			if p == nil {
 				continue
 			}
-			if plots = append(plots, p); kind == "" && Kinds[i] == "contour" { // the first figure's legend serves, and this one would cover level curves
+			// the first figure's legend serves, and this one would cover level curves
+			if plots = append(plots, p); kind == "" && Kinds[i] == "contour" {
 				p.Legend = plot.NewLegend()
 			}
 		}
@@ -78,7 +81,9 @@ func Write(ctx context.Context, w io.Writer, s *debugger.Session, format, kind s
 	}
 	page, gap := draw.New(canvas), 4*vg.Millimeter
 	page.FillPolygon(color.White, []vg.Point{{}, {X: width}, {X: width, Y: height}, {Y: height}})
-	tiles := draw.Tiles{Rows: rows, Cols: side, PadX: 2 * gap, PadY: gap, PadLeft: gap, PadRight: gap, PadTop: gap, PadBottom: gap}
+	tiles := draw.Tiles{
+		Rows: rows, Cols: side, PadX: 2 * gap, PadY: gap, PadLeft: gap, PadRight: gap, PadTop: gap, PadBottom: gap,
+	}
 	for i, p := range plots {
 		p.Draw(tiles.At(page, i%side, i/side))
 	}
@@ -98,7 +103,10 @@ func newPlot(title, across, up string) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, across, up
 	p.Title.Padding = 2 * vg.Millimeter
-	for _, style := range []*draw.TextStyle{&p.Title.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
+	for _, style := range []*draw.TextStyle{
+		&p.Title.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle,
+		&p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle,
+	} {
 		style.Font.Variant, style.Font.Size = "Sans", 9
 	}
 	p.Title.TextStyle.Font.Size, p.Legend.Top, p.Legend.Padding = 11, true, 2
@@ -106,11 +114,14 @@ func newPlot(title, across, up string) *plot.Plot {
 }
 
 func drawable(points plotter.XYs) plotter.XYs {
-	return slices.DeleteFunc(points, func(xy plotter.XY) bool { return !(math.Abs(xy.X) < 1e150 && math.Abs(xy.Y) < 1e150) })
+	return slices.DeleteFunc(points, func(xy plotter.XY) bool {
+		return !(math.Abs(xy.X) < 1e150 && math.Abs(xy.Y) < 1e150)
+	})
 }
 
 // addMarks draws those of the points that are finite.
-func addMarks(p *plot.Plot, name string, shape draw.GlyphDrawer, colour color.Color, radius vg.Length, points plotter.XYs) {
+func addMarks(p *plot.Plot, name string, shape draw.GlyphDrawer,
+	colour color.Color, radius vg.Length, points plotter.XYs) {
 	if points = drawable(points); len(points) == 0 {
 		return
 	}
@@ -126,9 +137,13 @@ func addLine(p *plot.Plot, i int, name string, points plotter.XYs) {
 		return
 	}
 	colour := colours[i%len(colours)]
-	line := &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: colour, Width: 1.2, Dashes: dashes[i%len(dashes)]}}
+	line := &plotter.Line{
+		XYs: points, LineStyle: draw.LineStyle{Color: colour, Width: 1.2, Dashes: dashes[i%len(dashes)]},
+	}
 	if p.Add(line); len(points) <= 60 {
-		p.Add(&plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 1.5, Shape: draw.CircleGlyph{}}})
+		p.Add(&plotter.Scatter{
+			XYs: points, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 1.5, Shape: draw.CircleGlyph{}},
+		})
 	}
 	if name != "" {
 		p.Legend.Add(label(name), line)

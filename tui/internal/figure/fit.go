@@ -45,8 +45,12 @@ func residuals(ctx context.Context, s *debugger.Session) (*plot.Plot, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, points := newPlot("Residuals: "+label(b.Name()), label(curve.XName), "residual"), scene.Thinned(curve.X, b.Run.Probe(ctx).Residuals(last.X))
-	p.Add(&plotter.Line{XYs: plotter.XYs{{X: slices.Min(curve.X)}, {X: slices.Max(curve.X)}}, LineStyle: draw.LineStyle{Color: color.Gray{160}, Width: 0.5}})
+	p := newPlot("Residuals: "+label(b.Name()), label(curve.XName), "residual")
+	points := scene.Thinned(curve.X, b.Run.Probe(ctx).Residuals(last.X))
+	p.Add(&plotter.Line{
+		XYs:       plotter.XYs{{X: slices.Min(curve.X)}, {X: slices.Max(curve.X)}},
+		LineStyle: draw.LineStyle{Color: color.Gray{160}, Width: 0.5},
+	})
 	addMarks(p, "", draw.CircleGlyph{}, colours[s.Current%len(colours)], 2, pairs(points.X, points.Y))
 	return p, ctx.Err()
 }

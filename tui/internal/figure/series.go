@@ -100,7 +100,9 @@ func stepSize(_ context.Context, s *debugger.Session) (*plot.Plot, error) {
 		p.Y.Label.Text = "distance moved"
 		return overlaid(p, s, "step_norm"), nil
 	}
-	for i, line := range [][2]string{{"step_norm", "distance moved"}, {"alpha", "step length alpha"}, {"radius", "radius"}} {
+	for i, line := range [][2]string{
+		{"step_norm", "distance moved"}, {"alpha", "step length alpha"}, {"radius", "radius"},
+	} {
 		addLine(p, i, line[1], logged(s.Branch().Run.Timeline(), line[0]))
 	}
 	return finish(p, 2), nil
@@ -137,7 +139,12 @@ func spectrum(ctx context.Context, s *debugger.Session) (*plot.Plot, error) {
 	p := newSeriesPlot(title+": "+label(b.Name()), "magnitude")
 	for side, points := range marks {
 		if points != nil {
-			scatter := &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: colours[side], Radius: 2, Shape: []draw.GlyphDrawer{draw.CircleGlyph{}, draw.CrossGlyph{}}[side]}}
+			scatter := &plotter.Scatter{
+				XYs: points, GlyphStyle: draw.GlyphStyle{
+					Color: colours[side], Radius: 2,
+					Shape: []draw.GlyphDrawer{draw.CircleGlyph{}, draw.CrossGlyph{}}[side],
+				},
+			}
 			p.Add(scatter)
 			p.Legend.Add([]string{"positive", "negative"}[side], scatter)
 		}

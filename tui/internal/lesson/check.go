@@ -27,7 +27,8 @@ func (l *Lesson) Check(ctx context.Context, students int, open Opener) error {
 			}
 			// For a few of them another number may be the same by chance.
 			if readable[shown]++; err == nil && shown != "" && 2*readable[shown] > students {
-				err = fmt.Errorf("the answer can be read off the screen, in the %s panel; ask about a later iteration, or add hide = [%[1]q]", shown)
+				err = fmt.Errorf("the answer can be read off the screen, in the %s panel; "+
+					"ask about a later iteration, or add hide = [%[1]q]", shown)
 			}
 			if err != nil {
 				return fmt.Errorf("%s: task %d, on %s: %w", l.File, i+1, p.Problem, err)
@@ -52,7 +53,8 @@ func (p *Posed) check(ctx context.Context) (shown string, err error) {
 	}
 	if p.First != "" {
 		if _, err := s.Execute(ctx, p.First); errors.Is(err, ErrPredictFirst) {
-			return "", fmt.Errorf("first = %q would let the answer be read off the screen; a predict task begins before it", p.First)
+			return "", fmt.Errorf(
+				"first = %q would let the answer be read off the screen; a predict task begins before it", p.First)
 		} else if err != nil {
 			return "", err
 		}
@@ -61,7 +63,9 @@ func (p *Posed) check(ctx context.Context) (shown string, err error) {
 	if err != nil {
 		return "", err
 	}
-	if p.Panel != "" && !slices.ContainsFunc(panel.For(seen), func(shown *panel.Panel) bool { return shown.Name == p.Panel }) {
+	if p.Panel != "" && !slices.ContainsFunc(panel.For(seen), func(shown *panel.Panel) bool {
+		return shown.Name == p.Panel
+	}) {
 		return "", fmt.Errorf("the panel %q does not apply to this run", p.Panel)
 	}
 	if p.Kind != Predict {
@@ -88,7 +92,8 @@ func (p *Posed) checkAnswers(ctx context.Context) (float64, error) {
 	if err != nil || !text.Finite(want) {
 		return 0, cmp.Or(err, fmt.Errorf("%s has no finite value there", p.Value))
 	}
-	right, wrong := attempt{given: text.Full(want)}, attempt{given: text.Full(math.Mod(want, float64(len(p.Choices))) + 1)}
+	right := attempt{given: text.Full(want)}
+	wrong := attempt{given: text.Full(math.Mod(want, float64(len(p.Choices))) + 1)}
 	switch p.Kind {
 	case Predict:
 		wrong.given = text.Full(1.5*want + float64(text.Truth(math.Abs(want) < 1e-12)))

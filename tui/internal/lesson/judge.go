@@ -118,7 +118,9 @@ func (p *Posed) answer(ctx context.Context) (float64, error) {
 	if err != nil || len(d.Findings) == 0 {
 		return 0, cmp.Or(err, errors.New("why finds nothing wrong with this run"))
 	}
-	if i := slices.IndexFunc(p.Choices, func(choice string) bool { return strings.HasPrefix(choice, d.Findings[0].Code+":") }); i >= 0 {
+	if i := slices.IndexFunc(p.Choices, func(choice string) bool {
+		return strings.HasPrefix(choice, d.Findings[0].Code+":")
+	}); i >= 0 {
 		return float64(i + 1), nil
 	}
 	return 0, fmt.Errorf("the cause is %s, which is not among the causes", d.Findings[0].Code)
@@ -143,8 +145,11 @@ func (p *Posed) reached(ctx context.Context, s *debugger.Session) (met bool, rem
 		if err != nil {
 			return false, "", err
 		}
-		if i := slices.IndexFunc(changed, func(name string) bool { return !slices.Contains(p.MayChange, name) }); i >= 0 {
-			return false, "", fmt.Errorf("this branch changes %s, but the task allows only %s; R starts it afresh", changed[i], strings.Join(p.MayChange, ", "))
+		if i := slices.IndexFunc(changed, func(name string) bool {
+			return !slices.Contains(p.MayChange, name)
+		}); i >= 0 {
+			return false, "", fmt.Errorf("this branch changes %s, but the task allows only %s; R starts it afresh",
+				changed[i], strings.Join(p.MayChange, ", "))
 		}
 	}
 	if _, err := b.Reach(ctx, math.MaxInt32, func() {}); err != nil {
@@ -188,7 +193,9 @@ func changes(ctx context.Context, b *debugger.Branch) (names []string, err error
 	}
 	p, q := b.Run.Problem(), b.Parent.Run.Problem()
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-12*math.Abs(b) } // scaling rounds the point
-	for name, differs := range map[string]bool{"$B": b.SetMatrix, "l1": p.L1 != q.L1, "ball": p.Ball != q.Ball, "x0": !slices.EqualFunc(here.X, there.X, near)} {
+	for name, differs := range map[string]bool{
+		"$B": b.SetMatrix, "l1": p.L1 != q.L1, "ball": p.Ball != q.Ball, "x0": !slices.EqualFunc(here.X, there.X, near),
+	} {
 		if differs {
 			names = append(names, name)
 		}

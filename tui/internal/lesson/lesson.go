@@ -115,7 +115,8 @@ func addFolder(lessons []*Lesson, folder fs.FS, dir string) ([]*Lesson, error) {
 			continue
 		}
 		path, name := filepath.Join(dir, entry.Name()), ordinal.ReplaceAllString(stem, "")
-		if info, err := fs.Stat(folder, entry.Name()); err != nil || !info.Mode().IsRegular() || info.Size() > maxFileBytes {
+		if info, err := fs.Stat(folder, entry.Name()); err != nil ||
+			!info.Mode().IsRegular() || info.Size() > maxFileBytes {
 			return nil, fmt.Errorf("%s: a lesson is a plain file, within the limit of 1 MB", path)
 		}
 		if slices.Contains(added, name) {
@@ -151,11 +152,13 @@ func Parse(path string, content []byte) (*Lesson, error) {
 	l := &Lesson{File: path}
 	err = toml.NewDecoder(strings.NewReader(decoded)).DisallowUnknownFields().Decode(l)
 	if l.Format > format {
-		return nil, fmt.Errorf("%s: it has format %d, from a newer optstep; this one reads format %d", path, l.Format, format)
+		return nil, fmt.Errorf("%s: it has format %d, from a newer optstep; this one reads format %d",
+			path, l.Format, format)
 	}
 	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
 		line, _ := unknown.Errors[0].Position()
-		return nil, fmt.Errorf("%s:%d: unknown key %q; docs/classroom.md lists the keys", path, line, strings.Join(unknown.Errors[0].Key(), "."))
+		return nil, fmt.Errorf("%s:%d: unknown key %q; docs/classroom.md lists the keys",
+			path, line, strings.Join(unknown.Errors[0].Key(), "."))
 	}
 	if bad, ok := errors.AsType[*toml.DecodeError](err); ok {
 		line, _ := bad.Position()

@@ -46,7 +46,9 @@ func (l *Lesson) Pose(i int, student string, open Opener) (p *Posed, err error) 
 	}
 	p = &Posed{Task: l.Tasks[i], open: open}
 	p.Problem, p.Wrong = p.Problems[pick(p.Problems[0], len(p.Problems))], slices.Clone(p.Wrong)
-	texts := []*string{&p.Problem, &p.First, &p.Say, &p.Hint, &p.Reason, &p.Value, &p.When, &p.Goal, &p.Solution, &p.Right}
+	texts := []*string{
+		&p.Problem, &p.First, &p.Say, &p.Hint, &p.Reason, &p.Value, &p.When, &p.Goal, &p.Solution, &p.Right,
+	}
 	for i := range p.Wrong {
 		texts = append(texts, &p.Wrong[i])
 	}

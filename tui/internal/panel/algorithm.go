@@ -15,7 +15,8 @@ import (
 
 var algorithm = Panel{
 	Name: "algorithm", Title: "Algorithm", Draw: drawAlgorithm, Scrolls: true,
-	Help: "The method's pseudocode under the settings in force. ▸ is the current line, and beside each line that has run is its result or its test. " +
+	Help: "The method's pseudocode under the settings in force. ▸ is the current line, " +
+		"and beside each line that has run is its result or its test. " +
 		"At an iterate they are those of the step that led to it. s goes on to the next event. " +
 		"Lines that did not run give way when room is short, and the fine print is in the zoomed view and in list. " +
 		"A click on a line, or break line N, sets a breakpoint: ◆.",
@@ -79,7 +80,8 @@ func drawResult(a plot.Area, y int, result string, fresh bool) {
 	}
 	x := max(0, a.W-a.Measure(result))
 	for _, word := range strings.SplitAfter(result, " ") {
-		x = a.Print(x, y, cmp.Or(map[string]plot.Role{"✓": plot.Good, "✗": plot.Bad}[strings.Trim(word, " ,")], role), word)
+		x = a.Print(x, y,
+			cmp.Or(map[string]plot.Role{"✓": plot.Good, "✗": plot.Bad}[strings.Trim(word, " ,")], role), word)
 	}
 }
 

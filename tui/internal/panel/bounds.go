@@ -14,8 +14,10 @@ import (
 var activeSet = Panel{
 	Name: "active", Title: "Active set", Draw: drawActiveSet, Scrolls: true,
 	Applies: func(s *scene.Scene) bool { return s.Timeline().Value("active", s.Frame.K) >= 0 },
-	Help: "Where each variable sits between its bounds. A bound is active when the variable rests on it, and it holds the variable if the gradient presses that way. " +
-		"At a solution the gradient need not be 0, but the projected gradient, which leaves out what the bounds hold, must be. The plot counts the active bounds.",
+	Help: "Where each variable sits between its bounds. A bound is active when the variable rests on it, " +
+		"and it holds the variable if the gradient presses that way. " +
+		"At a solution the gradient need not be 0, but the projected gradient, " +
+		"which leaves out what the bounds hold, must be. The plot counts the active bounds.",
 }
 
 func drawActiveSet(s *scene.Scene, c *Canvas) {

@@ -13,9 +13,14 @@ import (
 )
 
 var branches = Panel{
-	Name: "branches", Title: "Branches", Draw: drawBranches, Text: true, Scrolls: true, Applies: func(s *scene.Scene) bool { return len(s.Branches) > 1 },
-	Help: "Each fork is a branch, and the old ones stay. The plots and the path show them all, in the colours of this table, with the current one drawn solid. " +
-		"[ and ] or a click switch between them. e compares them by evaluations of f rather than by iterations, which is fairer when steps differ in cost.",
+	Name: "branches", Title: "Branches",
+	Draw: drawBranches, Text: true, Scrolls: true, Applies: func(s *scene.Scene) bool {
+		return len(s.Branches) > 1
+	},
+	Help: "Each fork is a branch, and the old ones stay. The plots and the path show them all, " +
+		"in the colours of this table, with the current one drawn solid. " +
+		"[ and ] or a click switch between them. e compares them by evaluations of f rather than by iterations, " +
+		"which is fairer when steps differ in cost.",
 }
 
 func drawBranches(s *scene.Scene, c *Canvas) {
@@ -71,15 +76,16 @@ func overlay(s *scene.Scene, c *Canvas, label, quantity string) {
 	shortest := math.MaxInt
 	for i, b := range s.Branches {
 		t, last := b.Run.Timeline(), b.Last()
-		series := plot.Series{Role: plot.SeriesRole(i), Stroke: plot.Dashed + plot.Stroke(i%2), NoCursor: i != s.Current, Range: func(from, to int) (float64, float64) {
-			if s.View.ByEvaluations {
-				if float64(from) > t.Value("evals", last) {
-					return math.NaN(), math.NaN()
+		series := plot.Series{Role: plot.SeriesRole(i), Stroke: plot.Dashed + plot.Stroke(i%2),
+			NoCursor: i != s.Current, Range: func(from, to int) (float64, float64) {
+				if s.View.ByEvaluations {
+					if float64(from) > t.Value("evals", last) {
+						return math.NaN(), math.NaN()
+					}
+					from, to = iterationAt(t, from, last), iterationAt(t, to, last)
 				}
-				from, to = iterationAt(t, from, last), iterationAt(t, to, last)
-			}
-			return t.Range(quantity, max(from, b.ForkedAt*text.Truth(i != s.Current)), min(to, last))
-		}}
+				return t.Range(quantity, max(from, b.ForkedAt*text.Truth(i != s.Current)), min(to, last))
+			}}
 		end := last
 		if s.View.ByEvaluations {
 			end, chart.Cursor, chart.Unit = int(t.Value("evals", last)), s.Frame.Evaluations.F, "evals"

@@ -14,13 +14,16 @@ var constraints = Panel{
 	Help: "Each constraint with its value, which must be 0 or for an inequality at most 0, and its multiplier λ. " +
 		"● is active, ○ slack and ✗ broken; ▸ marks those in the working set of the step. " +
 		"λ is a price: loosening the constraint by a little lowers the best f by λ times as much. " +
-		"At a solution the primal residual is 0, so the constraints hold, and so is the dual one, so no move along them lowers f.",
+		"At a solution the primal residual is 0, so the constraints hold, and so is the dual one, " +
+		"so no move along them lowers f.",
 }
 
 func drawConstraints(s *scene.Scene, c *Canvas) {
 	const numberWidth, chartHeight = 10, 5
-	primal, dual := recorded(s, "primal_residual", plot.First, plot.Solid), recorded(s, "dual_residual", plot.Second, plot.Dashed)
-	c.Spans(0, primal.Legend(c.Area, reading(s, "primal", "primal_residual")), dual.Legend(c.Area, reading(s, "dual", "dual_residual")))
+	primal := recorded(s, "primal_residual", plot.First, plot.Solid)
+	dual := recorded(s, "dual_residual", plot.Second, plot.Dashed)
+	c.Spans(0, primal.Legend(c.Area, reading(s, "primal", "primal_residual")),
+		dual.Legend(c.Area, reading(s, "dual", "dual_residual")))
 	if s.Constraints == nil {
 		c.Rows(1, 0).Notice(pending(s, scene.JacobianPart))
 		return
@@ -41,7 +44,8 @@ func drawConstraints(s *scene.Scene, c *Canvas) {
 		}
 		c.Put(1, y+2, mark, role)
 		c.Sub(3, y+2, nameWidth, 1).Print(0, 0, plot.Accent, text.CutMiddle(text.Line(state.Name), nameWidth))
-		c.Print(3+nameWidth, y+2, plot.Plain, text.Pad(text.Short(state.Value), -numberWidth)+text.Pad(text.Short(state.Multiplier), -numberWidth))
+		c.Print(3+nameWidth, y+2, plot.Plain,
+			text.Pad(text.Short(state.Value), -numberWidth)+text.Pad(text.Short(state.Multiplier), -numberWidth))
 	}
 	if c.H-2-rows >= chartHeight {
 		c.chart(s, c.Rows(rows+2, 0), false, primal, dual)

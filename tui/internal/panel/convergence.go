@@ -10,9 +10,11 @@ import (
 
 var convergence = Panel{
 	Name: "convergence", Title: "Convergence", Draw: drawConvergence,
-	Help: "How close the run is, on a log scale: the gradient's length ‖∇f‖, which is 0 at a solution, and f − f* if a minimizer is known or the run has converged, " +
+	Help: "How close the run is, on a log scale: the gradient's length ‖∇f‖, which is 0 at a solution, " +
+		"and f − f* if a minimizer is known or the run has converged, " +
 		"as far as f* is sure; otherwise |Δf|, the change in f at each step. The dots mark the tolerance. " +
-		"A straight line is linear convergence, and the rate is the factor by which ‖∇f‖ shrinks each step. A line that dives is superlinear; order 2 doubles the correct digits each step. " +
+		"A straight line is linear convergence, and the rate is the factor by which ‖∇f‖ shrinks each step. " +
+		"A line that dives is superlinear; order 2 doubles the correct digits each step. " +
 		"Exact steepest descent shrinks the error by no worse than (κ−1)/(κ+1).",
 }
 
@@ -30,10 +32,15 @@ func drawConvergence(s *scene.Scene, c *Canvas) {
 	series := []plot.Series{gradient, above}
 	// Until the run nears the tolerance, room for it would only flatten the lines.
 	least, _ := s.Timeline().Range("grad_norm", 0, s.Last)
-	if tolerance := s.Number("gtol") + s.Number("rtol")*s.Timeline().Value("grad_norm", 0); tolerance > 0 && least < 1e4*tolerance {
-		series = append(series, plot.Series{Role: plot.Muted, Stroke: plot.Dotted, Guide: true, Range: func(int, int) (float64, float64) { return tolerance, tolerance }})
+	if tolerance := s.Number("gtol") + s.Number("rtol")*s.Timeline().Value("grad_norm", 0); tolerance > 0 &&
+		least < 1e4*tolerance {
+		series = append(series,
+			plot.Series{Role: plot.Muted, Stroke: plot.Dotted, Guide: true, Range: func(int, int) (float64, float64) {
+				return tolerance, tolerance
+			}})
 	}
-	y := c.legend(0, gradient.Legend(c.Area, labelled(measureLabel(s), s.Point.GradNorm)), above.Legend(c.Area, labelled(second, gap)))
+	y := c.legend(0, gradient.Legend(c.Area, labelled(measureLabel(s), s.Point.GradNorm)),
+		above.Legend(c.Area, labelled(second, gap)))
 	c.chart(s, c.Rows(y, -1), false, series...)
 
 	rate, order := observedRate(s)

@@ -9,8 +9,12 @@ import (
 )
 
 var display = Panel{
-	Name: "display", Title: "Display", Draw: drawDisplay, Applies: func(s *scene.Scene) bool { return len(s.Displays) > 0 },
-	Help: "The formulas given to the display command, at the cursor and by iteration. Of a vector or a matrix the plot shows the root of the sum of squares. undisplay removes them. On a long run, a formula is sampled rather than computed at every iteration.",
+	Name: "display", Title: "Display", Draw: drawDisplay, Applies: func(s *scene.Scene) bool {
+		return len(s.Displays) > 0
+	},
+	Help: "The formulas given to the display command, at the cursor and by iteration. " +
+		"Of a vector or a matrix the plot shows the root of the sum of squares. undisplay removes them. " +
+		"On a long run, a formula is sampled rather than computed at every iteration.",
 }
 
 func drawDisplay(s *scene.Scene, c *Canvas) {

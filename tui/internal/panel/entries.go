@@ -22,7 +22,8 @@ func (c *Canvas) fits(m array.Value, rows int) bool {
 
 // differs reports whether an entry is another number than before, by more than rounding.
 func differs(m, before array.Value, i int) bool {
-	return len(before.Data) == len(m.Data) && math.Abs(m.Data[i]-before.Data[i]) > 1e-12*(math.Abs(m.Data[i])+math.Abs(before.Data[i]))
+	return len(before.Data) == len(m.Data) &&
+		math.Abs(m.Data[i]-before.Data[i]) > 1e-12*(math.Abs(m.Data[i])+math.Abs(before.Data[i]))
 }
 
 // drawEntries writes a matrix from row y, with * on the entries that differ from before, and returns the row after it.
@@ -48,7 +49,8 @@ func squeezed(v float64, width int) string {
 	return text.Digits(v, digits)
 }
 
-// drawHeat draws a matrix in an area, a row to a row, and scrolls. A cell shows the largest of the entries that share it.
+// drawHeat draws a matrix in an area, a row to a row, and scrolls.
+// A cell shows the largest of the entries that share it.
 func (c *Canvas) drawHeat(a plot.Area, name string, m array.Value, label func(row int) string) {
 	const labelWidth, factor = 9, 4 // between shades
 	shades := []rune("█▓▒░·")
@@ -59,7 +61,8 @@ func (c *Canvas) drawHeat(a plot.Area, name string, m array.Value, label func(ro
 	entries.Add(m.Data...)
 	largest, first := max(-entries.Low, entries.High), c.scrolled(m.Rows, a.H-1)
 	a.Spans(0, plot.Span{Role: plot.Strong, Text: fmt.Sprintf("%s %d×%d", name, m.Rows, m.Columns)},
-		plot.Span{Text: "█ " + text.Short(largest)}, plot.Span{Role: plot.Second, Text: "+"}, plot.Span{Role: plot.First, Text: "−"},
+		plot.Span{Text: "█ " + text.Short(largest)},
+		plot.Span{Role: plot.Second, Text: "+"}, plot.Span{Role: plot.First, Text: "−"},
 		plot.Span{Role: plot.Muted, Text: "▓▒░· ÷4 each"}, plot.Span{Role: plot.Muted, Text: "↑ ↓ scroll"})
 	field := a.Sub(labelWidth, 1, a.W, a.H)
 	cells := min(field.W, 2*m.Columns)
@@ -68,11 +71,14 @@ func (c *Canvas) drawHeat(a plot.Area, name string, m array.Value, label func(ro
 		row := m.Data[(first+y)*m.Columns:]
 		for x := range cells {
 			from := x * m.Columns / cells
-			v := slices.MaxFunc(row[from:max(from+1, (x+1)*m.Columns/cells)], func(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) })
+			v := slices.MaxFunc(row[from:max(from+1, (x+1)*m.Columns/cells)], func(a, b float64) int {
+				return cmp.Compare(math.Abs(a), math.Abs(b))
+			})
 			if !text.Finite(v) {
 				field.Put(x, y, '?', plot.Bad)
 			} else if v != 0 {
-				shade, role := min(float64(len(shades)-1), (math.Log(largest)-math.Log(math.Abs(v)))/math.Log(factor)), plot.Second
+				shade := min(float64(len(shades)-1), (math.Log(largest)-math.Log(math.Abs(v)))/math.Log(factor))
+				role := plot.Second
 				if v < 0 {
 					role = plot.First
 				}

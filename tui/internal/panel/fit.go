@@ -10,14 +10,16 @@ import (
 
 var fit = Panel{
 	Name: "fit", Title: "Fit", Draw: drawFit, Applies: func(s *scene.Scene) bool { return s.Loaded.Curve != nil },
-	Help: "The data as points, and the model at the current parameters as a line. A model that uses several columns is drawn against the row number.",
+	Help: "The data as points, and the model at the current parameters as a line. " +
+		"A model that uses several columns is drawn against the row number.",
 }
 
 var residuals = Panel{
 	Name: "residuals", Title: "Residuals", Draw: drawResiduals, Applies: func(s *scene.Scene) bool {
 		return s.Problem().Residuals != nil && (s.Loaded.Curve != nil || usesJacobian(s))
 	},
-	Help: "What is left over in each row: data minus model. f is the sum of their squares. In a good fit they scatter evenly about 0; a wave or a trend means that the model misses something.",
+	Help: "What is left over in each row: data minus model. f is the sum of their squares. " +
+		"In a good fit they scatter evenly about 0; a wave or a trend means that the model misses something.",
 }
 
 func usesJacobian(s *scene.Scene) bool {
@@ -41,7 +43,8 @@ func drawFit(s *scene.Scene, c *Canvas) {
 		heights, legend = plot.Extent{}, "model out of view"
 		heights.Add(s.Fit.Data.Y...)
 	}
-	c.Spans(0, plot.Span{Role: plot.Second, Text: c.Dots() + " " + s.Loaded.Curve.YName}, plot.Span{Role: plot.First, Text: legend})
+	c.Spans(0, plot.Span{Role: plot.Second, Text: c.Dots() + " " + s.Loaded.Curve.YName},
+		plot.Span{Role: plot.First, Text: legend})
 	canvas := plot.Framed(c.Rows(1, 0), s.Fit.Data.X, heights, s.Loaded.Curve.XName)
 	if len(s.Fit.Data.X) > 2*canvas.W { // whichever is sparser goes on top
 		canvas.Scatter(s.Fit.Data.X, s.Fit.Data.Y, plot.Second)
@@ -57,7 +60,8 @@ func drawResiduals(s *scene.Scene, c *Canvas) {
 		c.Notice(pending(s, scene.ResidualsPart))
 		return
 	}
-	c.Spans(0, plot.Span{Text: labelled("rms", s.Fit.RMS)}, plot.Span{Role: plot.Muted, Text: fmt.Sprintf("worst %s (#%d)", text.Short(s.Fit.WorstValue), s.Fit.Worst+1)})
+	c.Spans(0, plot.Span{Text: labelled("rms", s.Fit.RMS)},
+		plot.Span{Role: plot.Muted, Text: fmt.Sprintf("worst %s (#%d)", text.Short(s.Fit.WorstValue), s.Fit.Worst+1)})
 	var heights plot.Extent
 	heights.Add(s.Fit.WorstValue, -s.Fit.WorstValue)
 	name := "#"

@@ -14,10 +14,14 @@ import (
 var hessian = Panel{
 	Name: "hessian", Title: "Hessian", Draw: drawHessian, Scrolls: true,
 	Idle: func(s *scene.Scene) bool { return !s.Traits.SecondOrder },
-	Help: "The Hessian's eigenvalues λ are the curvatures of f at this point, on a log axis that runs both ways from 0. All positive is a bowl; a negative one is a direction in which f bends down. " +
-		"The second row is the matrix that the method really uses: the Hessian after its repair, or the quasi-Newton guess. " +
+	Help: "The Hessian's eigenvalues λ are the curvatures of f at this point, " +
+		"on a log axis that runs both ways from 0. All positive is a bowl; " +
+		"a negative one is a direction in which f bends down. " +
+		"The second row is the matrix that the method really uses: " +
+		"the Hessian after its repair, or the quasi-Newton guess. " +
 		"κ, the largest size over the smallest, says how narrow the valley is. ≈ marks an estimate. " +
-		"A small Hessian is given entry by entry, and under it B, with * where the repair changed it. Zoomed, a large one is a heat map.",
+		"A small Hessian is given entry by entry, and under it B, with * where the repair changed it. " +
+		"Zoomed, a large one is a heat map.",
 }
 
 func drawHessian(s *scene.Scene, c *Canvas) {
@@ -34,9 +38,12 @@ func drawHessian(s *scene.Scene, c *Canvas) {
 	if h.Estimate {
 		about = " ≈"
 	}
-	lowest, highest := measured(s, "lambda_min", plot.First, plot.Solid), measured(s, "lambda_max", plot.Second, plot.Dashed)
+	lowest := measured(s, "lambda_min", plot.First, plot.Solid)
+	highest := measured(s, "lambda_max", plot.Second, plot.Dashed)
 	low, high := h.Values[0], h.Values[len(h.Values)-1]
-	legend := []plot.Span{lowest.Legend(c.Area, labelled("λmin"+about, low)), highest.Legend(c.Area, labelled("λmax"+about, high))}
+	legend := []plot.Span{
+		lowest.Legend(c.Area, labelled("λmin"+about, low)), highest.Legend(c.Area, labelled("λmax"+about, high)),
+	}
 	if c.Measure(legend[0].Text+legend[1].Text)+2 > c.W {
 		legend = []plot.Span{{Text: labelled("λ"+about, low) + " to " + text.Short(high)}}
 	}

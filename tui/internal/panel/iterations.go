@@ -12,7 +12,8 @@ import (
 
 var iterations = Panel{
 	Name: "iterations", Title: "Iterations", Draw: drawIterations, Text: true,
-	Help: "One row for each iteration: the value, the gradient's length, the step that led there and any repair that the method made.",
+	Help: "One row for each iteration: the value, the gradient's length, the step that led there and any repair that " +
+		"the method made.",
 }
 
 func drawIterations(s *scene.Scene, c *Canvas) {

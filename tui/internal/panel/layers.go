@@ -32,7 +32,8 @@ func drawGround(s *scene.Scene, canvas *plot.Canvas, graph bool) {
 	}
 }
 
-// drawBasins colours each start by its end. Letters say the same without colour: small at starts, and capital at the end.
+// drawBasins colours each start by its end. Letters say the same without colour: small at starts,
+// and capital at the end.
 func drawBasins(m *scene.Map, canvas *plot.Canvas, graph bool) {
 	const letters = 26
 	for y := range canvas.H {
@@ -55,7 +56,8 @@ func drawBasins(m *scene.Map, canvas *plot.Canvas, graph bool) {
 	}
 }
 
-// drawOutlines draws the constraints and the method's region, or what goes over the path: the pattern of a direct search.
+// drawOutlines draws the constraints and the method's region,
+// or what goes over the path: the pattern of a direct search.
 func drawOutlines(s *scene.Scene, canvas *plot.Canvas, over bool) {
 	for _, outline := range s.Map.Outlines {
 		role := plot.Third
@@ -114,7 +116,8 @@ func drawLandmarks(s *scene.Scene, canvas *plot.Canvas, graph bool) {
 	m := s.Map
 	last := len(m.U) - 1
 	for _, other := range m.Others { // numbered, so that colour is not all that tells them apart
-		canvas.Mark(other.X[len(other.X)-1], other.Y[len(other.Y)-1], trialMark(other.Branch), plot.SeriesRole(other.Branch))
+		canvas.Mark(other.X[len(other.X)-1], other.Y[len(other.Y)-1],
+			trialMark(other.Branch), plot.SeriesRole(other.Branch))
 	}
 	for i := range last {
 		canvas.Mark(m.U[i], m.V[i], '•', plot.SeriesRole(s.Current))
@@ -137,7 +140,8 @@ func drawLandmarks(s *scene.Scene, canvas *plot.Canvas, graph bool) {
 	for i, trial := range trials {
 		var u, v float64
 		switch {
-		case trial.Point != nil && (s.Inside || s.Traits.ChoosesStep): // a direct search's many trials would hide its pattern
+		case trial.Point != nil && (s.Inside || s.Traits.ChoosesStep):
+			// a direct search's many trials would hide its pattern
 			u, v = m.Plane.Project(trial.Point)
 		case p != nil:
 			u, v = m.Plane.Project(s.From.X)

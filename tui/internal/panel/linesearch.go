@@ -16,10 +16,13 @@ var lineSearch = Panel{
 		return s.Traits.SearchesLine || s.Traits.ChoosesStep && !s.Traits.Linear && !s.Traits.Merit
 	},
 	Idle: func(s *scene.Scene) bool { return s.Trials() == nil && !s.Traits.SearchesLine },
-	Help: "φ(α) is f along the direction of this step, or along its projected or proximal path; for newton-kkt it is the residual. " +
+	Help: "φ(α) is f along the direction of this step, or along its projected or proximal path; " +
+		"for newton-kkt it is the residual. " +
 		"The digits are the step lengths tried, in order. " +
-		"Armijo's condition asks a trial to lie below the dashed line, so that f falls enough. The curvature condition asks φ to have flattened, so that the step is not too short. " +
-		"With a fixed step the dashed parabola is the model that the step minimizes: if it stays above φ, f must fall. Press s to watch the trials one by one.",
+		"Armijo's condition asks a trial to lie below the dashed line, so that f falls enough. " +
+		"The curvature condition asks φ to have flattened, so that the step is not too short. " +
+		"With a fixed step the dashed parabola is the model that the step minimizes: " +
+		"if it stays above φ, f must fall. Press s to watch the trials one by one.",
 }
 
 func drawLineSearch(s *scene.Scene, c *Canvas) {
@@ -67,7 +70,8 @@ func drawProfile(s *scene.Scene, a plot.Area, trials []scene.Trial) {
 	if margin == 0 {
 		margin = max(math.Abs(profile.F0)*1e-15, 1e-300)
 	}
-	canvas := plot.NewCanvas(a.Rows(0, -1), plot.Window{Right: reach, Bottom: extent.Low - margin, Top: extent.High + margin})
+	canvas := plot.NewCanvas(a.Rows(0, -1),
+		plot.Window{Right: reach, Bottom: extent.Low - margin, Top: extent.High + margin})
 	legend := ""
 	if profile.Bounds != nil {
 		for i, bound := range profile.Bounds {
@@ -97,7 +101,8 @@ func drawProfile(s *scene.Scene, a plot.Area, trials []scene.Trial) {
 		canvas.Put(column, row, trialMark(i), verdictRole(trial.Accepted))
 	}
 	end := a.PrintRight(a.H-1, plot.Muted, "α "+text.Digits(reach, 2))
-	a.Sub(0, 0, end-1, a.H).Spans(a.H-1, plot.Span{Role: plot.Muted, Text: "0"}, plot.Span{Role: plot.Second, Text: "φ(α)"}, plot.Span{Role: plot.Third, Text: legend})
+	a.Sub(0, 0, end-1, a.H).Spans(a.H-1, plot.Span{Role: plot.Muted, Text: "0"},
+		plot.Span{Role: plot.Second, Text: "φ(α)"}, plot.Span{Role: plot.Third, Text: legend})
 }
 
 // drawTrials lists the latest trials with a tick or a cross for each condition.
@@ -119,7 +124,8 @@ func drawTrials(a plot.Area, trials []scene.Trial, judged string) {
 		if trial.Accepted {
 			role = plot.Strong
 		}
-		x := a.Print(0, i+1, role, text.Pad(strconv.Itoa(first+i+1), -2)+" "+text.Pad(text.Short(trial.Alpha), -8)+text.Pad(text.Fixed(trial.F, 10-text.Truth(trial.F < 0)), -10))
+		x := a.Print(0, i+1, role, text.Pad(strconv.Itoa(first+i+1), -2)+" "+
+			text.Pad(text.Short(trial.Alpha), -8)+text.Pad(text.Fixed(trial.F, 10-text.Truth(trial.F < 0)), -10))
 		for j, condition := range []string{"armijo", second[0]} {
 			if holds, tested := trial.Conditions[condition]; tested && holds {
 				a.Put(x+indent+gap*j, i+1, '✓', plot.Good)

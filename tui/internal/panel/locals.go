@@ -13,7 +13,8 @@ import (
 
 var locals = Panel{
 	Name: "locals", Title: "Locals", Draw: drawLocals, Text: true, Scrolls: true,
-	Help: "The method's vectors as of the current line, a row for each variable: the point x, the gradient g, the direction p, " +
+	Help: "The method's vectors as of the current line, a row for each variable: " +
+		"the point x, the gradient g, the direction p, " +
 		"the last step s and its change in gradient y, and the point tried last. ↑ and ↓ scroll. " +
 		"The commands locals and print give them in full, with the matrices.",
 }
@@ -37,7 +38,8 @@ func drawLocals(s *scene.Scene, c *Canvas) {
 		c.Sub(0, y+1, nameWidth, 1).Print(0, 0, plot.Accent, s.Problem().Variable(first+y))
 	}
 	if rows < n {
-		footer = slices.Insert(footer, 0, plot.Span{Role: plot.Muted, Text: fmt.Sprintf("%d–%d of %d", first+1, first+rows, n)})
+		footer = slices.Insert(footer,
+			0, plot.Span{Role: plot.Muted, Text: fmt.Sprintf("%d–%d of %d", first+1, first+rows, n)})
 	}
 	names := []string{"x", "g", "p", "s", "y", "trial"}
 	if s.Inside && s.Trials() != nil && s.Point == s.Frame {
@@ -60,7 +62,9 @@ func drawLocals(s *scene.Scene, c *Canvas) {
 		if c.fits(jacobian, c.H-rows-3) {
 			c.drawEntries(rows+3, "J", jacobian, array.Value{})
 		} else if rows == n {
-			c.drawHeat(c.Rows(rows+3, 0), "J", jacobian, func(row int) string { return "r[" + strconv.Itoa(row+1) + "]" })
+			c.drawHeat(c.Rows(rows+3, 0), "J", jacobian, func(row int) string {
+				return "r[" + strconv.Itoa(row+1) + "]"
+			})
 		}
 	}
 }

@@ -6,7 +6,9 @@ import (
 )
 
 var programLog = Panel{
-	Name: "log", Title: "Log", Draw: drawLog, Text: true, Scrolls: true, Applies: func(s *scene.Scene) bool { return len(s.Loaded.Log()) > 0 },
+	Name: "log", Title: "Log", Draw: drawLog, Text: true, Scrolls: true, Applies: func(s *scene.Scene) bool {
+		return len(s.Loaded.Log()) > 0
+	},
 	Help: "What your program printed, latest last. It includes calls made to draw the panels, and does not rewind.",
 }
 

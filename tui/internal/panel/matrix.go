@@ -9,17 +9,22 @@ import (
 )
 
 var matrix = Panel{
-	Name: "matrix", Title: "BFGS matrix", Draw: drawMatrix, Scrolls: true, Applies: func(s *scene.Scene) bool { return s.Traits.Matrix != "" },
+	Name: "matrix", Title: "BFGS matrix", Draw: drawMatrix, Scrolls: true, Applies: func(s *scene.Scene) bool {
+		return s.Traits.Matrix != ""
+	},
 	Retitle: func(s *scene.Scene) string { return s.Traits.Matrix + " matrix" },
-	Help: "A quasi-Newton method builds its own guess B of the Hessian from the steps s and the changes in gradient y. The plot compares the condition numbers of B and the true Hessian. " +
-		"A small B is given entry by entry, with * on what this step changed. sᵀy must be positive, or the update is skipped. " +
+	Help: "A quasi-Newton method builds its own guess B of the Hessian from the steps s and the changes in gradient " +
+		"y. The plot compares the condition numbers of B and the true Hessian. " +
+		"A small B is given entry by entry, with * on what this step changed. " +
+		"sᵀy must be positive, or the update is skipped. " +
 		"Zoomed, it shows H too, or a large B as a heat map. There the secant residual shows that Bs = y holds. " +
 		"The error vs ∇²f is Dennis and Moré's ‖(B − ∇²f)s‖/‖s‖: convergence is superlinear when it tends to 0.",
 }
 
 func drawMatrix(s *scene.Scene, c *Canvas) {
 	own, truth := measured(s, "qn_cond", plot.First, plot.Solid), measured(s, "cond", plot.Second, plot.Dashed)
-	y := c.legend(0, own.Legend(c.Area, reading(s, "κ(B)", "qn_cond")), truth.Legend(c.Area, reading(s, "κ(∇²f)", "cond")))
+	y := c.legend(0, own.Legend(c.Area, reading(s, "κ(B)", "qn_cond")),
+		truth.Legend(c.Area, reading(s, "κ(∇²f)", "cond")))
 	notes, spare := 1, 5
 	matrices := []shown{{"B", s.Locals["B"].Array, s.Earlier["B"].Array}}
 	if c.roomy() {
@@ -42,5 +47,6 @@ func drawMatrix(s *scene.Scene, c *Canvas) {
 		extra.Text = strconv.Itoa(damped) + " damped"
 	}
 	c.Spans(c.H-notes, curvature, counts, extra)
-	c.Spans(c.H-notes+1, plot.Span{Text: reading(s, "vs ∇²f", "dennis_more")}, plot.Span{Role: plot.Muted, Text: reading(s, "secant", "secant_residual")})
+	c.Spans(c.H-notes+1, plot.Span{Text: reading(s, "vs ∇²f", "dennis_more")},
+		plot.Span{Role: plot.Muted, Text: reading(s, "secant", "secant_residual")})
 }

@@ -8,17 +8,23 @@ import (
 )
 
 var merit = Panel{
-	Name: "merit", Title: "Merit", Draw: drawMerit, Applies: func(s *scene.Scene) bool { return s.Traits.Merit || s.Value("penalty") >= 0 },
-	Help: "A step may trade a lower f against a broken constraint, so one number judges it. For sqp that is φ = f + Σ μ·violation, " +
+	Name: "merit", Title: "Merit", Draw: drawMerit, Applies: func(s *scene.Scene) bool {
+		return s.Traits.Merit || s.Value("penalty") >= 0
+	},
+	Help: "A step may trade a lower f against a broken constraint, so one number judges it. " +
+		"For sqp that is φ = f + Σ μ·violation, " +
 		"drawn along the step with its trials; its corners are where a constraint is crossed. " +
-		"For augmented-lagrangian the plot shows the penalty, which rises when the violation does not fall fast enough.",
+		"For augmented-lagrangian the plot shows the penalty, which rises when the violation does not fall " +
+		"fast enough.",
 }
 
 func drawMerit(s *scene.Scene, c *Canvas) {
-	penalty, violation := recorded(s, "penalty", plot.First, plot.Solid), recorded(s, "violation", plot.Second, plot.Dashed)
+	penalty := recorded(s, "penalty", plot.First, plot.Solid)
+	violation := recorded(s, "violation", plot.Second, plot.Dashed)
 	trials := s.Trials()
 	if s.Profile == nil || s.Profile.Values == nil {
-		c.Spans(0, penalty.Legend(c.Area, reading(s, "penalty", "penalty")), violation.Legend(c.Area, reading(s, "violation", "violation")))
+		c.Spans(0, penalty.Legend(c.Area, reading(s, "penalty", "penalty")),
+			violation.Legend(c.Area, reading(s, "violation", "violation")))
 		c.chart(s, c.Rows(1, 0), false, penalty, violation)
 		return
 	}

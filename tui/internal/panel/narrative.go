@@ -13,8 +13,10 @@ import (
 
 var narrative = Panel{
 	Name: "story", Title: "What happened", Draw: drawNarrative, Text: true, Scrolls: true,
-	Help: "The method's own account of this step, one event to a sentence. A ! marks a repair, where it had to leave its plain course. " +
-		"Press s to go through the events one at a time and S to go back. At the end it gives the verdict, and says what kind of point was reached.",
+	Help: "The method's own account of this step, one event to a sentence. " +
+		"A ! marks a repair, where it had to leave its plain course. " +
+		"Press s to go through the events one at a time and S to go back. " +
+		"At the end it gives the verdict, and says what kind of point was reached.",
 }
 
 // passage is a paragraph with a mark in the margin. Those of least weight are
@@ -115,9 +117,11 @@ func story(s *scene.Scene) (passages []passage) {
 	case s.From == nil && s.View.Blind:
 		return append(passages, passage{'▸', plot.Accent, "Predict it, and then it is played.", essential})
 	case s.From == nil:
-		return append(passages, passage{'▸', plot.Accent, "Press n for one iteration, s to go inside it, or space to play.", essential})
+		return append(passages,
+			passage{'▸', plot.Accent, "Press n for one iteration, s to go inside it, or space to play.", essential})
 	case !s.Inside && len(s.Whole) > 3:
-		return append(passages, passage{' ', plot.Muted, fmt.Sprintf("%d events; S steps back through them.", len(s.Whole)), telling})
+		return append(passages,
+			passage{' ', plot.Muted, fmt.Sprintf("%d events; S steps back through them.", len(s.Whole)), telling})
 	}
 	return passages
 }
@@ -135,7 +139,8 @@ func weightOf(event engine.Event) int {
 func opening(s *scene.Scene) []passage {
 	passages := []passage{{'·', plot.Plain, report.Start(s.Run, s.Frame), notable}}
 	if summary := s.Loaded.Summary; summary != "" {
-		passages = slices.Insert(passages, 0, passage{' ', plot.Muted, s.Problem().Name + ": " + summary + ".", routine})
+		passages = slices.Insert(passages, 0,
+			passage{' ', plot.Muted, s.Problem().Name + ": " + summary + ".", routine})
 	}
 	for _, note := range s.Loaded.Notes {
 		passages = append(passages, passage{'!', plot.Warning, text.Sentence(note), essential})

@@ -91,18 +91,21 @@ func CoveredBy(p *Panel, s *scene.Scene) *Panel {
 	return nil
 }
 
-// searchComesFirst reports whether φ(α) takes the place of the step sizes: inside a search, and before there is a step to plot.
+// searchComesFirst reports whether φ(α) takes the place of the step sizes: inside a search,
+// and before there is a step to plot.
 func searchComesFirst(s *scene.Scene) bool {
 	return s.Inside && (s.Direction() != nil || s.Trials() != nil) || s.Last == 0 && s.Traits.SearchesLine
 }
 
 // eventPanels says where each kind of event is best seen: the first that the run has. For the rest it is the picture.
 var eventPanels = map[string][]*Panel{
-	"trial": {&lineSearch, &merit}, "search-failed": {&lineSearch, &merit}, "penalized": {&merit}, "corrected": {&merit},
+	"trial": {&lineSearch, &merit}, "search-failed": {&lineSearch, &merit},
+	"penalized": {&merit}, "corrected": {&merit},
 	"factored": {&hessian}, "hessian-modified": {&hessian}, "indefinite": {&hessian}, "negative-curvature": {&hessian},
 	"updated": {&matrix}, "scaled": {&matrix}, "update-skipped": {&matrix}, "update-damped": {&matrix},
 	"step-accepted": {&region, &errorBounds}, "step-rejected": {&region}, "rank-deficient": {&singular},
-	"multipliers": {&constraints}, "relaxed": {&constraints}, "active-set-changed": {&constraints, &activeSet, &sparsity},
+	"multipliers": {&constraints}, "relaxed": {&constraints},
+	"active-set-changed": {&constraints, &activeSet, &sparsity},
 }
 
 // ForEvent returns the panel that shows the event at the cursor, or nil if the cursor is at none.

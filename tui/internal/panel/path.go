@@ -11,14 +11,18 @@ import (
 
 var path = Panel{
 	Name: "path", Title: "Path", Draw: drawPath,
-	Help: "A map of f, with dotted level curves; the lighter ground is lower. ● is the current point, • the earlier ones, ○ the start and ★ a known minimizer. " +
+	Help: "A map of f, with dotted level curves; the lighter ground is lower. " +
+		"● is the current point, • the earlier ones, ○ the start and ★ a known minimizer. " +
 		"The dashes are the search direction, and digits are the trial points in order. " +
 		"The blue curve is what the method believes: the level curve of its quadratic model through the point. " +
-		"In a trust region C is the Cauchy point and N the Newton point. A simplex has its best vertex B, its worst W and the centroid c. " +
+		"In a trust region C is the Cauchy point and N the Newton point. A simplex has its best vertex B, " +
+		"its worst W and the centroid c. " +
 		"░ marks where f is not finite or a constraint is broken. " +
-		"v switches to a close-up of the step. < and > or the wheel zoom, shift and an arrow or a drag with the right button pans, and 0 goes back. " +
+		"v switches to a close-up of the step. < and > or the wheel zoom, " +
+		"shift and an arrow or a drag with the right button pans, and 0 goes back. " +
 		"A click offers a fork from that point, and the command basins shows where each start leads. " +
-		"With one variable this is the graph of f. Past two it is a slice through the current point; x and y pick variables for it.",
+		"With one variable this is the graph of f. Past two it is a slice through the current point; " +
+		"x and y pick variables for it.",
 }
 
 // PathDots returns the size in dots of the map inside a Path panel with that many cells.
@@ -85,7 +89,8 @@ func captionMap(s *scene.Scene, c *Canvas, canvas *plot.Canvas) {
 		}
 		return label + " " + text.Digits(low, digits) + ".." + text.Digits(high, digits)
 	}
-	across, up := span("→ "+m.Plane.Labels[0], window.Left, window.Right), span("↑ "+m.Plane.Labels[1], window.Bottom, window.Top)
+	across := span("→ "+m.Plane.Labels[0], window.Left, window.Right)
+	up := span("↑ "+m.Plane.Labels[1], window.Bottom, window.Top)
 	if c.Measure(across+up)+2 > c.W {
 		up = "↑ " + m.Plane.Labels[1]
 	}

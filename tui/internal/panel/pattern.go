@@ -10,7 +10,9 @@ import (
 )
 
 var pattern = Panel{
-	Name: "pattern", Title: "Simplex", Draw: drawPattern, Applies: func(s *scene.Scene) bool { return s.Traits.ValuesOnly },
+	Name: "pattern", Title: "Simplex", Draw: drawPattern, Applies: func(s *scene.Scene) bool {
+		return s.Traits.ValuesOnly
+	},
 	Retitle: func(s *scene.Scene) string {
 		switch {
 		case s.Traits.Global:
@@ -20,14 +22,20 @@ var pattern = Panel{
 		}
 		return "Stencil"
 	},
-	Help: "A direct search samples f on a pattern of points, which the Path panel draws: a simplex, a stencil along the axes, or boxes. It ends when the pattern is tiny. " +
-		"A simplex's condition number says how flat it has become. If that grows without bound while the simplex gradient stays large, it is collapsing onto a point that is no minimum.",
+	Help: "A direct search samples f on a pattern of points, which the Path panel draws: " +
+		"a simplex, a stencil along the axes, or boxes. It ends when the pattern is tiny. " +
+		"A simplex's condition number says how flat it has become. If that grows without bound while the simplex " +
+		"gradient stays large, it is collapsing onto a point that is no minimum.",
 }
 
 func drawPattern(s *scene.Scene, c *Canvas) {
-	size, condition := recorded(s, "pattern_size", plot.First, plot.Solid), recorded(s, "simplex_cond", plot.Second, plot.Dashed)
+	size := recorded(s, "pattern_size", plot.First, plot.Solid)
+	condition := recorded(s, "simplex_cond", plot.Second, plot.Dashed)
 	legend := []plot.Span{size.Legend(c.Area, reading(s, "size", "pattern_size"))}
-	notes := []plot.Span{{Text: text.Count(s.Frame.Evaluations.F, "value")}, {Text: text.Count(s.Timeline().Count("shrunk", 0, s.Frame.K), "shrink")}}
+	notes := []plot.Span{
+		{Text: text.Count(s.Frame.Evaluations.F, "value")},
+		{Text: text.Count(s.Timeline().Count("shrunk", 0, s.Frame.K), "shrink")},
+	}
 	if s.Value("simplex_cond") > 0 {
 		legend = append(legend, condition.Legend(c.Area, reading(s, "condition", "simplex_cond")))
 		notes = append(notes, plot.Span{Text: text.Count(s.Timeline().Count("restart", 0, s.Frame.K), "restart")})

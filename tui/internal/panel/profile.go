@@ -12,10 +12,14 @@ import (
 )
 
 var profile = Panel{
-	Name: "profile", Title: "Profile", Draw: drawVariableProfile, Applies: func(s *scene.Scene) bool { return s.VariableProfile != nil },
+	Name: "profile", Title: "Profile", Draw: drawVariableProfile, Applies: func(s *scene.Scene) bool {
+		return s.VariableProfile != nil
+	},
 	Retitle: func(s *scene.Scene) string { return "Profile of " + s.VariableProfile.Name },
-	Help: "How far f rises above its value at the end of the run when one variable is moved and the others are fitted again. " +
-		"For a fit or a likelihood, the values under the dashed line are the 95% interval. A lopsided curve means that " +
+	Help: "How far f rises above its value at the end of the run when one variable is moved and the others are " +
+		"fitted again. " +
+		"For a fit or a likelihood, the values under the dashed line are the 95% interval. " +
+		"A lopsided curve means that " +
 		"a standard error misleads, and one that levels off below the line leaves that end open.",
 }
 

@@ -13,9 +13,12 @@ import (
 
 var rates = Panel{
 	Name: "rates", Title: "Rates", Draw: drawRates, Applies: func(s *scene.Scene) bool { return s.Traits.Proximal },
-	Help: "f − f* beside Beck and Teboulle's bounds for a convex f: R²/2tk for proximal gradient, and 2R²/t(k + 1)² for its accelerated form. " +
-		"R is the distance from the start to the minimizer, and t the shortest step taken; a fixed step must be at most 1/L. " +
-		"Until the minimizer is known the guides show only the shapes 1/k and 1/k², beside the change in f. The accelerated line ripples because f may rise.",
+	Help: "f − f* beside Beck and Teboulle's bounds for a convex f: R²/2tk for proximal gradient, " +
+		"and 2R²/t(k + 1)² for its accelerated form. " +
+		"R is the distance from the start to the minimizer, and t the shortest step taken; " +
+		"a fixed step must be at most 1/L. " +
+		"Until the minimizer is known the guides show only the shapes 1/k and 1/k², beside the change in f. " +
+		"The accelerated line ripples because f may rise.",
 }
 
 // guide is a series that falls steadily.
@@ -35,7 +38,8 @@ func drawRates(s *scene.Scene, c *Canvas) {
 	fastLabel, fastAt := "O(1/k²)", func(k float64) float64 { return start / (k * k) }
 	if constant := rateConstant(s); constant > 0 {
 		slowLabel, slowAt = text.Short(constant/2)+"/k", func(k float64) float64 { return constant / (2 * k) }
-		fastLabel, fastAt = text.Short(2*constant)+"/(k+1)²", func(k float64) float64 { return 2 * constant / ((k + 1) * (k + 1)) }
+		fastLabel = text.Short(2*constant) + "/(k+1)²"
+		fastAt = func(k float64) float64 { return 2 * constant / ((k + 1) * (k + 1)) }
 	}
 	last := max(s.Last, 10)
 	slow, fast := guide(slowAt, 1, last, plot.Second, plot.Dashed), guide(fastAt, 1, last, plot.Third, plot.Dotted)

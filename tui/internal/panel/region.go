@@ -7,19 +7,24 @@ import (
 )
 
 var region = Panel{
-	Name: "region", Title: "Trust region", Draw: drawRegion, Applies: func(s *scene.Scene) bool { return s.Traits.Damped || s.Timeline().Value("radius", s.Frame.K) >= 0 },
+	Name: "region", Title: "Trust region", Draw: drawRegion, Applies: func(s *scene.Scene) bool {
+		return s.Traits.Damped || s.Timeline().Value("radius", s.Frame.K) >= 0
+	},
 	Retitle: func(s *scene.Scene) string {
 		if s.Traits.Damped {
 			return "Damping"
 		}
 		return "Trust region"
 	},
-	Help: "The method trusts its model of f only within a radius, which the Path panel draws. ρ is the actual fall in f over the predicted one: below 0.25 the radius shrinks, and above 0.75 it may grow. " +
-		"The multiplier λ, which Levenberg–Marquardt calls the damping, is what had to be added to the model's matrix to keep the step inside. It is 0 when the full step fits.",
+	Help: "The method trusts its model of f only within a radius, which the Path panel draws. " +
+		"ρ is the actual fall in f over the predicted one: below 0.25 the radius shrinks, and above 0.75 it may grow. " +
+		"The multiplier λ, which Levenberg–Marquardt calls the damping, " +
+		"is what had to be added to the model's matrix to keep the step inside. It is 0 when the full step fits.",
 }
 
 func drawRegion(s *scene.Scene, c *Canvas) {
-	radius, multiplier := recorded(s, "radius", plot.First, plot.Solid), recorded(s, "multiplier", plot.Second, plot.Dashed)
+	radius := recorded(s, "radius", plot.First, plot.Solid)
+	multiplier := recorded(s, "multiplier", plot.Second, plot.Dashed)
 	var legend []plot.Span
 	if s.Value("radius") >= 0 {
 		legend = append(legend, radius.Legend(c.Area, reading(s, "radius", "radius")))
@@ -34,7 +39,8 @@ func drawRegion(s *scene.Scene, c *Canvas) {
 		return
 	}
 	rho := verdict.Value("rho")
-	c.Spans(c.H-2, plot.Span{Text: labelled("pred.", verdict.Value("predicted"))}, plot.Span{Text: "actual " + text.Short(verdict.Value("actual"))})
+	c.Spans(c.H-2, plot.Span{Text: labelled("pred.", verdict.Value("predicted"))},
+		plot.Span{Text: "actual " + text.Short(verdict.Value("actual"))})
 	role, words := plot.Good, "good"
 	switch {
 	case verdict.Kind() == "step-rejected":

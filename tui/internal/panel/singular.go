@@ -11,8 +11,10 @@ import (
 
 var singular = Panel{
 	Name: "singular", Title: "Singular values", Draw: drawSingular, Scrolls: true, Applies: usesJacobian,
-	Help: "The singular values of the Jacobian J, with its columns scaled to length 1 so that units do not matter. A tiny one means that the data can hardly tell some combination of the variables apart. " +
-		"Below them are the variables with their standard errors, from s²(JᵀJ)⁻¹. Those mean something only at the solution, and only if the residuals are independent and of like size.",
+	Help: "The singular values of the Jacobian J, with its columns scaled to length 1 so that units do not matter. " +
+		"A tiny one means that the data can hardly tell some combination of the variables apart. " +
+		"Below them are the variables with their standard errors, from s²(JᵀJ)⁻¹. " +
+		"Those mean something only at the solution, and only if the residuals are independent and of like size.",
 }
 
 func drawSingular(s *scene.Scene, c *Canvas) {

@@ -8,8 +8,11 @@ import (
 )
 
 var sparsity = Panel{
-	Name: "sparsity", Title: "Sparsity", Draw: drawSparsity, Applies: func(s *scene.Scene) bool { return s.Timeline().Value("nonzeros", s.Frame.K) >= 0 },
-	Help: "An l1 term sets variables to exactly 0, and the prox step is what gets them there. The strip shows each variable's sign, with a dot for 0. The plot counts those that are not 0.",
+	Name: "sparsity", Title: "Sparsity", Draw: drawSparsity, Applies: func(s *scene.Scene) bool {
+		return s.Timeline().Value("nonzeros", s.Frame.K) >= 0
+	},
+	Help: "An l1 term sets variables to exactly 0, and the prox step is what gets them there. " +
+		"The strip shows each variable's sign, with a dot for 0. The plot counts those that are not 0.",
 }
 
 func drawSparsity(s *scene.Scene, c *Canvas) {

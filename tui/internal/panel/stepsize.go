@@ -7,11 +7,15 @@ import (
 )
 
 var stepSize = Panel{
-	Name: "step", Title: "Step size", Draw: drawStepSize, Applies: func(s *scene.Scene) bool { return !s.Traits.ValuesOnly },
+	Name: "step", Title: "Step size", Draw: drawStepSize, Applies: func(s *scene.Scene) bool {
+		return !s.Traits.ValuesOnly
+	},
 	Idle: func(s *scene.Scene) bool { return s.Last == 0 && !s.Traits.SearchesLine },
-	Help: "α is how far the method went along its direction, and ‖s‖ the distance moved. Newton and quasi-Newton methods should settle at α = 1. " +
+	Help: "α is how far the method went along its direction, and ‖s‖ the distance moved. " +
+		"Newton and quasi-Newton methods should settle at α = 1. " +
 		"cos θ compares the direction with straight downhill: 1 is downhill, and near 0 f barely falls. " +
-		"The Zoutendijk sum Σcos²θ‖∇f‖² stays bounded under Wolfe searches, so either cos θ or the gradient must tend to 0.",
+		"The Zoutendijk sum Σcos²θ‖∇f‖² stays bounded under Wolfe searches, " +
+		"so either cos θ or the gradient must tend to 0.",
 }
 
 func drawStepSize(s *scene.Scene, c *Canvas) {
@@ -46,7 +50,8 @@ func drawStepSize(s *scene.Scene, c *Canvas) {
 	}
 	switch {
 	case s.Traits.Conjugate:
-		notes = append(notes, plot.Span{Text: reading(s, "β", "cg_beta")}, plot.Span{Text: text.Count(s.Timeline().Count("restart", 0, s.Frame.K), "restart")})
+		notes = append(notes, plot.Span{Text: reading(s, "β", "cg_beta")},
+			plot.Span{Text: text.Count(s.Timeline().Count("restart", 0, s.Frame.K), "restart")})
 	case s.Traits.InnerCG:
 		notes = append(notes, plot.Span{Text: reading(s, "inner steps", "inner_steps")})
 	}

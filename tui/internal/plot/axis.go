@@ -103,7 +103,8 @@ func LogAxis(values []float64, rows int) Axis {
 		below = room
 	case !negative.Empty():
 		fewest := min(2, room/2)
-		below = max(fewest, min(room-fewest, int(float64(room)*decades(negative)/(decades(negative)+decades(positive)))))
+		below = max(fewest,
+			min(room-fewest, int(float64(room)*decades(negative)/(decades(negative)+decades(positive)))))
 	}
 	var down, up ladder
 	if !negative.Empty() {

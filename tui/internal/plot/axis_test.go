@@ -39,7 +39,8 @@ func TestAValueIsDrawnWithinHalfARowOfWhereTheAxisSays(t *testing.T) {
 	_ = flag.Set("rapid.nofailfile", "true")
 	rapid.Check(t, func(t *rapid.T) {
 		linear, rows := rapid.Bool().Draw(t, "linear"), rapid.IntRange(5, 40).Draw(t, "rows")
-		reach, signs := rapid.SampledFrom([]int{5, 100, 3000}).Draw(t, "reach"), rapid.SampledFrom([][]float64{{1}, {1, 0}, {1, -1, 0}}).Draw(t, "signs")
+		reach := rapid.SampledFrom([]int{5, 100, 3000}).Draw(t, "reach")
+		signs := rapid.SampledFrom([][]float64{{1}, {1, 0}, {1, -1, 0}}).Draw(t, "signs")
 		values := make([]float64, 11)
 		for i := range values {
 			values[i] = rapid.SampledFrom(signs).Draw(t, "sign") * math.Pow(10, float64(rapid.IntRange(-reach, reach).Draw(t, "size"))/97)

@@ -89,7 +89,9 @@ func (c *Canvas) stroke(x0, y0, x1, y1 float64, role Role, every int) {
 		return
 	}
 	enter, leave := 0.0, 1.0 // Liang and Barsky's clipping
-	for _, edge := range [4][2]float64{{-dx, x0 + 1}, {dx, float64(2*c.W) - x0}, {-dy, y0 + 1}, {dy, float64(4*c.H) - y0}} {
+	for _, edge := range [4][2]float64{
+		{-dx, x0 + 1}, {dx, float64(2*c.W) - x0}, {-dy, y0 + 1}, {dy, float64(4*c.H) - y0},
+	} {
 		switch toward, room := edge[0], edge[1]; {
 		case toward < 0:
 			enter = max(enter, room/toward)

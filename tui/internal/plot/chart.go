@@ -53,7 +53,8 @@ func (r ruler) step(column float64) float64 {
 
 // steps returns those that fall in a column or, if none does, the nearest. So a step is one tread, however wide.
 func (r ruler) steps(column int) (from, to int) {
-	from, to = max(0, int(math.Ceil(r.step(float64(column)-0.5)))), min(r.span, int(math.Ceil(r.step(float64(column)+0.5)))-1)
+	from = max(0, int(math.Ceil(r.step(float64(column)-0.5))))
+	to = min(r.span, int(math.Ceil(r.step(float64(column)+0.5)))-1)
 	if from > to {
 		from = int(math.Round(r.step(float64(column))))
 		return from, from
@@ -91,7 +92,8 @@ func (c Chart) Draw(a Area) (stepAt func(x int) int) {
 	return func(x int) int { return max(0, min(c.Last, int(math.Round(r.step(float64(x-field.X)))))) }
 }
 
-// sample reduces the steps of each column to their extremes, so that no spike is lost, and lists what the axis must hold.
+// sample reduces the steps of each column to their extremes, so that no spike is lost,
+// and lists what the axis must hold.
 func (c Chart) sample(r ruler) (samples [][]column, values []float64) {
 	const guideReach = 1e4 // how far below the data a guide may stretch the axis
 	var data Extent
@@ -159,8 +161,10 @@ func drawLine(field Area, series Series, axis Axis, columns []column) {
 		}
 		line = append(line, low)
 	}
-	drawn := asciigraph.Plot(line, asciigraph.Height(field.H-1), asciigraph.LowerBound(0), asciigraph.UpperBound(float64(field.H-1)),
-		asciigraph.Offset(2), asciigraph.SeriesChars(chars), asciigraph.YAxisValueFormatter(func(float64) string { return "" }))
+	drawn := asciigraph.Plot(line, asciigraph.Height(field.H-1),
+		asciigraph.LowerBound(0), asciigraph.UpperBound(float64(field.H-1)),
+		asciigraph.Offset(2), asciigraph.SeriesChars(chars),
+		asciigraph.YAxisValueFormatter(func(float64) string { return "" }))
 	for y, row := range strings.Split(drawn, "\n") {
 		for x, r := range []rune(row)[2:] { // past its own axis
 			if r != ' ' {

@@ -25,7 +25,8 @@ type Field struct {
 
 // Point returns the place of a sample, or of a point between samples.
 func (f *Field) Point(column, row float64) (x, y float64) {
-	return f.Left + (f.Right-f.Left)*column/float64(f.Columns-1), f.Bottom + (f.Top-f.Bottom)*row/float64(max(1, f.Rows-1))
+	return f.Left + (f.Right-f.Left)*column/float64(f.Columns-1), f.Bottom +
+		(f.Top-f.Bottom)*row/float64(max(1, f.Rows-1))
 }
 
 // Levels picks heights by the share of the window that lies below each. That
@@ -119,7 +120,8 @@ func (f *Field) at(x, y float64) float64 {
 	column, row := max(0, min(f.Columns-2, int(across))), max(0, min(f.Rows-2, int(up)))
 	between := func(a, b, share float64) float64 { return a*(1-share) + b*share }
 	lower, upper := f.Values[row*f.Columns+column:], f.Values[(row+1)*f.Columns+column:]
-	return between(between(lower[0], lower[1], across-float64(column)), between(upper[0], upper[1], across-float64(column)), up-float64(row))
+	return between(between(lower[0], lower[1], across-float64(column)),
+		between(upper[0], upper[1], across-float64(column)), up-float64(row))
 }
 
 // Shade marks the cells that are excluded or, on a plane, where the function is not finite.
@@ -127,7 +129,8 @@ func (c *Canvas) Shade(f *Field) {
 	for row := range c.H {
 		for column := range c.W {
 			x, y := c.PointAt(column, row)
-			i, j := int(fraction(x, f.Left, f.Right)*float64(f.Columns)), int(fraction(y, f.Bottom, f.Top)*float64(f.Rows))
+			i := int(fraction(x, f.Left, f.Right) * float64(f.Columns))
+			j := int(fraction(y, f.Bottom, f.Top) * float64(f.Rows))
 			if f.Rows == 1 {
 				j = 0
 			}

@@ -32,7 +32,10 @@ var strokes = [...]struct {
 	Solid:  {asciigraph.DefaultCharSet, asciigraph.CreateCharSet("*")},
 	Dashed: {asciigraph.CharSet{Horizontal: "╌", VerticalLine: "╎"}, asciigraph.CreateCharSet("+")},
 	Dotted: {asciigraph.CreateCharSet("·"), asciigraph.CreateCharSet(".")},
-	Heavy: {asciigraph.CharSet{Horizontal: "━", VerticalLine: "┃", ArcDownRight: "┏", ArcDownLeft: "┓", ArcUpRight: "┗", ArcUpLeft: "┛", EndCap: "╸", StartCap: "╺"},
+	Heavy: {asciigraph.CharSet{
+		Horizontal: "━", VerticalLine: "┃", ArcDownRight: "┏", ArcDownLeft: "┓",
+		ArcUpRight: "┗", ArcUpLeft: "┛", EndCap: "╸", StartCap: "╺",
+	},
 		asciigraph.CreateCharSet("#")},
 }
 

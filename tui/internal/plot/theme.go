@@ -104,7 +104,9 @@ type Theme struct {
 	ground [numGrounds]string
 }
 
-var themes = sync.OnceValue(func() [3]*Theme { return [3]*Theme{makeTheme(Unknown), makeTheme(Dark), makeTheme(Light)} })
+var themes = sync.OnceValue(func() [3]*Theme {
+	return [3]*Theme{makeTheme(Unknown), makeTheme(Dark), makeTheme(Light)}
+})
 
 // NewTheme returns the colours for a background. They must not be changed.
 func NewTheme(background Background) *Theme { return themes()[background] }
@@ -120,7 +122,8 @@ func makeTheme(background Background) *Theme {
 	}
 	for ground, colour := range grounds[background] {
 		if colour != "" {
-			theme.ground[ground], _, _ = strings.Cut(lipgloss.NewStyle().Background(lipgloss.Color(colour)).Render("@"), "@")
+			theme.ground[ground], _, _ = strings.Cut(lipgloss.NewStyle().Background(lipgloss.Color(colour)).Render("@"),
+				"@")
 		}
 	}
 	return theme

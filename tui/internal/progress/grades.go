@@ -14,7 +14,8 @@ import (
 
 // WriteGrades writes CSV: a row for each lesson that a student opened, and one for a student who opened none.
 func (j *Journal) WriteGrades(w io.Writer) error {
-	rows := [][]string{{"student", "lesson", "tasks", "solved", "first_try", "wrong_answers", "last_answer", "unmarked", "late"}}
+	rows := [][]string{{"student", "lesson", "tasks", "solved",
+		"first_try", "wrong_answers", "last_answer", "unmarked", "late"}}
 	for _, s := range j.Students() {
 		lessons := slices.Sorted(maps.Keys(s.tasks))
 		if lessons == nil {
@@ -63,7 +64,9 @@ func (j *Journal) Tasks(known func(lesson string) []Place) []Place {
 	}
 	for lesson, size := range sizes {
 		own := known(lesson)
-		named := slices.ContainsFunc(tasks, func(at Place) bool { return at.Lesson == lesson && strings.Trim(at.Task, "0123456789") != "" })
+		named := slices.ContainsFunc(tasks, func(at Place) bool {
+			return at.Lesson == lesson && strings.Trim(at.Task, "0123456789") != ""
+		})
 		for i := 0; i < size && known(lesson) == nil && !named; i++ {
 			own = append(own, Place{Lesson: lesson, Task: strconv.Itoa(i + 1)})
 		}
@@ -77,7 +80,8 @@ func (j *Journal) Tasks(known func(lesson string) []Place) []Place {
 
 // WriteGradesByTask writes CSV with a row for each student and task.
 func (j *Journal) WriteGradesByTask(w io.Writer, tasks []Place) error {
-	rows := [][]string{{"student", "lesson", "task", "status", "solved", "first_try", "wrong_answers", "last_answer", "answer", "late"}}
+	rows := [][]string{{"student", "lesson", "task", "status", "solved",
+		"first_try", "wrong_answers", "last_answer", "answer", "late"}}
 	flag := func(holds bool) string { return strconv.Itoa(text.Truth(holds)) }
 	for _, s := range j.Students() {
 		for _, at := range tasks {
@@ -85,8 +89,10 @@ func (j *Journal) WriteGradesByTask(w io.Writer, tasks []Place) error {
 			if len(work.Marked) > 0 {
 				given = work.Marked[len(work.Marked)-1].Given
 			}
-			rows = append(rows, []string{text.Cell(s.Name), text.Cell(at.Lesson), text.Cell(at.Task), work.Status(), flag(work.Solved),
-				flag(work.Solved && work.Wrong == 0), strconv.Itoa(work.Wrong), stamp(work.Last), text.Cell(given), flag(work.Late)})
+			rows = append(rows,
+				[]string{text.Cell(s.Name), text.Cell(at.Lesson), text.Cell(at.Task), work.Status(), flag(work.Solved),
+					flag(work.Solved && work.Wrong == 0), strconv.Itoa(work.Wrong),
+					stamp(work.Last), text.Cell(given), flag(work.Late)})
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)

@@ -14,7 +14,8 @@ import (
 	"time"
 )
 
-// homeworkFile has a line for each assignment. It is apart from the journal, so that it can be added to while a server runs.
+// homeworkFile has a line for each assignment.
+// It is apart from the journal, so that it can be added to while a server runs.
 const homeworkFile = "homework.jsonl"
 
 // Assignment makes a lesson homework. A later one for the same lesson replaces it.

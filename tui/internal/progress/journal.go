@@ -83,7 +83,8 @@ func parse(path string, content []byte) (*Journal, error) {
 		case err != nil || e.Format < 1:
 			return nil, fmt.Errorf("%s:%d: this line is damaged; mend or delete it", path, i+1)
 		case e.Format > format:
-			return nil, fmt.Errorf("%s:%d: it has format %d, from a newer optstep; this one reads format %d", path, i+1, e.Format, format)
+			return nil, fmt.Errorf("%s:%d: it has format %d, from a newer optstep; this one reads format %d",
+				path, i+1, e.Format, format)
 		default:
 			j.apply(e)
 		}

@@ -38,7 +38,8 @@ type Work struct {
 	Last   time.Time
 	// Marked are the answers that count, in order.
 	Marked []Answer
-	// Submitted counts the answers given as homework. Unmarked is set while they wait for the due time, and Late if one that counts came after it.
+	// Submitted counts the answers given as homework. Unmarked is set while they wait for the due time, and Late if one
+	// that counts came after it.
 	Submitted      int
 	Unmarked, Late bool
 }
@@ -52,7 +53,8 @@ func (w *Work) mark(a Answer) {
 	}
 }
 
-// On returns the record on a task. Of the homework handed in on time, with no word of whether it was right, the last answer counts.
+// On returns the record on a task. Of the homework handed in on time, with no word of whether it was right,
+// the last answer counts.
 func (s Student) On(at Place) (work Work) {
 	due := s.homework[at.Lesson].Due
 	answers := s.answers[Place{Lesson: at.Lesson, Task: at.Task}]

@@ -46,7 +46,8 @@ func (r *Result) addConstraints(ctx context.Context, run *engine.Run) {
 	}
 	r.Violation = new(Number(violation))
 	for _, c := range states {
-		r.Constraints = append(r.Constraints, Constraint{c.Name, Number(c.Value), Number(c.Multiplier), c.Active, Standing(c), c.Broken})
+		r.Constraints = append(r.Constraints,
+			Constraint{c.Name, Number(c.Value), Number(c.Multiplier), c.Active, Standing(c), c.Broken})
 	}
 }
 
@@ -62,7 +63,8 @@ func (r *Result) constraintLines() (lines []string) {
 	}
 	for _, c := range listed {
 		name := text.CutMiddle(text.Line(c.Name), longest)
-		lines = append(lines, fmt.Sprintf("%s: %s, value %s, multiplier %s", name, c.standing, text.Digits(float64(c.Value), 4), text.Digits(float64(c.Multiplier), 8)))
+		lines = append(lines, fmt.Sprintf("%s: %s, value %s, multiplier %s",
+			name, c.standing, text.Digits(float64(c.Value), 4), text.Digits(float64(c.Multiplier), 8)))
 	}
 	if left := len(r.Constraints) - len(listed); left > 0 {
 		lines = append(lines, fmt.Sprintf("… and %d more constraints, which --json lists", left))

@@ -53,8 +53,10 @@ func NewDiagnosis(r *diagnose.Report, budget int, flags func(diagnose.Remedy) []
 	}
 	for _, found := range r.Findings {
 		f := Finding{
-			Code: found.Code, Severity: "note", Since: found.Since, Headline: found.Headline, Explanation: found.Explanation,
-			Evidence: map[string]Number{}, Subjects: append([]string{}, found.Subjects...), Remedy: Remedy{Advice: found.Remedy.Advice},
+			Code: found.Code, Severity: "note",
+			Since: found.Since, Headline: found.Headline, Explanation: found.Explanation,
+			Evidence: map[string]Number{}, Subjects: append([]string{}, found.Subjects...),
+			Remedy: Remedy{Advice: found.Remedy.Advice},
 		}
 		if found.Fault {
 			f.Severity = "fault"
@@ -63,7 +65,10 @@ func NewDiagnosis(r *diagnose.Report, budget int, flags func(diagnose.Remedy) []
 			f.Evidence[name] = Number(v)
 		}
 		if tried := found.Remedy; tried.Change != nil {
-			f.Remedy = Remedy{Advice: tried.Advice, Flags: flags(tried), F: new(Number(tried.F)), Iterations: &tried.Iterations, Change: tried.Change}
+			f.Remedy = Remedy{
+				Advice: tried.Advice, Flags: flags(tried), F: new(Number(tried.F)),
+				Iterations: &tried.Iterations, Change: tried.Change,
+			}
 		} else if tried.Arguments() != nil {
 			f.Remedy.Arguments, f.Remedy.F = tried.Arguments(), new(Number(tried.F))
 		}
@@ -115,13 +120,15 @@ func (d *Diagnosis) Details(i int) (details []Paragraph) {
 	details = append(details, Paragraph{Advice, "Fix: " + f.Remedy.Advice})
 	if r := f.Remedy; r.Flags != nil {
 		details = append(details, Paragraph{Tried, fmt.Sprintf("Tried: with %s it converges to f = %s in %s.",
-			text.Cut(strings.Join(r.Flags, " "), 300, "…"), text.Digits(float64(*r.F), 8), text.Count(*r.Iterations, "iteration"))})
+			text.Cut(strings.Join(r.Flags, " "), 300, "…"),
+			text.Digits(float64(*r.F), 8), text.Count(*r.Iterations, "iteration"))})
 	} else if r.Arguments != nil {
 		var arguments []string
 		for _, keyword := range slices.Sorted(maps.Keys(r.Arguments)) {
 			arguments = append(arguments, keyword+"="+r.Arguments[keyword])
 		}
-		words := fmt.Sprintf("Tried: your own call (%s) ends well, at f = %s, with", d.Place, text.Digits(float64(*r.F), 8))
+		words := fmt.Sprintf("Tried: your own call (%s) ends well, at f = %s, with",
+			d.Place, text.Digits(float64(*r.F), 8))
 		details = append(details, Paragraph{Tried, words}, Paragraph{Code, strings.Join(arguments, ", ")})
 	}
 	return details
@@ -131,10 +138,12 @@ func (d *Diagnosis) Details(i int) (details []Paragraph) {
 func (d *Diagnosis) Summary() (verdict, grounds string) {
 	switch d.Verdict {
 	case diagnose.Fault:
-		return "Verdict: fault (" + d.Findings[0].Code + "). Do not rely on this answer as it stands.", d.Findings[0].Headline
+		return "Verdict: fault (" + d.Findings[0].Code +
+			"). Do not rely on this answer as it stands.", d.Findings[0].Headline
 	case diagnose.Unknown:
 		return "Verdict: unknown. No fault was found, but the answer has not been cleared.",
-			text.Count(len(d.Untested), "cause") + " that could spoil it went untested; a larger --budget may settle that."
+			text.Count(len(d.Untested), "cause") +
+				" that could spoil it went untested; a larger --budget may settle that."
 	}
 	verdict = "Verdict: sound. Nothing is wrong that these tests can find."
 	if d.Starts == 0 {
@@ -143,7 +152,8 @@ func (d *Diagnosis) Summary() (verdict, grounds string) {
 	if slices.ContainsFunc(d.Findings, func(f Finding) bool { return f.Code == "local-minimum" }) {
 		return verdict, "A stronger method finds nothing clearly lower nearby; see the note on other starts."
 	}
-	return verdict, "A stronger method finds nothing clearly lower, and nor did " + text.Count(d.Starts, "other start") + "."
+	return verdict, "A stronger method finds nothing clearly lower, and nor did " +
+		text.Count(d.Starts, "other start") + "."
 }
 
 // Closing says what was not tested, what was ruled out, and at what cost.
@@ -163,7 +173,8 @@ func (d *Diagnosis) Closing() (lines []string) {
 	if !explained && len(d.RuledOut) > 0 {
 		lines = append(lines, "Ruled out: "+strings.Join(d.RuledOut, ", ")+".")
 	}
-	return append(lines, fmt.Sprintf("The experiments took about %d evaluations, of a budget of %d.", d.Spent, d.Budget))
+	return append(lines,
+		fmt.Sprintf("The experiments took about %d evaluations, of a budget of %d.", d.Spent, d.Budget))
 }
 
 // Lines writes the diagnosis out. command gives the way to apply the i-th finding's flags.

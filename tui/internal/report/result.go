@@ -55,7 +55,8 @@ func NewResult(ctx context.Context, loaded *problems.Loaded, run *engine.Run) (*
 	last := ending.Last
 	result := &Result{
 		Problem: problem.Name, Method: run.Settings()["method"], Status: ending.Status, Point: shape.Kind,
-		Iterations: last.K, Evaluations: ending.Evaluations, X: last.X, F: Number(last.F), GradNorm: Number(last.GradNorm),
+		Iterations: last.K, Evaluations: ending.Evaluations,
+		X: last.X, F: Number(last.F), GradNorm: Number(last.GradNorm),
 		Message: strings.TrimSpace(Verdict(ending) + " " + shape.Sentence + "\n" + Detail(ending)), Notes: loaded.Notes,
 		Solver: loaded.Call, likelihood: problem.Likelihood,
 	}
@@ -99,7 +100,8 @@ func (r *Result) AddIntervals(ctx context.Context, loaded *problems.Loaded, run 
 	}
 	profiles, err := []diagnose.Profile(nil), errors.New("the run did not converge")
 	if r.Status == engine.Converged {
-		profiles, err = diagnose.Profiles(ctx, run, variables, 0, diagnose.Options{Budget: perVariable * len(variables), Progress: doing})
+		profiles, err = diagnose.Profiles(ctx, run, variables, 0,
+			diagnose.Options{Budget: perVariable * len(variables), Progress: doing})
 	}
 	if err == nil && math.IsNaN(profiles[0].Limit) {
 		err = errors.New("they need a likelihood, or more rows than parameters")
@@ -127,7 +129,8 @@ func checkLeast(run *engine.Run, profiles []diagnose.Profile) error {
 	end := run.Ending().Last.F
 	for i, p := range profiles {
 		if least := slices.Min(p.F); end-least > negligible*(p.Limit-end)+1e-12*math.Abs(run.Timeline().Value("f", 0)) {
-			return fmt.Errorf("f falls to %s along the profile of %s, so the run did not end at the best fit; 'optstep why' says more",
+			return fmt.Errorf("f falls to %s along the profile of %s, so the run did not end at the best fit; "+
+				"'optstep why' says more",
 				text.Digits(least, 6), run.Problem().Variable(i))
 		}
 	}

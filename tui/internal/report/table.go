@@ -69,7 +69,8 @@ func (t *Table) row(f *engine.Frame) {
 			repairs = append(repairs, event.Kind())
 		}
 	}
-	line := fmt.Sprintf(tableRow, strconv.Itoa(f.K), fmt.Sprintf("%.11e", f.F), cell("grad_norm"), cell("alpha"), cell("step_norm"),
+	line := fmt.Sprintf(tableRow, strconv.Itoa(f.K), fmt.Sprintf("%.11e", f.F),
+		cell("grad_norm"), cell("alpha"), cell("step_norm"),
 		strconv.Itoa(f.Evaluations.F), t.ending(cell("violation"), strings.Join(repairs, ", ")))
 	t.say(strings.TrimRight(line, " "))
 	t.printed = f.K
@@ -126,7 +127,8 @@ func (r *Result) Answer() []string {
 		return append(lines, "f = "+text.Digits(float64(r.F), 12))
 	}
 	return append(lines, fmt.Sprintf("f = %s, after evaluating f %d, the gradient %d and the Hessian %s",
-		text.Digits(float64(r.F), 12), r.Evaluations.F, r.Evaluations.Gradient, text.Count(r.Evaluations.Hessian, "time")))
+		text.Digits(float64(r.F), 12), r.Evaluations.F,
+		r.Evaluations.Gradient, text.Count(r.Evaluations.Hessian, "time")))
 }
 
 // Interval writes the ends of one.
@@ -157,7 +159,8 @@ func (r *Result) statistics() (lines []string) {
 	var parts []string
 	for _, pair := range pairs[:min(len(pairs), listed)] {
 		c := r.Correlations[pair[0]][pair[1]]
-		parts = append(parts, text.Line(r.Variables[pair[0]]+" with "+r.Variables[pair[1]])+" "+text.Near(c, math.Copysign(1, c), 2))
+		parts = append(parts,
+			text.Line(r.Variables[pair[0]]+" with "+r.Variables[pair[1]])+" "+text.Near(c, math.Copysign(1, c), 2))
 	}
 	if parts != nil {
 		lines = append(lines, "Strongest correlations: "+strings.Join(parts, ", "))

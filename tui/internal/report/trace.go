@@ -53,10 +53,12 @@ const traceSpectrumLimit = 200
 // program is not called for them.
 func measures(run *engine.Run, quantity engine.Term) bool {
 	problem := run.Problem()
-	return quantity.Group != "measured" || len(problem.Start) <= traceSpectrumLimit && (problem.Prepare == nil || !CallsObjective(quantity.Name))
+	return quantity.Group != "measured" || len(problem.Start) <= traceSpectrumLimit &&
+		(problem.Prepare == nil || !CallsObjective(quantity.Name))
 }
 
-func readRow(ctx context.Context, run *engine.Run, held Held, k int, quantities []engine.Term) (row traceRow, err error) {
+func readRow(ctx context.Context, run *engine.Run, held Held,
+	k int, quantities []engine.Term) (row traceRow, err error) {
 	frame, err := run.Timeline().Seek(ctx, k)
 	if err != nil {
 		return row, err

@@ -11,7 +11,8 @@ import (
 
 // Start describes the first frame.
 func Start(run *engine.Run, f *engine.Frame) string {
-	return fmt.Sprintf("At the start f = %s and %s = %s.", text.Digits(f.F, 6), run.MeasureName(), text.Digits(f.GradNorm, 4))
+	return fmt.Sprintf("At the start f = %s and %s = %s.",
+		text.Digits(f.F, 6), run.MeasureName(), text.Digits(f.GradNorm, 4))
 }
 
 // Verdict says in a sentence how the run ended.

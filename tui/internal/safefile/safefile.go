@@ -55,7 +55,8 @@ func write(path string, fill func(io.Writer) error) error {
 		}
 	}
 	// Unlike os.CreateTemp, this leaves a new file's mode to the umask.
-	file, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".optstep-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, cmp.Or(mode.Perm(), 0o666))
+	file, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".optstep-"+rand.Text()),
+		os.O_WRONLY|os.O_CREATE|os.O_EXCL, cmp.Or(mode.Perm(), 0o666))
 	if err != nil {
 		return err
 	}

@@ -113,7 +113,9 @@ func (b *basinSearch) follow(ctx context.Context, s *Scene, i int) (int, error) 
 	const same = 1e-3 // of the window, within which two ends are one
 	w, p := b.window, *s.Problem()
 	across, down := (float64(i%b.Columns)+0.5)/float64(b.Columns), (float64(i/b.Columns)+0.5)/float64(b.Rows)
-	p.Start, p.Iterates, p.Solver = s.Map.Plane.Point(w.Left+across*(w.Right-w.Left), w.Top+down*(w.Bottom-w.Top)), nil, nil
+	p.Start = s.Map.Plane.Point(w.Left+across*(w.Right-w.Left), w.Top+down*(w.Bottom-w.Top))
+	p.Iterates = nil
+	p.Solver = nil
 	run, err := engine.Start(&p, engine.Settings{"simplex": "default", "history": "0"}.Over(s.Run.GivenSettings(), &p))
 	if err != nil {
 		return Nowhere, err

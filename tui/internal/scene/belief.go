@@ -26,7 +26,8 @@ func measureBelief(ctx context.Context, s *Scene) error {
 		moment = s.Before
 	}
 	at := moment.Point()
-	if s.Map == nil || len(at.X)*len(at.X) > maxShown || at.Gradient == nil || s.Traits.Merit || !text.Finite(at.GradNorm) {
+	if s.Map == nil || len(at.X)*len(at.X) > maxShown ||
+		at.Gradient == nil || s.Traits.Merit || !text.Finite(at.GradNorm) {
 		return nil
 	}
 	b, err := moment.Local(ctx, "B", 0)
@@ -41,7 +42,11 @@ func measureBelief(ctx context.Context, s *Scene) error {
 			return err
 		}
 	}
-	q := quadratic{f: at.F, b: [3]float64{floats.Dot(across, products[0]), floats.Dot(across, products[1]), floats.Dot(up, products[1])}}
+	q := quadratic{
+		f: at.F, b: [3]float64{
+			floats.Dot(across, products[0]), floats.Dot(across, products[1]), floats.Dot(up, products[1]),
+		},
+	}
 	q.u, q.v = m.Plane.Project(at.X)
 	q.g[0], q.g[1] = m.Plane.Components(at.Gradient)
 	if m.Model = q.levelCurve(); len(at.X) == 1 {

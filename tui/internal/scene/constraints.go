@@ -39,7 +39,8 @@ func (s *Scene) sampleConstraints(probe *engine.Probe, field *plot.Field, x []fl
 	for i, c := range p.Constraints[:min(len(p.Constraints), len(values))] {
 		value := values[len(p.Targets)+i]
 		if i == len(field.Edges) && i < maxEdges {
-			field.Edges = append(field.Edges, &plot.Field{Window: field.Window, Columns: field.Columns, Rows: field.Rows})
+			field.Edges = append(field.Edges,
+				&plot.Field{Window: field.Window, Columns: field.Columns, Rows: field.Rows})
 		}
 		if i < maxEdges {
 			field.Edges[i].Values = append(field.Edges[i].Values, value)
@@ -77,7 +78,9 @@ func measureMerit(ctx context.Context, s *Scene) error {
 	if !ok || !s.Traits.Merit || s.Proposed() == nil {
 		return nil
 	}
-	probe, p, step := s.Run.Probe(ctx), s.Problem(), floats.SubTo(make([]float64, len(s.From.X)), s.Proposed(), s.From.X)
+	probe := s.Run.Probe(ctx)
+	p := s.Problem()
+	step := floats.SubTo(make([]float64, len(s.From.X)), s.Proposed(), s.From.X)
 	merit := func(alpha float64) float64 {
 		x := along(s.From.X, alpha, step)
 		for i := range x {

@@ -50,11 +50,13 @@ func FloorOf(ctx context.Context, run *engine.Run) (*Floor, error) {
 	known := math.Inf(1)
 	for _, minimizer := range p.Minimizers {
 		const near = 1e-4 // of its size
-		if p.L1 == 0 && (!converged || floats.Distance(ending.Last.X, minimizer, 2) <= near*(1+floats.Norm(minimizer, 2))) {
+		if p.L1 == 0 &&
+			(!converged || floats.Distance(ending.Last.X, minimizer, 2) <= near*(1+floats.Norm(minimizer, 2))) {
 			known = min(known, probe.Value(minimizer))
 		}
 	}
-	if lowest, _ := run.Timeline().Range("f", 0, math.MaxInt32); text.Finite(known) && known <= lowest+4*rounding*math.Abs(lowest) {
+	if lowest, _ := run.Timeline().Range("f", 0, math.MaxInt32); text.Finite(known) &&
+		known <= lowest+4*rounding*math.Abs(lowest) {
 		return &Floor{known, rounding * math.Abs(known)}, probe.Err()
 	}
 	if !converged {

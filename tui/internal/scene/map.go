@@ -70,7 +70,8 @@ func (o *Observer) layOutMap(s *Scene, trail []*engine.Frame) *Map {
 		o.basins.publish(s)
 		m = s.Map
 	}
-	if kept := o.field; trail == nil && kept != nil && kept.run == s.Run && kept.field.Window == m.Window && kept.size == s.View.pathSize() {
+	if kept := o.field; trail == nil && kept != nil && kept.run == s.Run &&
+		kept.field.Window == m.Window && kept.size == s.View.pathSize() {
 		m.Field = kept.field
 	}
 	return m

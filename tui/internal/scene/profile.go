@@ -87,7 +87,9 @@ func measureProfile(ctx context.Context, s *Scene) error {
 	}
 	profile.F0, profile.Slope0 = from.F, floats.Dot(from.Gradient, p)
 	probe := s.Run.Probe(ctx)
-	profile.sample(s, probe, reachOf(s.Trials(), reach), func(alpha float64) float64 { return probe.Value(along(from.X, alpha, p)) })
+	profile.sample(s, probe, reachOf(s.Trials(), reach), func(alpha float64) float64 {
+		return probe.Value(along(from.X, alpha, p))
+	})
 	if probe.Err() == nil {
 		s.Profile = profile
 	}

@@ -120,7 +120,10 @@ func (o *Observer) Glance(ctx context.Context, session *debugger.Session, view V
 		return Scene{}, err
 	}
 	b := session.Branch()
-	s := Scene{Moment: moment, Loaded: b.Loaded, Run: b.Run, Settings: b.Run.Settings(), Traits: b.Run.Traits(), Last: b.Last(), View: view}
+	s := Scene{
+		Moment: moment, Loaded: b.Loaded, Run: b.Run, Settings: b.Run.Settings(),
+		Traits: b.Run.Traits(), Last: b.Last(), View: view,
+	}
 	s.Branches, s.Current, s.Breakpoints, s.Hits = session.Branches, session.Current, session.Breakpoints, session.Hits
 	for _, display := range session.Displays {
 		s.Displays = append(s.Displays, display.Text)

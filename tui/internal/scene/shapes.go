@@ -183,7 +183,8 @@ func patternStrokes(event engine.Event, n int, plane *Plane) (strokes [][][]floa
 	for at := 0; at < len(centres) && at < most*n && byVariables && axes[1] >= 0; at += n {
 		var corners [][]float64
 		for _, side := range [5][2]float64{{1, 1}, {1, -1}, {-1, -1}, {-1, 1}, {1, 1}} {
-			corners = append(corners, moved(moved(centres[at:at+n], axes[0], side[0]*reaches[at+axes[0]]), axes[1], side[1]*reaches[at+axes[1]]))
+			corners = append(corners, moved(moved(centres[at:at+n], axes[0], side[0]*reaches[at+axes[0]]),
+				axes[1], side[1]*reaches[at+axes[1]]))
 		}
 		strokes = append(strokes, corners)
 	}

@@ -37,7 +37,8 @@ func frameWindow(s *Scene, m *Map) plot.Window {
 		}
 	}
 	for _, other := range m.Others {
-		if ending := s.Branches[other.Branch].Run.Ending(); whole && (ending == nil || ending.Status != engine.Diverged) {
+		if ending := s.Branches[other.Branch].Run.Ending(); whole &&
+			(ending == nil || ending.Status != engine.Diverged) {
 			box[0].Add(other.X...)
 			box[1].Add(other.Y...)
 		}
@@ -121,5 +122,7 @@ func fitWindow(centre, half [2]float64, aspect float64, trueAngles, graph bool) 
 			centre[i] = 0
 		}
 	}
-	return plot.Window{Left: centre[0] - half[0], Right: centre[0] + half[0], Bottom: centre[1] - half[1], Top: centre[1] + half[1]}
+	return plot.Window{
+		Left: centre[0] - half[0], Right: centre[0] + half[0], Bottom: centre[1] - half[1], Top: centre[1] + half[1],
+	}
 }

@@ -23,7 +23,8 @@ func Dial(t testing.TB, address, user string, methods ...ssh.AuthMethod) (client
 }
 
 // Shell starts a command, or with "" a shell, on a remote terminal.
-func Shell(t testing.TB, client *ssh.Client, width, height int, command string) (session *ssh.Session, output io.Reader, input io.Writer) {
+func Shell(t testing.TB, client *ssh.Client, width, height int,
+	command string) (session *ssh.Session, output io.Reader, input io.Writer) {
 	t.Helper()
 	must := func(err error) {
 		t.Helper()

@@ -36,9 +36,10 @@ func poorApproximation(l *experiment.Lab) *Finding {
 		Fault: true, Since: since % max(1, l.Last()), Witness: witness(Falls, l.End, fresh.Point),
 		Evidence: evidence{"iterations_after_restart": float64(fresh.Iterations), "updates_skipped": float64(skips)},
 		Headline: "The method's own picture of the curvature is wrong and is not being corrected, so its steps are poor.",
-		Detail:   say("Started afresh from the same point, %v needs only %v.", usual, core.Count(fresh.Iterations, "iteration")),
-		Advice:   "Use " + usual + " with its default line search and first matrix, or start again from the end point.",
-		Changes:  changes(l, "h0=default", plain, "method="+usual+" c2=default memory=default "+plain),
+		Detail: say("Started afresh from the same point, %v needs only %v.",
+			usual, core.Count(fresh.Iterations, "iteration")),
+		Advice:  "Use " + usual + " with its default line search and first matrix, or start again from the end point.",
+		Changes: changes(l, "h0=default", plain, "method="+usual+" c2=default memory=default "+plain),
 	}
 	if skips > 0 {
 		f.Detail += say(" Its update was skipped %v.", core.Count(skips, "time"))

@@ -46,7 +46,8 @@ func activeBounds(l *experiment.Lab) *Finding {
 	f.Headline = say("The answer lies on its constraints, with %v.", list(held))
 	f.Detail = "The gradient need not be 0 there." + boundPrices(l, end, pinned)
 	if zeros != nil && estimates(l) {
-		f.Detail += say(" If %v is a variance or an amount, this variance or amount is 0: the data show no sign of that component.", zeros[0])
+		f.Detail += say(" If %v is a variance or an amount, this variance or amount is 0: "+
+			"the data show no sign of that component.", zeros[0])
 	}
 	f.Advice = "If those limits were not meant to bind, widen them."
 	return f
@@ -76,7 +77,8 @@ func boundPrices(l *experiment.Lab, x []float64, pinned []int) (sentence string)
 		for _, i := range pinned {
 			low, _ := l.Problem.Region(nil).Limits(i)
 			if g != nil && linalg.Finite(g[i]) && g[i] != 0 && (g[i] > 0) == (x[i] <= low) {
-				prices = append(prices, say("%v from widening the bound of %v", brief(math.Abs(g[i])), l.Problem.Variable(i)))
+				prices = append(prices,
+					say("%v from widening the bound of %v", brief(math.Abs(g[i])), l.Problem.Variable(i)))
 			}
 		}
 		sentence = priceSentence(prices)
@@ -97,7 +99,10 @@ func holdingConstraints(l *experiment.Lab, end []float64) *Finding {
 	if len(b.Holding) == 0 {
 		return nil
 	}
-	f := &Finding{Since: l.SettledSince(), Subjects: rowNames(l, b, b.Holding), Evidence: evidence{}, Witness: witness(Values, l.End)}
+	f := &Finding{
+		Since: l.SettledSince(), Subjects: rowNames(l, b, b.Holding),
+		Evidence: evidence{}, Witness: witness(Values, l.End),
+	}
 	f.Headline = say("The answer is held by %v.", list(f.Subjects))
 	f.Advice = "If one was not meant to bind, loosen it."
 	if l.Dependence(b) != nil { // the multipliers are no prices then
@@ -107,7 +112,8 @@ func holdingConstraints(l *experiment.Lab, end []float64) *Finding {
 	for k, i := range b.Holding[:min(len(b.Holding), maxNamed)] {
 		name, multiplier, change := f.Subjects[k], b.Multipliers[i], "loosening"
 		if b.Rows.All[i].Equality {
-			change = map[bool]string{true: "raising the right side of", false: "lowering the right side of"}[multiplier >= 0]
+			change = map[bool]string{true: "raising the right side of",
+				false: "lowering the right side of"}[multiplier >= 0]
 		}
 		f.Evidence["multiplier["+name+"]"] = multiplier
 		prices = append(prices, say("%v from %v %v", math.Abs(multiplier), change, name))

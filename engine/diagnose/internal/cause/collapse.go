@@ -16,7 +16,10 @@ func simplexCollapse(l *experiment.Lab) *Finding {
 	gap, least := l.Gap(), l.F(l.Lowest())
 	f := &Finding{
 		Fault: true, Since: l.FirstWhere(func(k int) bool { return l.F(k) <= least+1e-9*math.Abs(least) }),
-		Evidence: evidence{"pattern_size": l.Run.Value("pattern_size", l.Last()), "f_lower_by": gap.Gain, "distance_share": gap.Distance},
+		Evidence: evidence{
+			"pattern_size": l.Run.Value("pattern_size", l.Last()),
+			"f_lower_by":   gap.Gain, "distance_share": gap.Distance,
+		},
 		Witness:  witness(Falls, l.At(l.End.X), l.Polished().Point),
 		Headline: "The search's pattern of points has shrunk to nothing at a place that is not a minimum.",
 		Detail:   say("Going on from there lowers f by %v.", gap.Gain),
@@ -25,7 +28,8 @@ func simplexCollapse(l *experiment.Lab) *Finding {
 	}
 	if condition := l.Run.Value("simplex_cond", l.Last()); condition > flat {
 		f.Evidence["simplex_cond"] = condition
-		f.Detail += say(" The simplex went flat, with a condition number of %v, so it no longer sampled the way down.", condition)
+		f.Detail += say(" The simplex went flat, with a condition number of %v, so it no longer sampled the way down.",
+			condition)
 		f.Advice = "Rebuild the simplex when it stops making progress, or use another method."
 	}
 	return f

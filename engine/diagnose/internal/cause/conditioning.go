@@ -54,7 +54,8 @@ func valleyOf(l *experiment.Lab) *valley {
 	}
 	v := &valley{at: l.End}
 	l.Try(func() {
-		if p := l.Polished(); p.Curvature != nil && len(p.Curvature.Values) > 1 && p.Curvature.Scaled.Values[0] > usable {
+		if p := l.Polished(); p.Curvature != nil && len(p.Curvature.Values) > 1 &&
+			p.Curvature.Scaled.Values[0] > usable {
 			v.Curvature, v.at = p.Curvature, p.Point
 		}
 	})
@@ -98,9 +99,13 @@ func badScaling(l *experiment.Lab) *Finding {
 	if !plainly && !rescalingCures(l, rescalings) {
 		return nil
 	}
-	f := &Finding{Fault: failed(l), Since: slowSince(l), Subjects: namesOf(l, []int{wide, narrow}), Witness: witness(Values, v.at)}
+	f := &Finding{
+		Fault: failed(l), Since: slowSince(l),
+		Subjects: namesOf(l, []int{wide, narrow}), Witness: witness(Values, v.at),
+	}
 	f.Evidence = evidence{"cond": v.plain, "cond_after_scaling": v.scaled}
-	f.Headline = say("The variables are in very different units: f is %v times as sensitive to %v as to %v.", brief(ratio), f.Subjects[1], f.Subjects[0])
+	f.Headline = say("The variables are in very different units: f is %v times as sensitive to %v as to %v.",
+		brief(ratio), f.Subjects[1], f.Subjects[0])
 	f.Detail = say("That gives a condition number of %v, which would be %v in equal units.", v.plain, v.scaled)
 	f.Advice = "Rescale the variables so that each is near 1."
 	f.Changes = slices.Concat(rescalings, changes(l, "scale=auto line-search=default step=default"))
@@ -134,7 +139,8 @@ func illConditioned(l *experiment.Lab) *Finding {
 		Fault: failed(l), Since: slowSince(l), Subjects: namesOf(l, movers(v.Direction(0), v.Units())),
 		Evidence: evidence{"cond": v.plain, "cond_after_scaling": v.scaled}, Witness: witness(Values, v.at),
 		Headline: "f has a long, narrow valley, and the method makes little headway along it.",
-		Detail: say("It is %v times as curved across as along. With each variable in its own best units that would still be %v, "+
+		Detail: say("It is %v times as curved across as along. With each variable in its own best units that would "+
+			"still be %v, "+
 			"because the valley lies at a slant.", brief(v.plain), brief(v.scaled)),
 		Advice: valleyAdvice(l), Changes: append(Sturdy(l), experiment.Changes("method=trust-exact scale=auto")...),
 	}
@@ -163,7 +169,8 @@ func largeValley(l *experiment.Lab) *Finding {
 	if l.Is(method.Linear) {
 		reading, _ := l.Run.MeasureAt(l.Context(), l.Last(), core.PrecondCond) // without one it is 0
 		condition, f.Advice = reading.Value, "Use conjugate gradients with a preconditioner."
-		f.Changes = experiment.Changes("method=linear-cg precond=jacobi", "method=linear-cg precond=sgs", "method=linear-cg precond=approx-inverse")
+		f.Changes = experiment.Changes("method=linear-cg precond=jacobi",
+			"method=linear-cg precond=sgs", "method=linear-cg precond=approx-inverse")
 	}
 	if !(condition > narrow) {
 		return nil

@@ -13,7 +13,9 @@ func cycle(l *experiment.Lab) *Finding {
 		return nil
 	}
 	return &Finding{
-		Fault: true, Since: l.FirstWhere(func(k int) bool { return math.Abs(l.F(k+period)-l.F(k)) <= same*math.Abs(l.F(k)) }),
+		Fault: true, Since: l.FirstWhere(func(k int) bool {
+			return math.Abs(l.F(k+period)-l.F(k)) <= same*math.Abs(l.F(k))
+		}),
 		Evidence: evidence{"period": float64(period), "step_norm": l.Run.Value("step_norm", l.Last())},
 		Witness:  witness(Values, l.Iterate(l.Last()-period), l.End),
 		Headline: "The method goes round in a circle, so more iterations cannot help.",

@@ -29,7 +29,8 @@ func dependentConstraints(l *experiment.Lab) *Finding {
 	if d.Level {
 		f.Headline = say("The gradient of %v vanishes here, so its multiplier means nothing.", f.Subjects[0])
 		f.Advice = "Write it so that it crosses 0 with a slope, as u = 0 in place of u^2 = 0."
-		f.Fault, f.Detail = failed(l) || largest > 0, "Methods near such a point only slowly, and a tiny violation is a large error in x."
+		f.Fault = failed(l) || largest > 0
+		f.Detail = "Methods near such a point only slowly, and a tiny violation is a large error in x."
 		return f
 	}
 	var pulls [][]float64
@@ -38,11 +39,14 @@ func dependentConstraints(l *experiment.Lab) *Finding {
 		pulls = append(pulls, linalg.Scaled(b.Multipliers[i], b.Rows.All[i].Normal))
 		longest = max(longest, linalg.Norm(pulls[len(pulls)-1]))
 	}
-	f.Headline = say("The gradients of %v are not independent here, so their multipliers mean nothing.", list(f.Subjects))
+	f.Headline = say("The gradients of %v are not independent here, so their multipliers mean nothing.",
+		list(f.Subjects))
 	f.Detail = "Other multipliers would balance f's gradient as well. The point itself is not in doubt for that."
 	f.Advice = "Drop one that the others imply, if you need the multipliers."
-	if net := linalg.Norm(linalg.Combine(linalg.Filled(len(pulls), 1), pulls)); longest > huge*net || failed(l) && !b.Tight() {
-		f.Fault, f.Advice = true, "Describe that corner of the feasible set another way, or loosen one of them a little."
+	if net := linalg.Norm(linalg.Combine(linalg.Filled(len(pulls), 1), pulls)); longest > huge*net ||
+		failed(l) && !b.Tight() {
+		f.Fault = true
+		f.Advice = "Describe that corner of the feasible set another way, or loosen one of them a little."
 		f.Detail = say("They meet in a cusp, where the multipliers grow without limit: one has reached %v. "+
 			"A tiny violation is a large error in x there.", largest)
 	}
@@ -73,7 +77,8 @@ func unevenConstraints(l *experiment.Lab) *Finding {
 	f.Headline = say("The constraints are in very different units: %v changes %v times as fast as %v.",
 		b.Name(large), brief(swings[large]/swings[small]), b.Name(small))
 	f.Detail = "A solver with one tolerance or one penalty for all of them neglects the small one."
-	f.Advice = say("Divide the first by about %v, and the second by about %v.", brief(swings[large]), brief(swings[small]))
+	f.Advice = say("Divide the first by about %v, and the second by about %v.",
+		brief(swings[large]), brief(swings[small]))
 	if f.Fault {
 		f.Changes = Sturdy(l)
 	}

@@ -24,7 +24,8 @@ func wrongDerivative(l *experiment.Lab) *Finding {
 		f.Since, f.Subjects = min(f.Since, entry.K), append(f.Subjects, name)
 		if len(faults) < described {
 			f.Evidence["given["+name+"]"], f.Evidence["true["+name+"]"] = entry.Given, entry.Truth
-			fault := say("its entry for %v is %v where it should be %v%v", name, entry.Given, entry.Truth, pattern(l, entry))
+			fault := say("its entry for %v is %v where it should be %v%v",
+				name, entry.Given, entry.Truth, pattern(l, entry))
 			if !slices.Equal(entry.X, named) {
 				fault, named = say("at %v, ", place(l, entry.X))+fault, entry.X
 			}
@@ -38,7 +39,9 @@ func wrongDerivative(l *experiment.Lab) *Finding {
 		m.What, agree(f.Subjects, "entry", "entries"), list(f.Subjects))
 	if m.Of != "" {
 		f.Headline = say("The Jacobian that you supplied for the constraint %v does not match it.", m.Of)
-		f.Advice = say("Correct that constraint's derivative with respect to %v, or let the derivatives be computed for you.", list(f.Subjects))
+		f.Advice = say(
+			"Correct that constraint's derivative with respect to %v, or let the derivatives be computed for you.",
+			list(f.Subjects))
 		f.Subjects = append([]string{m.Of}, f.Subjects...)
 	}
 	source := "derivatives=central"

@@ -18,14 +18,16 @@ func stoppedEarly(l *experiment.Lab) *Finding {
 	way := linalg.Sub(p.X, l.End.X)
 	here, there := core.Apart(p.F+gap.Gain, p.F)
 	f := &Finding{
-		Fault: true, Since: l.Last(), Subjects: namesOf(l, movers(way, p.Sizes)), Witness: witness(Falls, l.At(l.End.X), p.Point),
+		Fault: true, Since: l.Last(), Subjects: namesOf(l, movers(way, p.Sizes)),
+		Witness:  witness(Falls, l.At(l.End.X), p.Point),
 		Evidence: evidence{"grad_norm": l.Ending.Last.GradNorm, "distance": linalg.Norm(way), "f_lower_by": gap.Gain},
 		Headline: "The stopping test passed too soon, away from the minimum.",
 		Detail:   say("Going on lowers f from %v to %v, at %v.", here, there, place(l, p.X)),
 		Advice:   "Use a tighter tolerance.",
 	}
 	if l.Ending.Reason == core.ToleranceMet && l.Settings.Gtol > 0 {
-		f.Detail += say(" The tolerance, %v, is an absolute number, and in these units the slope is below it here.", l.Ending.Numbers["tolerance"])
+		f.Detail += say(" The tolerance, %v, is an absolute number, and in these units the slope is below it here.",
+			l.Ending.Numbers["tolerance"])
 		f.Advice = "Use a relative or a tighter tolerance, or rescale f and the variables so that they are near 1."
 	}
 	f.Changes = experiment.Changes("gtol=0 rtol=1e-10", "gtol=0 rtol=0", "gtol=0 xtol=default",

@@ -11,9 +11,14 @@ func tooFewData(l *experiment.Lab) *Finding {
 	if rows > free || p.L1 > 0 {
 		return nil
 	}
-	f := &Finding{Fault: true, Evidence: evidence{"rows": float64(rows), "parameters": float64(free)}, Witness: witness(Values, l.End)}
-	f.Headline = say("There %v only %v for %v.", agree(make([]bool, rows), "is", "are"), core.Count(rows, "row"), core.Count(free, "parameter"))
-	f.Detail = "No row is left over to show the scatter, so there are no standard errors, and a close fit is no sign that the model is right."
+	f := &Finding{
+		Fault: true, Evidence: evidence{"rows": float64(rows), "parameters": float64(free)},
+		Witness: witness(Values, l.End),
+	}
+	f.Headline = say("There %v only %v for %v.",
+		agree(make([]bool, rows), "is", "are"), core.Count(rows, "row"), core.Count(free, "parameter"))
+	f.Detail = "No row is left over to show the scatter, so there are no standard errors, " +
+		"and a close fit is no sign that the model is right."
 	if rows < free {
 		f.Detail += " Nor can so few rows determine every parameter."
 	}

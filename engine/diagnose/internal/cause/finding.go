@@ -142,7 +142,8 @@ func changes(l *experiment.Lab, alternatives ...string) []experiment.Change {
 	return append(experiment.Changes(alternatives...), Sturdy(l)...)
 }
 
-// fellShort reports whether the end point is not the answer. If that cannot be told, a run that failed is taken at its word.
+// fellShort reports whether the end point is not the answer.
+// If that cannot be told, a run that failed is taken at its word.
 func fellShort(l *experiment.Lab) (short bool) {
 	if l.Converged() {
 		return l.Gap().Matters

@@ -28,8 +28,10 @@ func indefiniteHessian(l *experiment.Lab) *Finding {
 		Fault: true, Since: since, Subjects: namesOf(l, movers(down, l.Sizes())),
 		Evidence: evidence{"lambda_min": lowest}, Witness: witness(Values, at),
 		Headline: "f curves downward in some direction, so the Newton step does not go downhill.",
-		Detail:   say("The Hessian has the eigenvalue %v there. Newton's model is then no bowl, and its centre is no minimum.", lowest),
-		Advice:   "Let the method repair the Hessian, or use a trust region.",
-		Changes:  changes(l, "modify=cholesky", "modify=flip line-search=default"),
+		Detail: say(
+			"The Hessian has the eigenvalue %v there. Newton's model is then no bowl, and its centre is no minimum.",
+			lowest),
+		Advice:  "Let the method repair the Hessian, or use a trust region.",
+		Changes: changes(l, "modify=cholesky", "modify=flip line-search=default"),
 	}
 }

@@ -26,7 +26,8 @@ func infeasible(l *experiment.Lab) *Finding {
 	f.Detail = "That is certain, since the constraints in question are linear."
 	if !c.Linear {
 		f.Headline, f.Evidence["starts_tried"] = say("No point was found that meets %v.", which), float64(c.Starts)
-		f.Detail = say("The search was local, from %v, so with a nonlinear constraint it is no proof.", core.Count(c.Starts, "start"))
+		f.Detail = say("The search was local, from %v, so with a nonlinear constraint it is no proof.",
+			core.Count(c.Starts, "start"))
 	}
 	if len(c.Rows) > 1 {
 		f.Detail += " Without any one of them the rest of these can be met."
@@ -44,10 +45,15 @@ func stuckOutside(l *experiment.Lab) *Finding {
 	}
 	b := l.Balance(l.End.X)
 	broken := slices.DeleteFunc(linalg.Indexes(len(b.Values)), func(i int) bool { return !b.Breaks(i) })
-	f := &Finding{Fault: true, Since: l.Last(), Subjects: rowNames(l, b, broken), NewStart: true, Witness: witness(Values, best.Point)}
+	f := &Finding{
+		Fault: true, Since: l.Last(), Subjects: rowNames(l, b, broken),
+		NewStart: true, Witness: witness(Values, best.Point),
+	}
 	f.Evidence = evidence{"violation": l.Ending.Last.Standing().Violation, "f_elsewhere": best.F}
-	f.Headline = say("The run is stuck where it breaks %v, but another start meets all the constraints.", list(f.Subjects))
-	f.Detail = say("No short step from here lowers the violation. At %v they hold, with f = %v.", place(l, best.X), best.F)
+	f.Headline = say("The run is stuck where it breaks %v, but another start meets all the constraints.",
+		list(f.Subjects))
+	f.Detail = say("No short step from here lowers the violation. At %v they hold, with f = %v.",
+		place(l, best.X), best.F)
 	f.Advice = "Start near that point, or at any that meets the constraints."
 	return f
 }

@@ -24,7 +24,8 @@ func kink(l *experiment.Lab) *Finding {
 	}
 	f := &Finding{
 		Fault: failed(l) || short, Since: l.SettledSince(), Subjects: slices.Concat(terms, names),
-		Evidence: evidence{"slope_left": first.Left, "slope_right": first.Right}, Witness: witness(Values, first.Points...),
+		Evidence: evidence{"slope_left": first.Left, "slope_right": first.Right},
+		Witness:  witness(Values, first.Points...),
 		Headline: "f has a sharp corner here" + from + ".",
 		Detail:   say("Along %v its slope jumps from %v to %v.", names[0], first.Left, first.Right),
 	}

@@ -13,7 +13,10 @@ func stillConverging(l *experiment.Lab) *Finding {
 	if runsOff(l) {
 		return nil
 	}
-	f := &Finding{Fault: fellShort(l), Since: l.Last(), Evidence: evidence{}, Headline: "The run was cut short on its way to the minimum."}
+	f := &Finding{
+		Fault: fellShort(l), Since: l.Last(), Evidence: evidence{},
+		Headline: "The run was cut short on its way to the minimum.",
+	}
 	if !f.Fault {
 		f.Headline = "The run was cut short, but it is already close to the minimum."
 	}
@@ -26,7 +29,8 @@ func stillConverging(l *experiment.Lab) *Finding {
 	}
 	if more := l.Continued(); l.Try(func() { l.Polished() }) != "" && more.StillFalling() {
 		f.Headline, f.Witness = "The run was cut short while f was still falling.", witness(Falls, l.End, more.Point)
-		f.Detail = say("Let go on for another %v, it gets to f = %v and is still falling. Where it would end was not found.",
+		f.Detail = say(
+			"Let go on for another %v, it gets to f = %v and is still falling. Where it would end was not found.",
 			core.Count(more.Iterations, "iteration"), more.F)
 		f.Evidence["f_lower_by"], f.Advice = l.End.F-more.F, "Raise the limit, or use a faster method."
 		return f
@@ -37,7 +41,8 @@ func stillConverging(l *experiment.Lab) *Finding {
 	gap := l.Gap()
 	f.Evidence["distance_share"], f.Evidence["f_lower_by"] = gap.Distance, gap.Gain
 	f.Witness = witness(Values, l.End, l.Polished().Point)
-	f.Detail = say("f is %v above the minimum, and x is within %v of it, as a share of its size.", max(0, gap.Gain), brief(gap.Distance))
+	f.Detail = say("f is %v above the minimum, and x is within %v of it, as a share of its size.",
+		max(0, gap.Gain), brief(gap.Distance))
 	f.Advice, f.Changes = "To get closer, allow more iterations or use a faster method.", Sturdy(l)
 	return f
 }

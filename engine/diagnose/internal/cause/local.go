@@ -23,23 +23,27 @@ func localMinimum(l *experiment.Lab) *Finding {
 	if restarts.Better == nil {
 		f.Headline = "This is a local minimum only: from another start f falls without limit."
 		f.Detail = say("It is %v here, and had reached %v at %v.", here, there, place(l, other.X))
-		f.Advice = "Nothing needs changing if the nearby minimum is the one that you want. Bounds would keep a run away from that region."
+		f.Advice = "Nothing needs changing if the nearby minimum is the one that you want. " +
+			"Bounds would keep a run away from that region."
 		return f
 	}
 	f.Subjects = namesOf(l, movers(linalg.Sub(other.X, own.X), other.Sizes))
-	// As χ² with one degree of freedom: 95% for a fall that never ends, and a trifle for another minimum, such as an alias.
+	// As χ² with one degree of freedom: 95% for a fall that never ends, and a trifle for another minimum,
+	// such as an alias.
 	threshold := 4.0
 	if other.Settled() && own.Fate != experiment.Asymptote {
 		threshold = 0.05
 	}
 	f.Fault, f.NewStart = significant(l, own.F, other.F, threshold), true
 	f.Headline = say("This start leads to f = %v, but another leads to %v.", here, there)
-	f.Detail = say("The lower point is %v. It is the best that %v reached.", place(l, other.X), core.Count(restarts.Tried, "other start"))
+	f.Detail = say("The lower point is %v. It is the best that %v reached.",
+		place(l, other.X), core.Count(restarts.Tried, "other start"))
 	switch {
 	case own.Fate == experiment.Asymptote:
 		f.Detail += say(" From this start %v instead, and f levels off.", runawayOf(own.Way, own.Sizes).words(l))
 	case other.Fate == experiment.Asymptote:
-		f.Detail += say(" It is no minimum itself: f goes on sinking as %v.", runawayOf(other.Way, other.Sizes).words(l))
+		f.Detail += say(" It is no minimum itself: f goes on sinking as %v.",
+			runawayOf(other.Way, other.Sizes).words(l))
 	}
 	f.Advice = "Start near the lower point."
 	return f

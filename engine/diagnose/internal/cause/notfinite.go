@@ -15,7 +15,8 @@ func notFinite(l *experiment.Lab) *Finding {
 	}
 	at, raised := l.Ending.NotFiniteAt, l.Ending.Reason == core.FunctionRaised
 	metByTheirs := l.Solver() != nil && at != nil && !hitLimit(l) && fellShort(l)
-	if l.Status() != core.Failed && l.Status() != core.Diverged && !metByTheirs { // trials outside the domain matter only if the run ended against its edge
+	// trials outside the domain matter only if the run ended against its edge
+	if l.Status() != core.Failed && l.Status() != core.Diverged && !metByTheirs {
 		if at = l.DomainEdge(); at != nil && !fellShort(l) && l.Constrained() {
 			return nil
 		}
@@ -34,18 +35,21 @@ func notFinite(l *experiment.Lab) *Finding {
 		f.Advice, f.NewStart = "Start somewhere else, inside the function's domain.", true
 		if math.IsInf(l.End.F, 0) { // overflow and underflow give this too
 			f.Headline = "f is infinite at the start, so there is no slope to follow."
-			f.Advice = "Start nearer the answer. If f takes the log of a density or of an exp, that may have underflowed to 0: " +
+			f.Advice = "Start nearer the answer. If f takes the log of a density or of an exp, " +
+				"that may have underflowed to 0: " +
 				"write its logarithm directly."
 		}
 	case raised:
 		f.Headline = "The function raised an error at a point that the method tried, though it works at others."
-		f.Advice, f.Changes = "Return inf or nan there, so that the method can back away. "+keepInside, changes(l, "method=nelder-mead")
+		f.Advice = "Return inf or nan there, so that the method can back away. " + keepInside
+		f.Changes = changes(l, "method=nelder-mead")
 	case metByTheirs:
 		f.Headline = "The solver stopped on meeting a point where the function does not exist."
 		f.Advice, f.Changes = keepInside, Sturdy(l)
 	case l.Status() == core.Failed && l.Untested():
 		f.Headline = "A step landed where the function or its slope does not exist."
-		f.Advice = "Use a line search, which backs away from such points, or add bounds that keep the variables inside the domain."
+		f.Advice = "Use a line search, which backs away from such points, " +
+			"or add bounds that keep the variables inside the domain."
 		f.Changes = changes(l, "line-search=default step=default")
 	default:
 		f.Headline = "The run has come up against the edge of where the function and its derivatives exist."
@@ -60,7 +64,8 @@ func lostIterate(l *experiment.Lab) *Finding {
 		Fault: true, Since: l.Last(), Evidence: evidence{"f_before": l.F(l.Last() - 1)},
 		Headline: "The solver's own point is not finite.",
 		Detail:   say("Iterate %v is at %v. At the one before, f is %v.", l.Last(), place(l, l.End.X), l.F(l.Last()-1)),
-		Advice:   "Print what your function and its gradient return at the iterate before, and at the points tried from there: one of them, or the step, is not finite.",
+		Advice: "Print what your function and its gradient return at the iterate before, " +
+			"and at the points tried from there: one of them, or the step, is not finite.",
 	}
 }
 

@@ -43,10 +43,13 @@ func outlier(l *experiment.Lab) *Finding {
 		if experiment.Reach(linalg.Sub(o.Clean.X, whole.X), whole.Sizes) < matters {
 			return nil
 		}
-		f.Fault, f.Headline = false, say("The estimates lean on %v, off the curve that the others follow.", list(described))
+		f.Fault = false
+		f.Headline = say("The estimates lean on %v, off the curve that the others follow.", list(described))
 	}
-	f.Detail = say("Fitted without %v, the other rows scatter by %v and %v by up to %v. That fit has %v, where the fit to every row has %v.",
-		agree(o.Rows, "it", "them"), o.Scatter, agree(o.Rows, "it is missed", "they are missed"), linalg.MaxAbs(o.Misses),
+	f.Detail = say("Fitted without %v, the other rows scatter by %v and %v by up to %v. "+
+		"That fit has %v, where the fit to every row has %v.",
+		agree(o.Rows, "it", "them"), o.Scatter,
+		agree(o.Rows, "it is missed", "they are missed"), linalg.MaxAbs(o.Misses),
 		placeOf(l, o.Clean.X, moved), placeOf(l, whole.X, moved))
 	f.Advice = say("Check %v for a typing error, other units or a code for a missing value, and correct or remove %v.",
 		list(f.Subjects), agree(o.Rows, "it", "them"))

@@ -39,7 +39,8 @@ func plateau(l *experiment.Lab) *Finding {
 	if response == 0 {
 		effect = "does not change f at all"
 	}
-	f.Detail = say("Moving %v by 1%% %v, as when a term has saturated or underflowed.", agree(flat, "it", "any of them"), effect)
+	f.Detail = say("Moving %v by 1%% %v, as when a term has saturated or underflowed.",
+		agree(flat, "it", "any of them"), effect)
 	f.Advice = "Start where f responds to its variables."
 	if fitsRows(l) {
 		f.Advice = "Start where the model responds to its parameters, with the curve drawn near the data."
@@ -54,8 +55,10 @@ func plateau(l *experiment.Lab) *Finding {
 
 const maxFlat = 40
 
-// flatVariables lists those that f does not respond to at the end point, though it does at the lower one if there is one.
-func flatVariables(l *experiment.Lab, end experiment.Point, best *experiment.Polished, lower bool) (flat []int, most float64) {
+// flatVariables lists those that f does not respond to at the end point,
+// though it does at the lower one if there is one.
+func flatVariables(l *experiment.Lab, end experiment.Point,
+	best *experiment.Polished, lower bool) (flat []int, most float64) {
 	const negligible, livelier = 1e-7, 1e3 // beside the gain, and at the lower point
 	resolution := l.Resolution(end.F)
 	for _, i := range experiment.SomeOf(len(end.X), maxFlat) {
@@ -94,9 +97,12 @@ func staircase(l *experiment.Lab, end experiment.Point, best *experiment.Polishe
 	names := namesOf(l, stuck)
 	here, there := core.Apart(end.F, best.F)
 	return &Finding{
-		Fault: true, Subjects: names, NewStart: true, Witness: witness(Falls, end, best.Point), Evidence: evidence{"f_elsewhere": best.F},
-		Headline: say("f is exactly level in %v here, so the method never moved %v.", list(names), agree(names, "it", "them")),
-		Detail:   say("It changes only further off, as with a threshold or a rounded value: f falls from %v to %v at %v.", here, there, place(l, best.X)),
-		Advice:   say("Smooth the step, try %v on a grid, or use a method that needs no derivatives.", list(names)),
+		Fault: true, Subjects: names, NewStart: true,
+		Witness: witness(Falls, end, best.Point), Evidence: evidence{"f_elsewhere": best.F},
+		Headline: say("f is exactly level in %v here, so the method never moved %v.",
+			list(names), agree(names, "it", "them")),
+		Detail: say("It changes only further off, as with a threshold or a rounded value: f falls from %v to %v at %v.",
+			here, there, place(l, best.X)),
+		Advice: say("Smooth the step, try %v on a grid, or use a method that needs no derivatives.", list(names)),
 	}
 }

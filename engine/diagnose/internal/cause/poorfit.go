@@ -20,7 +20,10 @@ func poorFit(l *experiment.Lab) *Finding {
 	l.Polished() // for its reason, if there is no best point
 	best := l.Best()
 	m := l.Misfit(best)
-	f := &Finding{Fault: true, Since: l.SettledSince(), Evidence: evidence{"r_squared": m.RSquared}, Witness: witness(Values, best.Point)}
+	f := &Finding{
+		Fault: true, Since: l.SettledSince(), Evidence: evidence{"r_squared": m.RSquared},
+		Witness: witness(Values, best.Point),
+	}
 	f.Advice = "Compare the curve with the data, and check the model's formula, its fixed constants and the columns' units."
 	if l.Constrained() {
 		f.Advice += " Check too that the constraints allow the curve that you expect."
@@ -41,8 +44,10 @@ func poorFit(l *experiment.Lab) *Finding {
 		f.Evidence["pattern_share"], f.Evidence["sign_runs"] = p.Share, float64(p.Runs)
 		f.Headline = say("Even at its best the model misses the data in a pattern along %v.", p.Column)
 		rSquared, _ := core.Apart(m.RSquared, 1)
-		f.Detail = say("A smooth shape accounts for %v%% of what is left over, and the residuals' sign runs in %v stretches "+
-			"where scatter would give about %v. R² is %v, but the standard errors assume scatter and cannot be trusted.",
+		f.Detail = say(
+			"A smooth shape accounts for %v%% of what is left over, and the residuals' sign runs in %v stretches "+
+				"where scatter would give about %v. R² is %v, but the standard errors assume scatter and cannot "+
+				"be trusted.",
 			math.Round(100*p.Share), p.Runs, math.Round(p.Expected), rSquared)
 		f.Advice = "Look at the residuals against " + p.Column + ": the model lacks a term, or has the wrong form."
 	default:

@@ -37,20 +37,27 @@ func roundingFloor(l *experiment.Lab) *Finding {
 	}
 	p, gap := l.Polished(), l.Gap()
 	f := &Finding{Since: l.SettledSince(), Witness: witness(Values, l.End, p.Point)}
-	f.Evidence = evidence{"grad_norm": l.Ending.Last.GradNorm, "f_resolution": linalg.Eps * math.Abs(l.End.F), "distance_share": gap.Distance}
+	f.Evidence = evidence{
+		"grad_norm":    l.Ending.Last.GradNorm,
+		"f_resolution": linalg.Eps * math.Abs(l.End.F), "distance_share": gap.Distance,
+	}
 	switch {
 	case hiddenByOffset(l) != nil:
 		f.Fault, f.Headline = true, "f is so large that the arithmetic cannot see it change."
-		f.Detail = say("f is %v, so changes below %v are lost. By exact derivatives, a Newton step would still go on to %v.",
+		f.Detail = say(
+			"f is %v, so changes below %v are lost. By exact derivatives, a Newton step would still go on to %v.",
 			l.End.F, f.Evidence["f_resolution"], place(l, linalg.Along(l.End.X, 1, hiddenByOffset(l))))
 		f.Advice = "Remove the large constant from f."
 	case !p.Settled(), p.Fate == experiment.Ridge && l.Converged():
 		return nil
 	case gap.Matters && (unmet || l.Converged()) && l.GradientSwamped() && l.Solver() == nil:
-		f.Fault, f.Headline = true, say("The gradient comes from %v differences, and rounding in f swamps them.", l.Settings.Derivatives)
+		f.Fault = true
+		f.Headline = say("The gradient comes from %v differences, and rounding in f swamps them.",
+			l.Settings.Derivatives)
 		f.Detail = say("The run stopped short: f is lower by %v at %v.", gap.Gain, place(l, p.X))
 		f.Advice = "Remove any large constant from f, or use more accurate derivatives."
-		f.Changes = experiment.Changes("derivatives=default", "derivatives=central difference-step=1e-4", "derivatives=default method=trust-exact")
+		f.Changes = experiment.Changes("derivatives=default",
+			"derivatives=central difference-step=1e-4", "derivatives=default method=trust-exact")
 	case !gap.Matters && (unmet || hitLimit(l) && gap.Gain <= l.Resolution(p.F) && !l.Continued().Converged()):
 		describeFloor(l, f, gap)
 	default:
@@ -65,9 +72,11 @@ func describeFloor(l *experiment.Lab, f *Finding, gap experiment.Gap) {
 	f.Detail, f.Advice = "Rounding in x and in f keeps the gradient from getting smaller.", "Loosen the tolerance."
 	switch {
 	case l.Solver() != nil:
-		f.Detail, f.Advice = "What is left to gain is too little for it to find.", "The answer can be used. A looser tolerance would silence the complaint."
+		f.Detail = "What is left to gain is too little for it to find."
+		f.Advice = "The answer can be used. A looser tolerance would silence the complaint."
 	case l.Settings.Differences():
-		f.Detail = say("The gradient comes from %v differences, which are not accurate enough to go further.", l.Settings.Derivatives)
+		f.Detail = say("The gradient comes from %v differences, which are not accurate enough to go further.",
+			l.Settings.Derivatives)
 		f.Advice = "Loosen the tolerance, or use more accurate derivatives."
 	case gap.Gain > 10*l.Resolution(l.End.F):
 		f.Detail = say("What is left to gain, %v, is too little for this method to find.", gap.Gain)
@@ -75,9 +84,11 @@ func describeFloor(l *experiment.Lab, f *Finding, gap experiment.Gap) {
 	if gap.Distance == 0 || gap.Gain <= 0 {
 		f.Detail += " A stronger method finds no better point nearby."
 	} else {
-		f.Detail += say(" A stronger method lowers f by only %v, and moves x by %v of its size.", gap.Gain, brief(gap.Distance))
+		f.Detail += say(" A stronger method lowers f by only %v, and moves x by %v of its size.",
+			gap.Gain, brief(gap.Distance))
 	}
 	if failed(l) {
-		f.Changes = experiment.Changes("derivatives=default", "gtol="+brief(10*l.Ending.Last.GradNorm), "derivatives=default method=trust-exact")
+		f.Changes = experiment.Changes("derivatives=default",
+			"gtol="+brief(10*l.Ending.Last.GradNorm), "derivatives=default method=trust-exact")
 	}
 }

@@ -105,12 +105,14 @@ func describePole(l *experiment.Lab, f *Finding, p *experiment.Polished) {
 	name := l.Problem.Variable(i)
 	f.Subjects = []string{name}
 	f.Headline = say("f falls without limit as %v closes in on %v.", name, inner.X[i])
-	f.Detail = say("f is %v at a distance of %v from it, and %v at the last digits. Each further digit gains about as much or more.",
+	f.Detail = say("f is %v at a distance of %v from it, and %v at the last digits. "+
+		"Each further digit gains about as much or more.",
 		outer.F, math.Abs(outer.X[i]-inner.X[i]), inner.F)
 	f.Advice = say("Bound %v away from that value, or start near the local minimum that you want.", name)
 	if estimates(l) {
-		f.Advice = say("A likelihood does this when a threshold meets a data point or a component's width shrinks onto one. "+
-			"Bound %v or that width, or start near the local minimum that you want.", name)
+		f.Advice = say(
+			"A likelihood does this when a threshold meets a data point or a component's width shrinks onto one. "+
+				"Bound %v or that width, or start near the local minimum that you want.", name)
 	}
 }
 
@@ -163,17 +165,21 @@ func readRunaway(l *experiment.Lab, p *experiment.Polished, r runaway) (meaning,
 		for _, i := range r.growing {
 			if name := l.Problem.Variable(i); l.IsHeight(p.Way[0], i) {
 				return say("The data stop before the plateau or peak whose height %v sets, so they show only its early part.", name),
-					say("Measure further along the curve, hold %v at a known value %v, or fit the simpler model of that early part.", name, byHolding(l))
+					say("Measure further along the curve, hold %v at a known value %v, "+
+						"or fit the simpler model of that early part.", name, byHolding(l))
 			}
 		}
 	}
 	if classifies(l) {
-		return "With a yes-or-no outcome this is separation: some rows are predicted perfectly, and larger coefficients only make that surer.",
+		return "With a yes-or-no outcome this is separation: some rows are predicted perfectly, " +
+				"and larger coefficients only make that surer.",
 			say("Add a small penalty such as 1e-3*%v^2, or drop or merge the predictor that separates the rows.", first)
 	}
 	if len(r.growing) == 1 && r.vanishing == nil && r.far.X[r.growing[0]] < 0 {
-		return say("If %v is the logarithm of a variance or a rate, this variance or rate is 0 at the best fit.", first),
-			say("Drop the term that %v controls, or fit exp(%v) itself with a bound at 0. The other estimates stand.", first, first)
+		return say("If %v is the logarithm of a variance or a rate, this variance or rate is 0 at the best fit.",
+				first),
+			say("Drop the term that %v controls, or fit exp(%v) itself with a bound at 0. The other estimates stand.",
+				first, first)
 	}
 	return "The data are fitted best by the simpler model that is left in that limit.",
 		say("Fit that simpler model, or hold %v at a sensible value %v.", first, byHolding(l))

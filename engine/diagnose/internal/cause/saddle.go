@@ -29,7 +29,8 @@ func maximum(l *experiment.Lab) *Finding {
 	if down == nil || !down.Peak {
 		return nil
 	}
-	return levelFinding(l, down, "The ground is level here, but this is the top of a hill: f falls in each direction that was tried.")
+	return levelFinding(l, down,
+		"The ground is level here, but this is the top of a hill: f falls in each direction that was tried.")
 }
 
 func saddle(l *experiment.Lab) *Finding {
@@ -37,7 +38,8 @@ func saddle(l *experiment.Lab) *Finding {
 	if down == nil || down.Peak {
 		return nil
 	}
-	f := levelFinding(l, down, "The ground is level here, but this is a saddle, like a mountain pass, and not a minimum.")
+	f := levelFinding(l, down,
+		"The ground is level here, but this is a saddle, like a mountain pass, and not a minimum.")
 	if lowest, measured := f.Evidence["lambda_min"]; measured && lowest >= 0 {
 		f.Headline = "The ground is level here, but this is a flat saddle, like a shelf on a hillside, and not a minimum."
 		f.Detail += " The curvature here gives no sign of that."
@@ -71,7 +73,8 @@ func levelFinding(l *experiment.Lab, down *experiment.WayDown, headline string) 
 		}
 	})
 	if l.Settings.Modify == "none" {
-		f.Advice = "Plain Newton steps head for any level point. Let the method repair the Hessian, or start a little way off."
+		f.Advice = "Plain Newton steps head for any level point. Let the method repair the Hessian, " +
+			"or start a little way off."
 		f.Changes = experiment.Changes("modify=default line-search=default")
 	}
 	return f

@@ -27,7 +27,8 @@ func singularHessian(l *experiment.Lab) *Finding {
 		by = "The data do"
 	}
 	f.Headline = say("%v not determine %v: other values do just as well.", by, list(f.Subjects))
-	f.Advice = say("Hold %v %v, or rewrite the problem with fewer variables. The least f stays the same.", last, byHolding(l))
+	f.Advice = say("Hold %v %v, or rewrite the problem with fewer variables. The least f stays the same.",
+		last, byHolding(l))
 	if r.Count > 1 {
 		f.Advice = say("Hold %v of them %v, or rewrite the problem with fewer variables.", r.Count, byHolding(l))
 	}
@@ -35,7 +36,8 @@ func singularHessian(l *experiment.Lab) *Finding {
 	if len(r.Idle) > 0 {
 		idle := namesOf(l, r.Idle)
 		sentences = append(sentences, say("Here f does not respond to %v at all, beyond its rounding.", list(idle)))
-		f.Advice = say("Drop the term with %v, or hold %v %v. The least f stays the same.", list(idle), agree(idle, "it", "them"), byHolding(l))
+		f.Advice = say("Drop the term with %v, or hold %v %v. The least f stays the same.",
+			list(idle), agree(idle, "it", "them"), byHolding(l))
 	}
 	if words := combinationWords(l, r.Determined); words != nil {
 		sentences = append(sentences, say("Of these, only %v %v determined.", list(words), agree(words, "is", "are")))
@@ -45,7 +47,8 @@ func singularHessian(l *experiment.Lab) *Finding {
 			p.F, placeOf(l, r.Same[0].X, r.Variables), placeOf(l, r.Same[1].X, r.Variables)))
 	}
 	if broke && l.Solver() == nil {
-		sentences, f.Changes = append(sentences, "Plain Newton has no step to take there."), changes(l, "modify=cholesky")
+		sentences = append(sentences, "Plain Newton has no step to take there.")
+		f.Changes = changes(l, "modify=cholesky")
 	}
 	f.Detail = strings.Join(sentences, " ")
 	return f

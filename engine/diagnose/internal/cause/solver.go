@@ -62,8 +62,9 @@ func addAccount(l *experiment.Lab, f *Finding) {
 	if s.DifferenceSteps != nil && f.Changes != nil && f.Fault {
 		l.Try(func() {
 			if bad := l.BadDifference(); bad != nil {
-				sentences = append(sentences, say("Its difference step in %v, %v, gives a slope of %v where the true one is %v.",
-					l.Problem.Variable(bad.Variable), brief(bad.Step), bad.Slope, bad.True))
+				sentences = append(sentences,
+					say("Its difference step in %v, %v, gives a slope of %v where the true one is %v.",
+						l.Problem.Variable(bad.Variable), brief(bad.Step), bad.Slope, bad.True))
 			}
 		})
 	}

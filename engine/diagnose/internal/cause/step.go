@@ -95,10 +95,12 @@ func explainByCurvature(l *experiment.Lab, f *Finding, lowest int) bool {
 	}
 	if step*curvature >= 2 {
 		f.Evidence["lambda_max"], f.Evidence["stable_below"] = curvature, 2/curvature
-		f.Detail = strings.TrimSpace(f.Detail + say(" The curvature there, %v, allows a step below %v, and the step is %v.", curvature, 2/curvature, step))
+		f.Detail = strings.TrimSpace(f.Detail +
+			say(" The curvature there, %v, allows a step below %v, and the step is %v.", curvature, 2/curvature, step))
 		f.Changes = append(experiment.Changes("step="+brief(1/curvature)), f.Changes...)
 	} else if !l.Is(method.Momentum | method.Proximal) {
-		f.Detail = strings.TrimSpace(f.Detail + " f bends more sharply between the iterates than at them, so their own curvature does not show the limit.")
+		f.Detail = strings.TrimSpace(f.Detail +
+			" f bends more sharply between the iterates than at them, so their own curvature does not show the limit.")
 	}
 	return true
 }
@@ -121,10 +123,12 @@ func stepTooSmall(l *experiment.Lab) *Finding {
 		return nil
 	}
 	return &Finding{
-		Fault: true, Since: l.From, Evidence: evidence{"step": step, "step_allowed": allowed}, Witness: witness(Values, l.End),
+		Fault: true, Since: l.From, Evidence: evidence{"step": step, "step_allowed": allowed},
+		Witness:  witness(Values, l.End),
 		Headline: "The method goes downhill, but in tiny steps.",
-		Detail:   say("The step is %v where the curvature allows about %v, which is %v times as long.", step, allowed, brief(allowed/step)),
-		Advice:   "Take a longer step, or let a line search choose it.",
-		Changes:  changes(l, "step="+brief(allowed), "line-search=strong-wolfe step=default"),
+		Detail: say("The step is %v where the curvature allows about %v, which is %v times as long.",
+			step, allowed, brief(allowed/step)),
+		Advice:  "Take a longer step, or let a line search choose it.",
+		Changes: changes(l, "step="+brief(allowed), "line-search=strong-wolfe step=default"),
 	}
 }

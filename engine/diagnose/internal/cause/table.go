@@ -26,44 +26,58 @@ type Cause struct {
 
 // Groups of causes that others explain together.
 var (
-	slowness    = []string{"stopped-early", "step-too-small", "bad-scaling", "poor-approximation", "ill-conditioned", "still-converging"}
-	stopping    = slices.Concat(slowness, []string{"simplex-collapse", "rounding-floor", "active-bounds", "cause-not-found"})
+	slowness = []string{
+		"stopped-early", "step-too-small", "bad-scaling", "poor-approximation", "ill-conditioned", "still-converging",
+	}
+	stopping = slices.Concat(slowness,
+		[]string{"simplex-collapse", "rounding-floor", "active-bounds", "cause-not-found"})
 	roughness   = []string{"not-finite", "noise", "kink"}
 	precision   = []string{"singular-hessian", "weakly-determined"}
-	misdirected = slices.Concat(stopping, roughness, []string{"step-too-large", "cycle", "indefinite-hessian", "maximum", "saddle", "plateau"})
-	elsewhere   = []string{"plateau", "local-minimum"}
-	endless     = []string{"unbounded", "minimum-at-infinity"}
-	everything  = slices.Concat(misdirected, precision, elsewhere, endless, []string{"too-few-data", "wrong-derivative", "outlier", "poor-fit",
-		"infeasible", "dependent-constraints"})
+	misdirected = slices.Concat(stopping, roughness,
+		[]string{"step-too-large", "cycle", "indefinite-hessian", "maximum", "saddle", "plateau"})
+	elsewhere  = []string{"plateau", "local-minimum"}
+	endless    = []string{"unbounded", "minimum-at-infinity"}
+	everything = slices.Concat(misdirected, precision, elsewhere, endless,
+		[]string{"too-few-data", "wrong-derivative", "outlier", "poor-fit",
+			"infeasible", "dependent-constraints"})
 )
 
 // Table is the one table of causes. A cause stands before those that it explains, and the report keeps this order.
 var Table = []Cause{
-	{Code: "program-error", Summary: "the function raised an error or gave the wrong kind of answer, whatever the point",
+	{Code: "program-error",
+		Summary: "the function raised an error or gave the wrong kind of answer, whatever the point",
 		applies: functionFailed, test: programError, explains: everything},
 	{Code: "too-few-data", Summary: "there are no more rows than parameters",
-		applies: fitsRows, test: tooFewData, explains: slices.Concat(precision, elsewhere, endless, []string{"outlier", "poor-fit"})},
+		applies: fitsRows, test: tooFewData,
+		explains: slices.Concat(precision, elsewhere, endless, []string{"outlier", "poor-fit"})},
 	{Code: "wrong-derivative", Summary: "a supplied gradient, Jacobian or Hessian disagrees with f",
-		applies: (*experiment.Lab).GivesDerivatives, test: wrongDerivative, explains: slices.Concat(misdirected, elsewhere, []string{"dependent-constraints"})},
+		applies: (*experiment.Lab).GivesDerivatives, test: wrongDerivative,
+		explains: slices.Concat(misdirected, elsewhere, []string{"dependent-constraints"})},
 	{Code: "infeasible", Summary: "no point was found that meets the constraints",
 		applies: breaksConstraints, test: infeasible, explains: everything},
 	{Code: "step-too-large", Summary: "a fixed step overshoots",
 		applies: (*experiment.Lab).Untested, test: stepTooLarge,
 		explains: slices.Concat(stopping, roughness, elsewhere, []string{"indefinite-hessian", "maximum", "saddle"})},
 	{Code: "cycle", Summary: "the iterates repeat",
-		applies: failed, test: cycle, explains: slices.Concat(stopping, elsewhere, []string{"noise", "indefinite-hessian"})},
+		applies: failed, test: cycle,
+		explains: slices.Concat(stopping, elsewhere, []string{"noise", "indefinite-hessian"})},
 	{Code: "indefinite-hessian", Summary: "the Newton direction does not descend",
-		applies: usesPlainNewton, test: indefiniteHessian, explains: slices.Concat(stopping, elsewhere, []string{"maximum", "saddle"})},
+		applies: usesPlainNewton, test: indefiniteHessian,
+		explains: slices.Concat(stopping, elsewhere, []string{"maximum", "saddle"})},
 	{Code: "outlier", Summary: "a few rows decide the fit",
-		applies: heedsEveryRow, test: outlier, explains: slices.Concat(stopping, precision, elsewhere, endless, []string{"poor-fit"})},
-	{Code: "dependent-constraints", Summary: "active constraints repeat each other or have no gradient, so the multipliers mean nothing",
-		applies: meetsConstraints, test: dependentConstraints, explains: slices.Concat(stopping, roughness, precision, elsewhere, []string{"maximum", "saddle"})},
+		applies: heedsEveryRow, test: outlier,
+		explains: slices.Concat(stopping, precision, elsewhere, endless, []string{"poor-fit"})},
+	{Code: "dependent-constraints",
+		Summary: "active constraints repeat each other or have no gradient, so the multipliers mean nothing",
+		applies: meetsConstraints, test: dependentConstraints,
+		explains: slices.Concat(stopping, roughness, precision, elsewhere, []string{"maximum", "saddle"})},
 	{Code: "maximum", Summary: "stationary, but at a peak",
 		test: maximum, explains: slices.Concat(stopping, elsewhere, []string{"saddle", "kink"})},
 	{Code: "saddle", Summary: "stationary, but no minimum",
 		test: saddle, explains: slices.Concat(stopping, elsewhere, []string{"kink"})},
 	{Code: "unbounded", Summary: "f falls without limit",
-		test: unbounded, explains: slices.Concat(stopping, roughness, precision, elsewhere, []string{"minimum-at-infinity", "poor-fit"})},
+		test: unbounded, explains: slices.Concat(stopping, roughness,
+			precision, elsewhere, []string{"minimum-at-infinity", "poor-fit"})},
 	{Code: "minimum-at-infinity", Summary: "f falls toward a limit as some variables run off",
 		test: minimumAtInfinity, explains: slices.Concat(stopping, roughness, precision, []string{"plateau"})},
 	{Code: "not-finite", Summary: "a value or a derivative left its domain",
@@ -74,7 +88,8 @@ var Table = []Cause{
 	{Code: "plateau", Summary: "f is flat here",
 		test: plateau, explains: slices.Concat(stopping, precision, []string{"kink", "local-minimum"})},
 	{Code: "simplex-collapse", Summary: "a direct search shrank onto a point that is not stationary",
-		applies: usesValuesOnly, test: simplexCollapse, explains: slices.Concat(slowness, []string{"rounding-floor", "cause-not-found"})},
+		applies: usesValuesOnly, test: simplexCollapse,
+		explains: slices.Concat(slowness, []string{"rounding-floor", "cause-not-found"})},
 	{Code: "kink", Summary: "f has no derivative here",
 		test: kink, explains: slices.Concat(slowness, []string{"local-minimum", "cause-not-found"}),
 		accountsFor: slices.Concat(precision, []string{"rounding-floor"})},
@@ -83,13 +98,17 @@ var Table = []Cause{
 	{Code: "stopped-early", Summary: "the stopping test passed far from the minimizer",
 		test: stoppedEarly, explains: slices.Concat(slowness[1:], []string{"active-bounds", "cause-not-found"})},
 	{Code: "step-too-small", Summary: "a fixed step is far below what the curvature allows",
-		applies: failed, test: stepTooSmall, explains: []string{"poor-approximation", "still-converging", "cause-not-found"}},
+		applies: failed, test: stepTooSmall,
+		explains: []string{"poor-approximation", "still-converging", "cause-not-found"}},
 	{Code: "bad-scaling", Summary: "the variables' units hold the method back; rescaling cures it",
-		applies: mayBeUneven, test: badScaling, accountsFor: slices.Concat(slowness[3:], []string{"cause-not-found"}), harmless: true},
+		applies: mayBeUneven, test: badScaling,
+		accountsFor: slices.Concat(slowness[3:], []string{"cause-not-found"}), harmless: true},
 	{Code: "poor-approximation", Summary: "the method's stand-in for the Hessian has gone bad",
-		applies: failedWithMatrix, test: poorApproximation, explains: slices.Concat(slowness[4:], []string{"cause-not-found"})},
+		applies: failedWithMatrix, test: poorApproximation,
+		explains: slices.Concat(slowness[4:], []string{"cause-not-found"})},
 	{Code: "ill-conditioned", Summary: "a narrow valley slows the method; rescaling does not cure it",
-		applies: struggled, test: illConditioned, explains: []string{"still-converging", "cause-not-found"}, harmless: true},
+		applies: struggled, test: illConditioned,
+		explains: []string{"still-converging", "cause-not-found"}, harmless: true},
 	{Code: "still-converging", Summary: "nothing is wrong but the limit on iterations",
 		applies: hitLimit, test: stillConverging, accountsFor: []string{"cause-not-found"}},
 	{Code: "local-minimum", Summary: "another start leads clearly lower",

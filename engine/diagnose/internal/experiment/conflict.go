@@ -76,7 +76,8 @@ func isLinear(p *objective.Problem) bool {
 	return !slices.ContainsFunc(p.General(), func(c objective.Constraint) bool { return !c.Linear })
 }
 
-// subset returns the problem with only some of a balance's rows. A program is never asked outside its bounds, so they stay.
+// subset returns the problem with only some of a balance's rows.
+// A program is never asked outside its bounds, so they stay.
 func (l *Lab) subset(b *kkt.Balance, rows []int) *objective.Problem {
 	p := l.trusted()
 	all, n := p.General(), len(p.Start)

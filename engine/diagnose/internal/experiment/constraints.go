@@ -27,7 +27,9 @@ func (l *Lab) restore(p *objective.Problem, x []float64, held []int) (restored [
 		return nil
 	}
 	l.look(p, &core.Config{}, func(o *objective.Objective) { restored = o.System().Restore(x, held) })
-	if l.spent += steps; slices.ContainsFunc(p.Constraints, func(c objective.Constraint) bool { return c.Exact == nil && c.Grad == nil }) {
+	if l.spent += steps; slices.ContainsFunc(p.Constraints, func(c objective.Constraint) bool {
+		return c.Exact == nil && c.Grad == nil
+	}) {
 		l.spent += steps * len(x)
 	}
 	return restored
@@ -36,7 +38,9 @@ func (l *Lab) restore(p *objective.Problem, x []float64, held []int) (restored [
 // Balance sets the gradient at x against the constraints.
 func (l *Lab) Balance(x []float64) (b *kkt.Balance) {
 	l.need(l.gradientCost())
-	if !l.probe(l.nominalSizes(x), func(o *objective.Objective) { b = o.System().At(x, nil).Balance(o.Evaluate(x).G) }) {
+	if !l.probe(l.nominalSizes(x), func(o *objective.Objective) {
+		b = o.System().At(x, nil).Balance(o.Evaluate(x).G)
+	}) {
 		l.Skip("the constraints cannot be evaluated there")
 	}
 	return b
@@ -64,7 +68,8 @@ func (l *Lab) RowName(b *kkt.Balance, i int) string {
 	return core.Say("%v %v %v", l.Problem.Variable(j), sign, b.Rows.Limit[bound])
 }
 
-// Swings returns how much each constraint changes over the variables' sizes, by its slope and by its values a little way off.
+// Swings returns how much each constraint changes over the variables' sizes,
+// by its slope and by its values a little way off.
 func (l *Lab) Swings(b *kkt.Balance) []float64 {
 	const off = 0.1
 	swings := make([]float64, len(b.Values))
@@ -106,7 +111,9 @@ func (l *Lab) Dependence(b *kkt.Balance) *Dependence {
 		}
 		normal = linalg.Scaled(1/linalg.Norm(normal), normal)
 		if s := qp.Solve(nil, normal, normalsAsRows(normals)); s != nil && linalg.Norm(s.Step) < parallel {
-			involved := slices.DeleteFunc(linalg.Indexes(len(rows)), func(k int) bool { return math.Abs(s.Multipliers[k]) < parallel })
+			involved := slices.DeleteFunc(linalg.Indexes(len(rows)), func(k int) bool {
+				return math.Abs(s.Multipliers[k]) < parallel
+			})
 			return &Dependence{Rows: append(linalg.Pick(rows, involved), i)}
 		}
 		rows, normals = append(rows, i), append(normals, normal)

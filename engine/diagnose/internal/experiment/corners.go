@@ -82,10 +82,12 @@ func (l *Lab) bendsSharply(c *Corner, at Point, d []float64, h float64, coarse b
 
 // Stepwise reports whether f stays exactly the same when variable i moves a little, though it changes much further on.
 func (l *Lab) Stepwise(at Point, i int) bool {
-	const little, much = 1e-5, 1e9 * linalg.Eps // a parabola that rose so much over a hundredth would show at the little move
+	// a parabola that rose so much over a hundredth would show at the little move
+	const little, much = 1e-5, 1e9 * linalg.Eps
 	d := axis(l.Sizes(), i)
 	jumps := func(t float64) bool {
 		return math.Abs(l.Along(at, t, d).F-at.F) > much*(t/firstStep)*(t/firstStep)*math.Abs(at.F)
 	}
-	return l.Along(at, little, d).F == at.F && l.Along(at, -little, d).F == at.F && slices.ContainsFunc([]float64{0.01, -0.01, 0.1, -0.1}, jumps)
+	return l.Along(at, little, d).F == at.F && l.Along(at, -little, d).F == at.F &&
+		slices.ContainsFunc([]float64{0.01, -0.01, 0.1, -0.1}, jumps)
 }

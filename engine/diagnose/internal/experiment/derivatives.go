@@ -94,15 +94,18 @@ func (l *Lab) givenDerivatives() (all []derivative) {
 			return r
 		}
 		all = append(all, derivative{what: "Jacobian", fn: residuals, given: func(x []float64) (columns [][]float64) {
-			with("given", x, func(o *objective.Objective) { columns = columnsOf(o.Jacobian(x, make([]float64, p.NumResiduals))) })
+			with("given", x, func(o *objective.Objective) {
+				columns = columnsOf(o.Jacobian(x, make([]float64, p.NumResiduals)))
+			})
 			return columns
 		}})
 	}
 	if p.Hess != nil && p.Grad != nil && n <= largest {
-		all = append(all, derivative{what: "Hessian", fn: gradient("given"), given: func(x []float64) (columns [][]float64) {
-			with("given", x, func(o *objective.Objective) { columns = columnsOf(o.Hessian(core.Point{X: x})) })
-			return columns
-		}})
+		all = append(all,
+			derivative{what: "Hessian", fn: gradient("given"), given: func(x []float64) (columns [][]float64) {
+				with("given", x, func(o *objective.Objective) { columns = columnsOf(o.Hessian(core.Point{X: x})) })
+				return columns
+			}})
 	}
 	for _, c := range p.General() {
 		if c.Grad != nil {
@@ -117,7 +120,8 @@ func (l *Lab) normalOf(c objective.Constraint) derivative {
 	with := func(x []float64, size int, work func(o *objective.Objective) []float64) []float64 {
 		result := linalg.Filled(size, math.NaN())
 		if l.inBounds(x) {
-			l.look(l.quiet.AsProblem(c), &core.Config{Derivatives: "given"}, func(o *objective.Objective) { result = work(o) })
+			l.look(l.quiet.AsProblem(c), &core.Config{Derivatives: "given"},
+				func(o *objective.Objective) { result = work(o) })
 		}
 		return result
 	}
@@ -127,7 +131,9 @@ func (l *Lab) normalOf(c objective.Constraint) derivative {
 			return with(x, 1, func(o *objective.Objective) []float64 { return []float64{o.Value(x)} })
 		},
 		given: func(x []float64) [][]float64 {
-			return slices.Collect(slices.Chunk(with(x, len(x), func(o *objective.Objective) []float64 { return o.Gradient(x, math.NaN()) }), 1))
+			return slices.Collect(slices.Chunk(with(x, len(x), func(o *objective.Objective) []float64 {
+				return o.Gradient(x, math.NaN())
+			}), 1))
 		},
 	}
 }
@@ -207,7 +213,8 @@ type comparison struct {
 // differs judges against the largest true entry too, since a tiny one may be all rounding.
 func (c comparison) differs(largest float64) bool {
 	const relative, ofLargest = 1e-4, 1e-7
-	return linalg.Finite(c.truth) && !(math.Abs(c.given-c.truth) <= c.doubt+relative*math.Abs(c.truth)+ofLargest*largest)
+	return linalg.Finite(c.truth) &&
+		!(math.Abs(c.given-c.truth) <= c.doubt+relative*math.Abs(c.truth)+ofLargest*largest)
 }
 
 func (l *Lab) check(d derivative) *Mismatch {
@@ -263,14 +270,20 @@ func (l *Lab) judge(j int, variables []int, table map[int][]comparison) (entry W
 		}
 	}
 	// An entry that is not finite is a matter of the domain, which has its own finding.
-	wrong := slices.DeleteFunc(slices.Clone(table[j]), func(c comparison) bool { return !c.differs(largest) || !linalg.Finite(c.given) })
+	wrong := slices.DeleteFunc(slices.Clone(table[j]), func(c comparison) bool {
+		return !c.differs(largest) || !linalg.Finite(c.given)
+	})
 	if len(wrong) == 0 || len(wrong) == 1 && slices.Equal(wrong[0].x, l.End.X) && l.Corners() != nil {
 		return entry, false
 	}
 	first := wrong[0]
-	entry = WrongEntry{Variable: j, K: first.k, X: first.x, Given: first.given, Truth: first.truth, Factor: math.NaN(), SwappedWith: -1}
+	entry = WrongEntry{
+		Variable: j, K: first.k, X: first.x, Given: first.given,
+		Truth: first.truth, Factor: math.NaN(), SwappedWith: -1,
+	}
 	sharpest := slices.MaxFunc(wrong, func(a, b comparison) int { return cmp.Compare(a.sharpness(), b.sharpness()) })
-	if factor := sharpest.given / sharpest.truth; linalg.Finite(factor) && matches(table[j], table[j], factor, largest) {
+	if factor := sharpest.given / sharpest.truth; linalg.Finite(factor) &&
+		matches(table[j], table[j], factor, largest) {
 		entry.Factor = factor
 		return entry, true
 	}
@@ -289,7 +302,9 @@ func (c comparison) sharpness() float64 { return math.Abs(c.truth) / (c.doubt + 
 func matches(given, truths []comparison, factor, largest float64) bool {
 	var agreeing [][]float64
 	for i, c := range given {
-		expected := comparison{given: c.given, truth: factor * truths[i].truth, doubt: math.Abs(factor) * truths[i].doubt}
+		expected := comparison{
+			given: c.given, truth: factor * truths[i].truth, doubt: math.Abs(factor) * truths[i].doubt,
+		}
 		if expected.differs(math.Abs(factor) * largest) {
 			return false
 		}

@@ -29,7 +29,8 @@ func (o *Outcome) Converged() bool {
 	return o != nil && o.Reason != "" && o.Reason.Status() == core.Converged
 }
 
-// StillFalling reports whether the run was cut off, and its last quarter gained at least half as much as the one before.
+// StillFalling reports whether the run was cut off,
+// and its last quarter gained at least half as much as the one before.
 func (o *Outcome) StillFalling() bool {
 	if o == nil || o.Run == nil || o.Reason != "" && o.Reason.Status() != core.Limit {
 		return false

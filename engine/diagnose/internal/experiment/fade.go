@@ -29,7 +29,8 @@ func (r *route) fadingWay(began Point, w trail, tolerance float64) []Point {
 	return append(way, w.points()[max(0, len(w.stops)-2):]...)
 }
 
-// seenFrom returns the same route with its origin level with an earlier point, where a far origin would lose all digits.
+// seenFrom returns the same route with its origin level with an earlier point,
+// where a far origin would lose all digits.
 func (r *route) seenFrom(began Point) *route {
 	back, i := new(*r), r.variable
 	if i < 0 {

@@ -42,7 +42,8 @@ func (l *Lab) lookAround(at, began Point, sizes []float64, c *Curvature) horizon
 		switch h := l.follow(r, began); {
 		case h.fate == Unbounded, h.fate == Asymptote && !(seen.fate == lowerOn && seen.end() < h.end()):
 			return h
-		case h.fate == lowerOn && (seen.fate != lowerOn || h.end() < seen.end()), h.fate == Ridge && seen.fate == Minimum:
+		case h.fate == lowerOn && (seen.fate != lowerOn || h.end() < seen.end()),
+			h.fate == Ridge && seen.fate == Minimum:
 			seen = h
 		}
 	}
@@ -152,7 +153,8 @@ func (l *Lab) follow(r *route, began Point) horizon {
 		if fall > 10*tolerance && fall > 5*l.scatterAt(w.lowest().Point) {
 			return horizon{lowerOn, []Point{r.origin, w.lowest().Point}}
 		}
-		if j := slices.IndexFunc(w.stops, func(s stop) bool { return math.Abs(s.t) >= levelFor }); j >= 0 && found.fate == Minimum {
+		if j := slices.IndexFunc(w.stops, func(s stop) bool { return math.Abs(s.t) >= levelFor }); j >= 0 &&
+			found.fate == Minimum {
 			found = horizon{Ridge, w.points()[:j+1]}
 		} else if w.ending == bounded && len(w.stops) > 1 && found.fate == Minimum {
 			found = horizon{Ridge, w.points()}
@@ -168,7 +170,8 @@ func (l *Lab) endless(w trail, tolerance float64) bool {
 	if math.IsInf(last.F, -1) {
 		return true
 	}
-	// A straight stretch that rounding cuts short may be the side of a wide bowl, unless f has fallen by more than itself.
+	// A straight stretch that rounding cuts short may be the side of a wide bowl,
+	// unless f has fallen by more than itself.
 	fall, size := origin.F-last.F, math.Abs(origin.F)
 	if w.ending == walled && fall < size || math.Abs(last.t) <= far && fall < plenty*size {
 		return false

@@ -13,7 +13,8 @@ import (
 // Profile is f along one variable, with the others minimized again at each value.
 type Profile struct {
 	Points []Point // in order of the variable
-	// Limit is the f that marks a 95% interval, whose ends are Low and High. All three are NaN if f has no such meaning.
+	// Limit is the f that marks a 95% interval, whose ends are Low and High.
+	// All three are NaN if f has no such meaning.
 	Limit, Low, High float64
 }
 

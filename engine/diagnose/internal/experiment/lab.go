@@ -184,8 +184,9 @@ func (l *Lab) note(reason core.Reason, began time.Time) {
 		return
 	}
 	l.failures++
-	fresh, _ := objective.Moved(l.End.X, 0, 1e-11*float64(l.failures)*cmp.Or(l.End.X[0], 1e-9)) // one that it has not answered
-	_, _ = objective.Guard(func() { _ = l.Problem.Prepare(l.ctx, fresh, objective.Need{}) })    // the next look will tell
+	// one that it has not answered
+	fresh, _ := objective.Moved(l.End.X, 0, 1e-11*float64(l.failures)*cmp.Or(l.End.X[0], 1e-9))
+	_, _ = objective.Guard(func() { _ = l.Problem.Prepare(l.ctx, fresh, objective.Need{}) }) // the next look will tell
 	l.lost += max(time.Since(began), maxLost/300)
 }
 

@@ -84,14 +84,16 @@ func (l *Lab) without(rows []int) *objective.Problem {
 	return p
 }
 
-// fitWithout fits the other rows. A wild row may have dragged the fit too far to come back, so it may begin at the start too.
+// fitWithout fits the other rows. A wild row may have dragged the fit too far to come back,
+// so it may begin at the start too.
 func (l *Lab) fitWithout(rows []int, from []float64, fromStart bool) Point {
 	best, starts := Point{F: math.Inf(1)}, [][]float64{from}
 	if fromStart {
 		starts = append(starts, l.Iterate(0).X)
 	}
 	for _, start := range starts {
-		if o := l.descend(l.without(rows), start, l.nominalSizes(start), quick, l.share(0.02)+20*l.gradientCost()); o.F < best.F {
+		if o := l.descend(l.without(rows), start, l.nominalSizes(start),
+			quick, l.share(0.02)+20*l.gradientCost()); o.F < best.F {
 			best = o.Point
 		}
 	}
@@ -146,7 +148,8 @@ func (l *Lab) worstRows(at Point, left []int) (rows []int, worst float64) {
 		}
 	}
 	rows = []int{floats.MaxIdx(plain), floats.MaxIdx(deleted)}
-	if leverage := floats.MaxIdx(g.spreads); len(left) == 0 && g.spreads[leverage] > 0.9 { // the fit bends to pass through it
+	// the fit bends to pass through it
+	if leverage := floats.MaxIdx(g.spreads); len(left) == 0 && g.spreads[leverage] > 0.9 {
 		return append(slices.Compact(rows), leverage), math.Inf(1)
 	}
 	return slices.Compact(rows), slices.Max(deleted) / g.scatter
@@ -173,7 +176,8 @@ func (l *Lab) judgeRows(rows []int, clean, whole Point) *Outliers {
 		}
 	}
 	for j, spread := range g.errors {
-		o.Moves = append(o.Moves, math.Abs(whole.X[j]-clean.X[j])/max(g.scatter*spread, 1e-9*math.Abs(clean.X[j]), 1e-300))
+		o.Moves = append(o.Moves,
+			math.Abs(whole.X[j]-clean.X[j])/max(g.scatter*spread, 1e-9*math.Abs(clean.X[j]), 1e-300))
 	}
 	if slices.Max(o.Moves) < moved && whole.F < 4*clean.F {
 		return nil
@@ -190,7 +194,9 @@ func (l *Lab) inProportion(row int, left []int, r []float64) bool {
 		return false
 	}
 	y := data.Observed
-	others := slices.DeleteFunc(linalg.Indexes(len(r)), func(i int) bool { return slices.Contains(left, i) || y[i]*y[row] <= 0 })
+	others := slices.DeleteFunc(linalg.Indexes(len(r)), func(i int) bool {
+		return slices.Contains(left, i) || y[i]*y[row] <= 0
+	})
 	slices.SortFunc(others, func(a, b int) int { return cmp.Compare(math.Abs(y[a]-y[row]), math.Abs(y[b]-y[row])) })
 	if len(others) < neighbours {
 		return false

@@ -141,7 +141,8 @@ func (l *Lab) sink(p *Polished, limit int) (endless []Point) {
 			p.Point = o.Point
 			return way
 		}
-		if Reach(o.X, l.nominalSizes(l.Problem.Start)) < farOut && l.Roughness().Source == Smooth && l.spurious(p.Point, o.Point) {
+		if Reach(o.X, l.nominalSizes(l.Problem.Start)) < farOut &&
+			l.Roughness().Source == Smooth && l.spurious(p.Point, o.Point) {
 			continue
 		}
 		p.underWay = o.StillFalling()
@@ -191,11 +192,14 @@ func (l *Lab) isBottom(p *Polished) bool {
 	const settled = 1e-6 // the gradient over the lowest curvature bounds the distance to the bottom
 	lowest, _, _ := l.Extremes(p.X)
 	slope := math.NaN()
-	l.probe(p.Sizes, func(o *objective.Objective) { slope = o.Problem.Region(nil).Stationarity(p.X, o.Evaluate(p.X).G) })
+	l.probe(p.Sizes, func(o *objective.Objective) {
+		slope = o.Problem.Region(nil).Stationarity(p.X, o.Evaluate(p.X).G)
+	})
 	return lowest > 0 && slope/lowest < settled*linalg.Norm(p.Sizes)
 }
 
-// alongCrease tries methods that need no smoothness, where f has a corner or is rough, and reports whether p moved down.
+// alongCrease tries methods that need no smoothness, where f has a corner or is rough,
+// and reports whether p moved down.
 func (l *Lab) alongCrease(p *Polished, limit int) bool {
 	const largest = 30
 	if len(p.X) > largest || l.General() {

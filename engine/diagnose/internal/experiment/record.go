@@ -56,7 +56,8 @@ func (l *Lab) SettledSince() int {
 	return l.FirstWhere(func(k int) bool { return math.Abs(l.F(k)-l.End.F) <= limit })
 }
 
-// Lowest returns the iteration with the least f, the last of any that tie. Where f alone does not rank them it is the last.
+// Lowest returns the iteration with the least f, the last of any that tie.
+// Where f alone does not rank them it is the last.
 func (l *Lab) Lowest() int {
 	if l.General() {
 		return l.Last()

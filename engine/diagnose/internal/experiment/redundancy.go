@@ -98,7 +98,8 @@ func (l *Lab) flatDirections(at *Polished) (null [][]float64) {
 	if c := at.Curvature; c != nil {
 		for i, value := range c.Scaled.Values {
 			if math.Abs(value) < c.flat() {
-				null = append(null, c.lift(linalg.Times(withoutSmall(c.Scaled.Vectors[i], 30*math.Sqrt(c.Accuracy)), c.Scaled.D)))
+				null = append(null,
+					c.lift(linalg.Times(withoutSmall(c.Scaled.Vectors[i], 30*math.Sqrt(c.Accuracy)), c.Scaled.D)))
 			}
 		}
 	}
@@ -169,7 +170,8 @@ func (l *Lab) straightIn(at *Polished, variables []int, logs map[int]bool, null 
 			})
 		}
 		// An error in the direction shows squared on the ridge, and as it is on a slope.
-		if !level(at.Point, l.tolerance(at.F)+same*same*alone) || !level(off, 100*same*max(alone, math.Abs(off.F-at.F))) {
+		if !level(at.Point, l.tolerance(at.F)+same*same*alone) ||
+			!level(off, 100*same*max(alone, math.Abs(off.F-at.F))) {
 			return nil
 		}
 		flat = append(flat, u)
@@ -186,7 +188,8 @@ func (l *Lab) unbounded(x []float64) float64 {
 	return f
 }
 
-// complement returns a sparse basis of the combinations that the flat directions leave alone, by Gauss–Jordan from the right.
+// complement returns a sparse basis of the combinations that the flat directions leave alone,
+// by Gauss–Jordan from the right.
 func complement(flat [][]float64, variables []int, logs map[int]bool) (combinations []Combination) {
 	const negligible = 1e-7
 	pivots := map[int][]float64{}

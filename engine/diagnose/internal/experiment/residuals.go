@@ -91,7 +91,8 @@ func patternAlong(column, r []float64, model [][]float64) *Pattern {
 	}
 	// Von Neumann's ratio: the differences of neighbours estimate the scatter alone.
 	steps := linalg.Sub(sorted[1:], sorted[:m-1])
-	if agreement := 1 - linalg.Dot(steps, steps)/(2*squares); distuv.UnitNormal.Survival(agreement*math.Sqrt(float64(m))) < rare {
+	if agreement := 1 - linalg.Dot(steps,
+		steps)/(2*squares); distuv.UnitNormal.Survival(agreement*math.Sqrt(float64(m))) < rare {
 		p.Share = agreement
 	}
 	basis, gain := slices.Clone(model), 0.0

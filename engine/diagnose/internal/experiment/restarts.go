@@ -130,7 +130,9 @@ func (s *search) try(x []float64) {
 	if !linalg.Finite(o.F) || s.Roughness().Source == Smooth && s.spurious(s.best, o.Point) {
 		return
 	}
-	end := Restart{start.X, o.Point, o.Reason != "" && o.Reason.Status() != core.Limit && o.Reason.Status() != core.Diverged}
+	end := Restart{
+		start.X, o.Point, o.Reason != "" && o.Reason.Status() != core.Limit && o.Reason.Status() != core.Diverged,
+	}
 	s.Ends = append(s.Ends, end)
 	if end.Rests || o.Iterations > 2*len(x) {
 		s.Tried++
@@ -148,7 +150,9 @@ func (l *Lab) clearlyBelow(f, other float64) bool {
 // confirm polishes the lowest ends, until one proves to be a minimum below the run's own.
 func (s *search) confirm(own Point) {
 	const polished = 4
-	lower := slices.DeleteFunc(slices.Clone(s.Ends), func(r Restart) bool { return !s.clearlyBelow(r.End.F, own.F) || s.sameCurve(own, r.End) })
+	lower := slices.DeleteFunc(slices.Clone(s.Ends), func(r Restart) bool {
+		return !s.clearlyBelow(r.End.F, own.F) || s.sameCurve(own, r.End)
+	})
 	slices.SortStableFunc(lower, func(a, b Restart) int { return cmp.Compare(a.End.F, b.End.F) })
 	s.nearestFirst(lower)
 	lower = slices.CompactFunc(lower, func(a, b Restart) bool { return math.Abs(a.End.F-b.End.F) <= s.Slack(a.End.F) })
@@ -161,7 +165,8 @@ func (s *search) confirm(own Point) {
 		p := &Polished{Point: lower[j].End, Sizes: s.nominalSizes(lower[j].End.X)}
 		s.Try(func() { p = s.polish(lower[j].End, []Point{s.At(lower[j].Start)}, min(s.Search/2, s.share(0.3))) })
 		switch {
-		case p.Fate == Unbounded, p.Fate == Pole, p.F < -farOut*math.Abs(own.F) && Reach(p.X, s.nominalSizes(own.X)) > farOut:
+		case p.Fate == Unbounded, p.Fate == Pole,
+			p.F < -farOut*math.Abs(own.F) && Reach(p.X, s.nominalSizes(own.X)) > farOut:
 			s.Endless = cmp.Or(s.Endless, p)
 		case s.Roughness().Source == Smooth && s.spurious(s.At(own.X), p.Point):
 		case s.Better == nil || p.F < s.Better.F+s.Slack(p.F):
@@ -219,7 +224,8 @@ func (l *Lab) sameCurve(own, other Point) bool {
 	return r != nil && s != nil && linalg.Distance(r, s) < alike*linalg.Norm(r) && own.F-other.F < own.F/float64(len(r))
 }
 
-// nearestFirst reorders the ends that tie for the lowest, such as aliases and mirror images, by how like the user's start they are.
+// nearestFirst reorders the ends that tie for the lowest, such as aliases and mirror images,
+// by how like the user's start they are.
 func (l *Lab) nearestFirst(sorted []Restart) {
 	if len(sorted) == 0 {
 		return

@@ -69,7 +69,8 @@ func (l *Lab) Continued() *Outcome {
 		l.Say("letting the run go on")
 		l.need(l.gradientCost() + 1)
 		limit := min(config.MaxIterations, l.Last()+max(atLeast, 3*l.Last()))
-		run, err := l.Run.Fork(l.ctx, l.Last(), map[string]string{"max-iter": strconv.Itoa(limit), "max-evals": "default"}, nil, nil, nil)
+		run, err := l.Run.Fork(l.ctx, l.Last(),
+			map[string]string{"max-iter": strconv.Itoa(limit), "max-evals": "default"}, nil, nil, nil)
 		if err != nil {
 			return nil
 		}
@@ -88,7 +89,8 @@ func (l *Lab) Arrives(end Point, goal *Polished) bool {
 	if end.F <= goal.F+l.Resolution(goal.F) && l.Roughness().Source == Smooth {
 		return true
 	}
-	if gap := l.gapBetween(end, goal); gap.Distance < wrongShare/3 || !goal.Settled() || l.Solver() != nil && !gap.Matters {
+	if gap := l.gapBetween(end, goal); gap.Distance < wrongShare/3 ||
+		!goal.Settled() || l.Solver() != nil && !gap.Matters {
 		return !gap.Matters
 	}
 	// It is somewhere else, so it must be near a minimum of its own that is as low.

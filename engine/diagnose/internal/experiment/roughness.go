@@ -62,7 +62,8 @@ func (l *Lab) measureRoughness() (r Roughness) {
 	l.Say("measuring the noise in f")
 	d := l.inward(scattered(l.Sizes(), 7))
 	// Most functions are smooth, and one line shows it.
-	if first := l.lineAlong(d, 1e-5); first.rise > 0 && first.level <= 10*linalg.Eps*max(math.Abs(l.End.F), first.rise) {
+	if first := l.lineAlong(d, 1e-5); first.rise > 0 &&
+		first.level <= 10*linalg.Eps*max(math.Abs(l.End.F), first.rise) {
 		return Roughness{Level: first.level, Line: first.points}
 	}
 	lines, at := make([]line, len(spacings)), 0
@@ -101,7 +102,8 @@ func (l *Lab) inward(d []float64) []float64 {
 			}
 		}
 	}
-	if back := linalg.Scaled(-1, d); !linalg.Finite(l.smooth(linalg.Along(l.End.X, reach, d))) && l.inBounds(linalg.Along(l.End.X, reach, back)) {
+	if back := linalg.Scaled(-1, d); !linalg.Finite(l.smooth(linalg.Along(l.End.X, reach, d))) &&
+		l.inBounds(linalg.Along(l.End.X, reach, back)) {
 		return back
 	}
 	return d

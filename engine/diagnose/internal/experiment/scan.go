@@ -53,7 +53,9 @@ func (l *Lab) scan(base []float64, allowance int) (found []scanned) {
 		x, failures := slices.Clone(base), l.failures
 		// From the variable's own value outward, so that the wildest come last.
 		order := linalg.Indexes(len(grid))
-		slices.SortFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(grid[a]-base[i]), math.Abs(grid[b]-base[i])) })
+		slices.SortFunc(order, func(a, b int) int {
+			return cmp.Compare(math.Abs(grid[a]-base[i]), math.Abs(grid[b]-base[i]))
+		})
 		for _, j := range order {
 			value := grid[j]
 			if x[i] = value; l.failures > failures+1 { // the program cannot bear such values
@@ -124,7 +126,8 @@ func (l *Lab) withLinearSolved(x, sizes []float64) []float64 {
 		}
 	}
 	const steps = 8
-	o := l.descend(l.trusted().Fix(held), linalg.Pick(x, linear), linalg.Pick(sizes, linear), quick, steps*(l.gradientCost()+len(x)))
+	o := l.descend(l.trusted().Fix(held), linalg.Pick(x, linear),
+		linalg.Pick(sizes, linear), quick, steps*(l.gradientCost()+len(x)))
 	if !linalg.Finite(o.F) {
 		return x
 	}

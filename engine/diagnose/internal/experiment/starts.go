@@ -20,7 +20,9 @@ type starts struct {
 
 func (l *Lab) newStarts() *starts {
 	first := l.Problem.Start
-	return &starts{first: first, sizes: l.nominalSizes(first), region: l.Problem.Region(nil), random: rand.New(rand.NewPCG(1, 2))}
+	return &starts{
+		first: first, sizes: l.nominalSizes(first), region: l.Problem.Region(nil), random: rand.New(rand.NewPCG(1, 2)),
+	}
 }
 
 // next returns a start. They take turns to lie around the user's own, around the best point so far, and anywhere.
@@ -75,7 +77,8 @@ func (s *starts) inside(v, low, high float64) float64 {
 // plainStarts are those that a person would try: the mirror images of the answer, ones, and a smaller start.
 func plainStarts(first, best []float64) (starts [][]float64) {
 	const mirrored = 8
-	starts = append(starts, linalg.Scaled(-1, best), linalg.Filled(len(best), 1), linalg.Scaled(0.1, first), linalg.Scaled(1e-3, first))
+	starts = append(starts, linalg.Scaled(-1, best), linalg.Filled(len(best), 1),
+		linalg.Scaled(0.1, first), linalg.Scaled(1e-3, first))
 	for _, i := range SomeOf(len(best), mirrored) {
 		x := slices.Clone(best)
 		x[i] = -x[i]

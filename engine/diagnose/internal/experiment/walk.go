@@ -98,7 +98,8 @@ func (t trail) steady(tolerance float64) bool {
 	}
 	recent := t.stops[len(t.stops)-steps-1:]
 	for j := 1; j < steps; j++ {
-		if before, after := recent[j-1].F-recent[j].F, recent[j].F-recent[j+1].F; !(before > tolerance && after > keeps*before) {
+		if before, after := recent[j-1].F-recent[j].F,
+			recent[j].F-recent[j+1].F; !(before > tolerance && after > keeps*before) {
 			return false
 		}
 	}

@@ -76,7 +76,8 @@ func (l *Lab) wayDownFrom(at Point, sizes []float64, c *Curvature) *WayDown {
 func (l *Lab) fallsAlong(at Point, d []float64, bendsDown bool) (lower Point, both bool) {
 	const furthest = 0.3 // as a share of the sizes
 	resolution, nearest, limit := l.tolerance(at.F), 1e-5, furthest
-	if slices.Contains(at.X, 0) && slices.Contains(l.Problem.Start, 0) { // a variable that has always been 0 gives no hint of its units
+	// a variable that has always been 0 gives no hint of its units
+	if slices.Contains(at.X, 0) && slices.Contains(l.Problem.Start, 0) {
 		nearest, limit = 1e-11, 1e12
 	}
 	if bendsDown { // though a large f may hide it nearby
@@ -91,11 +92,13 @@ func (l *Lab) fallsAlong(at Point, d []float64, bendsDown bool) (lower Point, bo
 		if math.Abs(fall) <= resolution && !(math.Abs(other) > resolution) {
 			continue
 		}
-		half, blocked := at.F-l.Along(at, t/2, d).F, linalg.Distance(behind.X, at.X) <= 1e-6*linalg.Distance(ahead.X, at.X)
+		half := at.F - l.Along(at, t/2, d).F
+		blocked := linalg.Distance(behind.X, at.X) <= 1e-6*linalg.Distance(ahead.X, at.X)
 		// A slope gives half the fall at half the step. A parabola gives a quarter, and a step none or all.
 		gathers := half > fall/100 && half < fall/3
 		switch {
-		case !linalg.Finite(ahead.F), fall < -resolution, t > furthest && math.Abs(other) > resolution && fall <= resolution:
+		case !linalg.Finite(ahead.F), fall < -resolution,
+			t > furthest && math.Abs(other) > resolution && fall <= resolution:
 			return Point{}, false
 		case fall > 10*resolution && gathers && (blocked || other > fall/10 || other < -fall/2):
 			// Either both sides fall, or one falls and the other rises as much, as x³ does.

@@ -59,7 +59,8 @@ func candidates(l *experiment.Lab, f *cause.Finding, goal *experiment.Polished) 
 	if !f.NewStart && (ownBasin || !f.Fault) || len(goal.X) > longest {
 		return all
 	}
-	again := slices.Concat(f.Changes[:min(len(all), fromElsewhere)], experiment.Changes("gtol=0 rtol=0"), cause.Sturdy(l))
+	again := slices.Concat(f.Changes[:min(len(all), fromElsewhere)],
+		experiment.Changes("gtol=0 rtol=0"), cause.Sturdy(l))
 	if f.NewStart {
 		again = append(experiment.Changes(""), again...)
 	} else {
@@ -74,7 +75,8 @@ func candidates(l *experiment.Lab, f *cause.Finding, goal *experiment.Polished) 
 	return all
 }
 
-// Rounded keeps a few digits of each value, so that a start is short to paste. What is negligible beside its size becomes 0.
+// Rounded keeps a few digits of each value, so that a start is short to paste.
+// What is negligible beside its size becomes 0.
 func Rounded(x, sizes []float64, digits int) []float64 {
 	short := make([]float64, len(x))
 	for i, v := range x {

@@ -102,7 +102,9 @@ func lengthen(env *core.Env, at, next core.Point, path func(float64) []float64) 
 			break
 		}
 		f := env.Value(x)
-		attempt := env.Try(&core.Attempt{Point: x, Alpha: alpha, F: f + env.Penalty(x), Bound: next.F, Line: "longer", Say: core.Backtracked})
+		attempt := env.Try(&core.Attempt{
+			Point: x, Alpha: alpha, F: f + env.Penalty(x), Bound: next.F, Line: "longer", Say: core.Backtracked,
+		})
 		if attempt.Decrease = core.Checked(attempt.F < next.F); attempt.Decrease == core.Fails {
 			break
 		}

@@ -18,7 +18,8 @@ const (
 
 var (
 	takeTrial = listing.Move("s ← u − x;  x ← u", "x = {@x}")
-	pinLine   = listing.On("note which variables of u rest at a bound, or at 0", "{pinned} more, {freed} fewer", core.ActiveSetChanged)
+	pinLine   = listing.On("note which variables of u rest at a bound, or at 0",
+		"{pinned} more, {freed} fewer", core.ActiveSetChanged)
 )
 
 // rounding is the departure that every test of these methods has.
@@ -30,8 +31,10 @@ func rounding(c *core.Config) string {
 func ProximalGradientListing(accelerated bool) listing.Maker {
 	return func(c *core.Config) listing.Listing {
 		start, z := feasibleStart, listing.Either(accelerated, "z", "x")
-		first := linesearch.First(c, listing.Either(c.Textbook || c.LineSearch == "fixed", "", " the first time, then the last α"))
-		ahead := listing.On("θ₊ ← (1 + √(1 + 4θ²))/2;  z ← x + s(θ − 1)/θ₊;  θ ← θ₊; at first z ← x", "[z = {point}]", core.Extrapolated)
+		first := linesearch.First(c,
+			listing.Either(c.Textbook || c.LineSearch == "fixed", "", " the first time, then the last α"))
+		ahead := listing.On("θ₊ ← (1 + √(1 + 4θ²))/2;  z ← x + s(θ − 1)/θ₊;  θ ← θ₊; at first z ← x",
+			"[z = {point}]", core.Extrapolated)
 		ahead[0].When = func(*listing.Step, int) bool { return true }
 		if accelerated {
 			start += ";  θ ← 1"
@@ -60,18 +63,22 @@ const projectedTest = "f(u) ≤ f + c₁gᵀ(u − x)"
 
 // ProjectedGradientListing is the pseudocode of `projected-gradient`.
 func ProjectedGradientListing(c *core.Config) listing.Listing {
-	return listing.New(feasibleStart, listing.While("‖P∇f‖"), searchLines(c, "P(x − αg)", projectedTest, ""), pinLine, takeTrial)
+	return listing.New(feasibleStart, listing.While("‖P∇f‖"),
+		searchLines(c, "P(x − αg)", projectedTest, ""), pinLine, takeTrial)
 }
 
 // ProjectedNewtonListing returns the pseudocode of `projected-bfgs` if bfgs, else of `projected-newton`.
 func ProjectedNewtonListing(bfgs bool) listing.Maker {
 	return func(c *core.Config) listing.Listing {
-		hold := "hold each variable " + listing.Either(c.Textbook, "at", "at or very near") + " a bound that g presses on"
+		hold := "hold each variable " + listing.Either(c.Textbook, "at", "at or very near") +
+			" a bound that g presses on"
 		step := slices.Concat(
 			listing.Do(hold, ""),
 			matrixLines(c, bfgs, ", on the free variables"),
-			listing.On("solve Bp = −g on the free variables; the held go to their bounds", "p = {step}, {held} held", core.ModelStep),
-			searchLines(c, "P(x + αp)", projectedTest, listing.Either(c.Textbook, "", ", or if far too long back to the last bend")),
+			listing.On("solve Bp = −g on the free variables; the held go to their bounds",
+				"p = {step}, {held} held", core.ModelStep),
+			searchLines(c, "P(x + αp)",
+				projectedTest, listing.Either(c.Textbook, "", ", or if far too long back to the last bend")),
 		)
 		return secondOrderListing(c, bfgs, "‖P∇f‖", step)
 	}
@@ -101,11 +108,14 @@ func secondOrderListing(c *core.Config, bfgs bool, measure string, step []listin
 	if bfgs {
 		start += listing.Either(c.ScaleH0, ";  B ← max(1, ‖g‖) I", quasi.FirstText(c, false))
 	}
-	longer := listing.Tagged("longer", "if α = 1, while f falls as a line would: α ← 4α", "α = {alpha}: "+armijoShown, core.Trial)
+	longer := listing.Tagged("longer", "if α = 1, while f falls as a line would: α ← 4α",
+		"α = {alpha}: "+armijoShown, core.Trial)
 	return listing.New(start, listing.While(measure),
-		listing.If(c.Restart > 0, listing.Tagged("set", core.Say("after %v: forget", core.Count(c.Restart, "step")), "restart", core.Restart)),
+		listing.If(c.Restart > 0, listing.Tagged("set",
+			core.Say("after %v: forget", core.Count(c.Restart, "step")), "restart", core.Restart)),
 		step,
-		listing.If(bfgs && !c.Textbook, listing.Tagged("failed", "if it failed: forget, and choose p again", "restart", core.Restart)),
+		listing.If(bfgs && !c.Textbook,
+			listing.Tagged("failed", "if it failed: forget, and choose p again", "restart", core.Restart)),
 		pinLine,
 		listing.If(lengthens(c), longer),
 		takeTrial,

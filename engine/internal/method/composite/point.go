@@ -138,8 +138,11 @@ func backtrack(env *core.Env, at core.Point, first float64, path arc) (core.Poin
 		}
 		promise := promised(env, at, x)
 		f := env.Value(x)
-		attempt := env.Try(&core.Attempt{Point: x, Alpha: alpha, F: f + env.Penalty(x), Bound: at.F + env.C1*min(promise, 0), Say: core.Backtracked})
-		// Only if the whole step is lost in rounding may the measure judge, else a wrong gradient would vouch for itself.
+		attempt := env.Try(&core.Attempt{
+			Point: x, Alpha: alpha, F: f + env.Penalty(x), Bound: at.F + env.C1*min(promise, 0), Say: core.Backtracked,
+		})
+		// Only if the whole step is lost in rounding may the measure judge,
+		// else a wrong gradient would vouch for itself.
 		blurred = blurred || !env.Textbook && alpha == first && math.Abs(promise) <= noise
 		falls := attempt.F <= attempt.Bound && attempt.F < at.F
 		if env.LineSearch != "fixed" {
@@ -165,7 +168,9 @@ func backtrack(env *core.Env, at core.Point, first float64, path arc) (core.Poin
 
 func giveUp(env *core.Env, alpha float64, notFinite []float64) *core.Stop {
 	stop := core.NewStop(core.NoDecrease, "the search failed: no step down to α = {alpha} lowered f enough", alpha)
-	env.Emit(core.Note{Of: core.SearchFailed, Text: core.Say("The search gives up: no step down to α = %v lowered f enough.", alpha)})
+	env.Emit(core.Note{
+		Of: core.SearchFailed, Text: core.Say("The search gives up: no step down to α = %v lowered f enough.", alpha),
+	})
 	stop.NotFiniteAt = notFinite
 	return stop
 }

@@ -87,5 +87,6 @@ func (e reducedStep) Sentence() string {
 	if e.Held == 0 {
 		return "No bound holds a variable back, so the model's full step is tried, cut off at any bound that it crosses."
 	}
-	return core.Say("The gradient presses %v against a bound; the model's step is taken in the other %v.", core.Count(e.Held, "variable"), e.Free)
+	return core.Say("The gradient presses %v against a bound; the model's step is taken in the other %v.",
+		core.Count(e.Held, "variable"), e.Free)
 }

@@ -39,7 +39,8 @@ func (m *proximal) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 		env.Observer.Searching(func(t float64) (float64, float64) {
 			x, _ := env.Prox(from.X, from.G, t)
 			d := linalg.Sub(x, from.X)
-			return env.Value(x) + env.Penalty(x), from.F + linalg.Dot(from.G, d) + linalg.Dot(d, d)/(2*t) + env.Penalty(x)
+			return env.Value(x) + env.Penalty(x), from.F +
+				linalg.Dot(from.G, d) + linalg.Dot(d, d)/(2*t) + env.Penalty(x)
 		})
 	}
 	var notFinite []float64
@@ -67,7 +68,9 @@ func (m *proximal) try(env *core.Env, y core.Point, x []float64) (core.Point, bo
 	d, f := linalg.Sub(x, y.X), env.Value(x)
 	bend := linalg.Dot(d, d) / (2 * m.step)
 	bound, noise := y.F+linalg.Dot(y.G, d)+bend, linesearch.Rounding*math.Abs(y.F)
-	attempt := env.Try(&core.Attempt{Point: x, Alpha: m.step, F: f + env.Penalty(x), Bound: bound + env.Penalty(x), Say: core.Backtracked})
+	attempt := env.Try(&core.Attempt{
+		Point: x, Alpha: m.step, F: f + env.Penalty(x), Bound: bound + env.Penalty(x), Say: core.Backtracked,
+	})
 	if env.LineSearch == "fixed" {
 		attempt.Accepted = true
 		return complete(env, x, f, m.step), true
@@ -79,7 +82,8 @@ func (m *proximal) try(env *core.Env, y core.Point, x []float64) (core.Point, bo
 	if linalg.Finite(f) && f <= bound+noise {
 		next = complete(env, x, f, m.step)
 		// Within rounding, the change in slope shows the curvature that the values cannot.
-		attempt.Accepted = linalg.Finite(next.Measure) && (f <= bound-noise || linalg.Dot(linalg.Sub(next.G, y.G), d) <= 2*bend*(1+1e-9))
+		attempt.Accepted = linalg.Finite(next.Measure) &&
+			(f <= bound-noise || linalg.Dot(linalg.Sub(next.G, y.G), d) <= 2*bend*(1+1e-9))
 	}
 	attempt.Decrease = core.Checked(attempt.Accepted)
 	return next, attempt.Accepted
@@ -96,7 +100,10 @@ func (m *proximal) runAhead(env *core.Env, at core.Point) core.Point {
 	}
 	y := env.Evaluate(linalg.Along(at.X, share, linalg.Sub(at.X, m.previous)))
 	if !linalg.Finite(y.F) || !linalg.Finite(y.Measure) {
-		env.Emit(core.Note{Of: core.Restart, Text: "Restart: momentum would carry the point to where f is not finite, so it is dropped."})
+		env.Emit(core.Note{
+			Of:   core.Restart,
+			Text: "Restart: momentum would carry the point to where f is not finite, so it is dropped.",
+		})
 		m.theta = 1
 		return at
 	}
@@ -114,5 +121,6 @@ type momentum struct {
 
 func (momentum) Kind() core.Kind { return core.Extrapolated }
 func (e momentum) Sentence() string {
-	return core.Say("Momentum carries the point on by %v of the last step, and the gradient is taken there. That is why f may rise.", e.Share)
+	return core.Say("Momentum carries the point on by %v of the last step, and the gradient is taken there. "+
+		"That is why f may rise.", e.Share)
 }

@@ -29,7 +29,9 @@ func scaledProxLine(env *core.Env, at core.Point, b *mat.SymDense) (arc, *core.S
 	}
 	u := withMultiplier(0)
 	if env.Ball > 0 && linalg.Norm(u) > env.Ball {
-		u = withMultiplier(core.LeastMultiplier(linalg.Norm(at.G)/env.Ball, func(mu float64) bool { return linalg.Norm(withMultiplier(mu)) <= env.Ball }))
+		u = withMultiplier(core.LeastMultiplier(linalg.Norm(at.G)/env.Ball, func(mu float64) bool {
+			return linalg.Norm(withMultiplier(mu)) <= env.Ball
+		}))
 	}
 	d := linalg.Sub(u, at.X)
 	env.Emit(scaledProx{d, rounds})
@@ -131,5 +133,6 @@ type scaledProx struct {
 
 func (scaledProx) Kind() core.Kind { return core.ModelStep }
 func (e scaledProx) Sentence() string {
-	return core.Say("The quadratic model is minimized together with the penalty and the constraints, in %v.", core.Count(e.Rounds, "inner round"))
+	return core.Say("The quadratic model is minimized together with the penalty and the constraints, in %v.",
+		core.Count(e.Rounds, "inner round"))
 }

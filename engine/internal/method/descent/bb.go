@@ -66,7 +66,8 @@ func (e secantStep) Kind() core.Kind {
 
 func (e secantStep) Sentence() string {
 	if e.formula == "" {
-		return core.Say("sᵀy = %v is not positive, so the Barzilai–Borwein formula gives no step; the next search starts from α = %v.", e.SY, e.Step)
+		return core.Say("sᵀy = %v is not positive, so the Barzilai–Borwein formula gives no step; "+
+			"the next search starts from α = %v.", e.SY, e.Step)
 	}
 	return core.Say("The curvature along this step sets the next one: α = %v = %v.", e.formula, e.Step)
 }

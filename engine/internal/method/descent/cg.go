@@ -19,7 +19,10 @@ func (r *conjugate) Direction(env *core.Env, at core.Point) (Proposal, *core.Sto
 	switch {
 	case r.p == nil:
 	case env.Restart > 0 && r.run >= env.Restart:
-		env.Emit(core.Note{Of: core.Restart, Line: "set", Text: core.Say("Restart after %v, as set: β = 0.", core.Count(r.run, "step"))})
+		env.Emit(core.Note{
+			Of: core.Restart, Line: "set",
+			Text: core.Say("Restart after %v, as set: β = 0.", core.Count(r.run, "step")),
+		})
 	default:
 		beta = r.beta(env, at.G)
 		if env.Beta == "pr+" && beta < 0 {

@@ -229,7 +229,8 @@ func (m *Method) Inherit(env *core.Env, parent core.Memory) {
 }
 
 // Search runs the configured line search from at along p and returns the point it chose.
-func Search(env *core.Env, at core.Point, p []float64, slope, first, reference float64) (core.Point, float64, *core.Stop) {
+func Search(env *core.Env, at core.Point, p []float64,
+	slope, first, reference float64) (core.Point, float64, *core.Stop) {
 	line := &ray{objective: env.Objective, vectors: env.Vectors, from: at.X, p: p}
 	result := linesearch.Named(env.LineSearch).Run(&linesearch.Search{
 		Line: line, Env: env, F0: at.F, Slope0: slope, Reference: reference, First: first,

@@ -16,7 +16,9 @@ type direction struct {
 }
 
 func describe(proposal Proposal, at core.Point) direction {
-	d := direction{name: proposal.Name, P: proposal.P, Norm: linalg.Norm(proposal.P), Slope: linalg.Dot(at.G, proposal.P)}
+	d := direction{
+		name: proposal.Name, P: proposal.P, Norm: linalg.Norm(proposal.P), Slope: linalg.Dot(at.G, proposal.P),
+	}
 	if d.Slope != 0 {
 		d.Cos = max(-1, min(1, -d.Slope/at.Measure/d.Norm))
 	}
@@ -59,7 +61,8 @@ type turnedEvent struct {
 
 func (turnedEvent) Kind() core.Kind { return core.DirectionTurned }
 func (e turnedEvent) Sentence() string {
-	return core.Say("cos θ = %v is below min-cos = %v, so the direction is turned toward −∇f until it meets it.", e.Cos, e.MinCos)
+	return core.Say("cos θ = %v is below min-cos = %v, so the direction is turned toward −∇f until it meets it.",
+		e.Cos, e.MinCos)
 }
 
 type directionReset struct {

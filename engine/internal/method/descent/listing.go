@@ -29,7 +29,8 @@ func (p parts) listing(c *core.Config) listing.Listing {
 	}
 	return listing.New(p.start, listing.While("‖g‖"),
 		listing.If(p.memory && c.Restart > 0,
-			listing.Tagged("set", core.Say("after %v: forget", core.Count(c.Restart, "step")), "restart", core.Restart)),
+			listing.Tagged("set",
+				core.Say("after %v: forget", core.Count(c.Restart, "step")), "restart", core.Restart)),
 		p.direction,
 		listing.If(c.MinCos > 0,
 			listing.On("if cos θ < min-cos: turn p toward −g", "{cos_theta < threshold}", core.DirectionTurned)),
@@ -88,11 +89,13 @@ func BarzilaiBorweinListing(long bool) listing.Maker {
 		step := core.Num(cmp.Or(c.Step, 1))
 		learn := slices.Concat(
 			gradientChange,
-			listing.On("if sᵀy ≤ 0: t ← "+listing.Either(c.Textbook, step, "2α"), "t = {next_alpha}", core.UpdateSkipped),
+			listing.On("if sᵀy ≤ 0: t ← "+listing.Either(c.Textbook, step, "2α"), "t = {next_alpha}",
+				core.UpdateSkipped),
 			listing.On("else t ← "+listing.Either(long, "sᵀs/sᵀy", "sᵀy/yᵀy"), "t = {next_alpha}", core.Updated),
 		)
 		start := ";  t ← " + listing.Either(guessesStep(c), "min(1, 1/‖g‖)", step)
-		return parts{start: start, direction: DirectionLine("p ← −g"), first: "t", memory: true, learn: learn}.listing(c)
+		return parts{start: start, direction: DirectionLine("p ← −g"), first: "t",
+			memory: true, learn: learn}.listing(c)
 	}
 }
 
@@ -137,7 +140,9 @@ func HessianText(c *core.Config) string {
 // NewtonListing returns the pseudocode of the method that keeps each factor for that long.
 func NewtonListing(reuse Reuse) listing.Maker {
 	return func(c *core.Config) listing.Listing {
-		when := map[Reuse]string{UntilRefresh: core.Say("every %v: ", core.Count(c.Refresh, "step")), ForEver: "the first time: "}[reuse]
+		when := map[Reuse]string{
+			UntilRefresh: core.Say("every %v: ", core.Count(c.Refresh, "step")), ForEver: "the first time: ",
+		}[reuse]
 		direction := slices.Concat(
 			RepairLines(c, when+"B ← "+HessianText(c)),
 			DirectionLine("solve Bp = −g"+listing.Either(c.Dtol > 0, "; stop if √(−gᵀp) ≤ dtol", "")),
@@ -168,7 +173,10 @@ func NewtonCGListing(c *core.Config) listing.Listing {
 func QuasiNewtonListing(formula quasi.Formula) listing.Maker {
 	return func(c *core.Config) listing.Listing {
 		inverse := c.Form == "inverse"
-		p := parts{start: quasi.FirstText(c, inverse), memory: true, learn: slices.Concat(gradientChange, quasi.Lines(c, formula, inverse))}
+		p := parts{
+			start: quasi.FirstText(c, inverse), memory: true,
+			learn: slices.Concat(gradientChange, quasi.Lines(c, formula, inverse)),
+		}
 		p.direction = slices.Concat(
 			listing.If(formula.RankOne, resetLine(c, "if the next p would go uphill: reverse it")),
 			DirectionLine(listing.Either(inverse, "p ← −Hg", "solve Bp = −g")),
@@ -191,6 +199,7 @@ func LBFGSListing(c *core.Config) listing.Listing {
 	return parts{
 		start: core.Say(";  γ ← %v;  no pairs", c.H0), memory: true, first: firstUnless(c, "with no pairs"),
 		direction: DirectionLine("p ← −Hg, H = γI updated by BFGS with each pair"),
-		learn:     slices.Concat(gradientChange, quasi.Safeguards(c, quasi.BFGS), listing.On(keep, "sᵀy = {sy}", core.Updated)),
+		learn: slices.Concat(gradientChange, quasi.Safeguards(c, quasi.BFGS),
+			listing.On(keep, "sᵀy = {sy}", core.Updated)),
 	}.listing(c)
 }

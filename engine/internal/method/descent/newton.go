@@ -53,7 +53,8 @@ func (r *newton) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) 
 	}
 	p := r.factor.Solve(linalg.Scaled(-1, at.G))
 	// A modified or old Hessian gives no Newton decrement.
-	if decrement := math.Sqrt(-linalg.Dot(at.G, p)); decrement <= env.Dtol && env.Dtol > 0 && r.factor.Definite && r.age == 0 {
+	if decrement := math.Sqrt(-linalg.Dot(at.G, p)); decrement <= env.Dtol &&
+		env.Dtol > 0 && r.factor.Definite && r.age == 0 {
 		return Proposal{}, core.NewStop(core.SmallDecrement,
 			"the Newton decrement {decrement} ≤ dtol = {dtol}", decrement, env.Dtol)
 	}

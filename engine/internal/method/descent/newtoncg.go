@@ -21,7 +21,8 @@ func (newtonCG) SolvesWith(env *core.Env, at core.Point) linalg.Symmetric {
 func (r newtonCG) Clone() Rule { return r }
 
 func (newtonCG) Direction(env *core.Env, at core.Point) (Proposal, *core.Stop) {
-	inner := InnerCG(env, at.G, ForcedResidual(env, at.Measure), math.Inf(1), func(v []float64) []float64 { return env.HessVec(at, v) })
+	inner := InnerCG(env, at.G, ForcedResidual(env, at.Measure),
+		math.Inf(1), func(v []float64) []float64 { return env.HessVec(at, v) })
 	switch {
 	case inner.NotFinite:
 		return Proposal{}, core.NotFinite("a Hessian-vector product", at.X)
@@ -113,5 +114,6 @@ type negativeCurvature struct {
 
 func (negativeCurvature) Kind() core.Kind { return core.NegativeCurvature }
 func (e negativeCurvature) Sentence() string {
-	return core.Say("Inner CG step %v meets curvature %v ≤ 0, where the model has no minimum, so the method %v.", e.Step, e.Curvature, e.remedy)
+	return core.Say("Inner CG step %v meets curvature %v ≤ 0, where the model has no minimum, so the method %v.",
+		e.Step, e.Curvature, e.remedy)
 }

@@ -64,7 +64,8 @@ func (r *quasiNewton) Direction(env *core.Env, at core.Point) (Proposal, *core.S
 		proposal.Step = fullStep(env)
 	}
 	// SR1 may be indefinite. Turning back along the same line keeps what it has learned.
-	if slope := linalg.Dot(at.G, proposal.P); slope > 0 && r.formula.RankOne && env.LineSearch != "fixed" && !env.Textbook {
+	if slope := linalg.Dot(at.G, proposal.P); slope > 0 &&
+		r.formula.RankOne && env.LineSearch != "fixed" && !env.Textbook {
 		env.Emit(directionReset{proposal.Name, "the opposite one", slope})
 		proposal.Name, proposal.P = "The reversed direction", linalg.Scaled(-1, proposal.P)
 	}
@@ -94,5 +95,7 @@ func (r *quasiNewton) Forget(env *core.Env) bool {
 
 func (r *quasiNewton) Model(*core.Env, core.Point) core.Model { return r.matrix }
 func (*quasiNewton) Holds([]float64) bool                     { return false }
-func (r *quasiNewton) Clone() Rule                            { return &quasiNewton{r.formula, r.matrix.Clone(), r.first} }
-func (r *quasiNewton) Floats() int                            { return r.matrix.Floats() }
+func (r *quasiNewton) Clone() Rule {
+	return &quasiNewton{r.formula, r.matrix.Clone(), r.first}
+}
+func (r *quasiNewton) Floats() int { return r.matrix.Floats() }

@@ -37,7 +37,8 @@ const (
 
 // Dividing is the starter of `direct`.
 func Dividing(env *core.Env, _ []float64) (core.Method, core.Point) {
-	centre := sample(env, linalg.Along(linalg.Scaled(0.5, env.Lower), 0.5, env.Upper), purpose{"start", "DIRECT starts at the centre of the bounds, which"})
+	centre := sample(env, linalg.Along(linalg.Scaled(0.5, env.Lower), 0.5, env.Upper),
+		purpose{"start", "DIRECT starts at the centre of the bounds, which"})
 	whole := &box{vertex: centre.kept(), thirds: make([]uint8, len(env.Lower))}
 	m := &dividing{boxes: []*box{whole}, best: whole, record: whole.f}
 	return m, m.report(env, []*box{whole}, "The bounds are the first box.")
@@ -84,7 +85,9 @@ func (m *dividing) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	if m.idle++; m.best.f < m.record-improvement*math.Abs(m.record) {
 		m.record, m.idle = m.best.f, 0
 	}
-	return m.report(env, made, core.Say("Of the boxes, %v could hold the minimum for some slope of f. Each is cut in thirds, which makes %v in all.", len(chosen), len(m.boxes))), nil
+	return m.report(env, made,
+		core.Say("Of the boxes, %v could hold the minimum for some slope of f. "+
+			"Each is cut in thirds, which makes %v in all.", len(chosen), len(m.boxes))), nil
 }
 
 // promising returns the boxes on the lower right convex hull of (size, f).
@@ -104,7 +107,8 @@ func (m *dividing) promising(env *core.Env) (chosen []int) {
 	}
 	for _, cuts := range slices.Sorted(maps.Keys(bestOfSize)) { // from the largest boxes down
 		i := bestOfSize[cuts]
-		if math.Pow(3, -float64(cuts/len(m.best.x))) < max(env.Xtol, 1e-15) || chosen != nil && !(slope(chosen[len(chosen)-1], i) > 0) {
+		if math.Pow(3, -float64(cuts/len(m.best.x))) < max(env.Xtol, 1e-15) ||
+			chosen != nil && !(slope(chosen[len(chosen)-1], i) > 0) {
 			continue
 		}
 		for len(chosen) > 1 && slope(chosen[len(chosen)-1], i) > slope(chosen[len(chosen)-2], chosen[len(chosen)-1]) {
@@ -134,10 +138,16 @@ func divide(env *core.Env, b *box) []*box {
 	for i, thirds := range b.thirds {
 		if thirds == longest {
 			what := purpose{"centre", "The centre of a new box"}
-			cuts = append(cuts, cut{i, [2]vertex{sample(env, nudged(b.x, i, 2*reach[i]/3), what), sample(env, nudged(b.x, i, -2*reach[i]/3), what)}})
+			cuts = append(cuts, cut{
+				i, [2]vertex{
+					sample(env, nudged(b.x, i, 2*reach[i]/3), what), sample(env, nudged(b.x, i, -2*reach[i]/3), what),
+				},
+			})
 		}
 	}
-	slices.SortStableFunc(cuts, func(p, q cut) int { return cmp.Compare(min(p.ends[0].f, p.ends[1].f), min(q.ends[0].f, q.ends[1].f)) })
+	slices.SortStableFunc(cuts, func(p, q cut) int {
+		return cmp.Compare(min(p.ends[0].f, p.ends[1].f), min(q.ends[0].f, q.ends[1].f))
+	})
 	parts := []*box{b}
 	for _, c := range cuts {
 		thirds := slices.Clone(parts[0].thirds)

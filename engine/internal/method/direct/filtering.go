@@ -47,7 +47,10 @@ func (m *filtering) survey(env *core.Env, centre vertex) core.Point {
 		}
 	}
 	measure := linalg.Norm(linalg.Pick(m.gradient, m.free(env, centre.x)))
-	env.Emit(stencil{words: core.Say("At the scale %v the stencil gradient has norm %v.", linalg.MaxAbs(m.h), measure), Centre: centre.x, Reach: m.h})
+	env.Emit(stencil{
+		words:  core.Say("At the scale %v the stencil gradient has norm %v.", linalg.MaxAbs(m.h), measure),
+		Centre: centre.x, Reach: m.h,
+	})
 	env.Set(core.PatternSize, linalg.MaxAbs(m.h))
 	return centre.point(measure)
 }
@@ -68,12 +71,18 @@ func (m *filtering) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) 
 			return at, stencilConverged(env, size)
 		}
 		m.h = linalg.Scaled(0.5, m.h)
-		env.Emit(stencil{core.Say("Stencil failure: no point of it is lower than the centre, so the scale is halved, to %v.", linalg.MaxAbs(m.h)), true, at.X, m.h})
+		env.Emit(stencil{
+			core.Say("Stencil failure: no point of it is lower than the centre, so the scale is halved, to %v.",
+				linalg.MaxAbs(m.h)), true, at.X, m.h,
+		})
 		return m.survey(env, centre), nil
 	}
 	next, old := m.search(env, centre), m.gradient
 	if !(next.f < m.best.f) {
-		env.Emit(core.Note{Of: core.SearchFailed, Text: "The quasi-Newton step did no better than the stencil, so the method takes the stencil's best point."})
+		env.Emit(core.Note{
+			Of:   core.SearchFailed,
+			Text: "The quasi-Newton step did no better than the stencil, so the method takes the stencil's best point.",
+		})
 		next = m.best
 	}
 	point := m.survey(env, next.kept())
@@ -95,13 +104,16 @@ func (m *filtering) search(env *core.Env, centre vertex) vertex {
 		env.Emit(core.Forgetting)
 		return centre
 	}
-	p := linalg.Place(make([]float64, len(centre.x)), free, solver.Solve(linalg.Scaled(-1, linalg.Pick(m.gradient, free))))
+	p := linalg.Place(make([]float64, len(centre.x)), free,
+		solver.Solve(linalg.Scaled(-1, linalg.Pick(m.gradient, free))))
 	alpha := 1.0
-	if m.matrix.Learned == 0 && !env.Textbook && !env.FullH0() { // the matrix knows nothing yet, so the stencil sets the length
+	// the matrix knows nothing yet, so the stencil sets the length
+	if m.matrix.Learned == 0 && !env.Textbook && !env.FullH0() {
 		alpha = 10 / linalg.MaxAbs(linalg.Over(p, m.h))
 	}
 	for tries := 0; tries < 6 && linalg.Finite(alpha); tries, alpha = tries+1, alpha/2 {
-		if v := sample(env, linalg.Along(centre.x, alpha, p), purpose{"search", "A quasi-Newton step"}); v.f < m.best.f {
+		if v := sample(env, linalg.Along(centre.x, alpha, p),
+			purpose{"search", "A quasi-Newton step"}); v.f < m.best.f {
 			env.Set(core.Alpha, alpha)
 			return v
 		}

@@ -22,7 +22,8 @@ func HookeJeeves(env *core.Env, x []float64) (core.Method, core.Point) {
 func (m *hookeJeeves) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	base := vertex{x: at.X, f: at.F}
 	if m.pattern != nil {
-		found := m.explore(env, "around", sample(env, linalg.Along(at.X, 1, m.pattern), purpose{"pattern", "Repeating the last move"}))
+		found := m.explore(env, "around",
+			sample(env, linalg.Along(at.X, 1, m.pattern), purpose{"pattern", "Repeating the last move"}))
 		// A move of less than a step is rounding that has crept into the pattern.
 		if found.f < base.f && linalg.MaxAbs(linalg.Over(linalg.Sub(found.x, at.X), m.h)) > 0.5 {
 			return m.moveTo(env, base, found, "The pattern move paid off")
@@ -35,7 +36,8 @@ func (m *hookeJeeves) Step(env *core.Env, at core.Point) (core.Point, *core.Stop
 		return at, stencilConverged(env, size)
 	}
 	m.h, m.pattern = linalg.Scaled(0.5, m.h), nil
-	return m.report(env, base, true, core.Say("No point of the stencil is lower, so it is halved, to %v.", linalg.MaxAbs(m.h))), nil
+	return m.report(env, base, true,
+		core.Say("No point of the stencil is lower, so it is halved, to %v.", linalg.MaxAbs(m.h))), nil
 }
 
 // explore tries each axis in turn, both ways, keeping any gain.

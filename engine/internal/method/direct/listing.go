@@ -17,14 +17,17 @@ func tryLine(tag, text string) []listing.Line { return listing.Tagged(tag, text,
 
 // simplexListing puts a move's lines into the listing that simplex searches share.
 func simplexListing(c *core.Config, deforms bool, move ...[]listing.Line) listing.Listing {
-	start := withinBounds + ";  vertices ← " + listing.Either(c.Simplex == nil, "x, and a step along each axis", "those given")
+	start := withinBounds + ";  vertices ← " +
+		listing.Either(c.Simplex == nil, "x, and a step along each axis", "those given")
 	rebuilds := c.SimplexRestart || !deforms && !c.Textbook
 	return listing.New(start, listing.Line{Text: "repeat, with the vertices in order of f: v₁ is best"},
 		tryLine("check", "if the simplex is within xtol: stop, unless a point nearby is lower"),
-		listing.If(rebuilds, listing.Tagged("check", "  if one is: restart there, at the first size", "restart", core.Restart)),
+		listing.If(rebuilds,
+			listing.Tagged("check", "  if one is: restart there, at the first size", "restart", core.Restart)),
 		slices.Concat(move...),
 		listing.If(c.SimplexRestart,
-			listing.Tagged("oriented", "if the values fell too little: restart, small and leaning downhill", "restart", core.Restart)),
+			listing.Tagged("oriented", "if the values fell too little: restart, small and leaning downhill",
+				"restart", core.Restart)),
 		listing.If(rebuilds, tryLine("rebuild", "after a restart: evaluate each new vertex")),
 		listing.Move("sort the vertices;  x ← v₁", "f = {values}", core.Simplex, core.Shrunk),
 	)
@@ -62,7 +65,8 @@ func firstStencil(c *core.Config) string {
 
 // HookeJeevesListing is the pseudocode of `hooke-jeeves`.
 func HookeJeevesListing(c *core.Config) listing.Listing {
-	return listing.New(firstStencil(c), listing.Line{Text: "repeat; to explore is to try +h, then −h, on each axis, keeping any gain"},
+	return listing.New(firstStencil(c),
+		listing.Line{Text: "repeat; to explore is to try +h, then −h, on each axis, keeping any gain"},
 		tryLine("pattern", "if the last step s moved x: try x + s"),
 		tryLine("around", "  u ← explore around it"),
 		tryLine("explore", "unless f(u) < f(x): u ← explore around x"),
@@ -74,8 +78,10 @@ func HookeJeevesListing(c *core.Config) listing.Listing {
 // ImplicitFilteringListing is the pseudocode of `implicit-filtering`.
 func ImplicitFilteringListing(c *core.Config) listing.Listing {
 	first := listing.Either(c.Textbook || c.FullH0(), "1", "1, or 10 stencils long before any update")
-	return listing.New(firstStencil(c)+quasi.FirstText(c, false), listing.Line{Text: "repeat, with b the best of the stencil x ± heᵢ"},
-		listing.On("if f(b) ≥ f(x): stop if h is within xtol, or h ← h/2 and skip to the stencil", "h = {reach}", core.Shrunk),
+	return listing.New(firstStencil(c)+quasi.FirstText(c, false),
+		listing.Line{Text: "repeat, with b the best of the stencil x ± heᵢ"},
+		listing.On("if f(b) ≥ f(x): stop if h is within xtol, or h ← h/2 and skip to the stencil",
+			"h = {reach}", core.Shrunk),
 		listing.Tagged("failed", "if rounding has left B indefinite: forget", "restart", core.Restart),
 		tryLine("search", "solve Bp = −g;  from α = "+first+", halve up to 5 times until f(x + αp) < f(b)"),
 		listing.On("if none is: take b instead", "b", core.SearchFailed),

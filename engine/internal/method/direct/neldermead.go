@@ -28,20 +28,24 @@ func nelderMead(env *core.Env, s simplex) ([]vertex, core.Kind, string) {
 
 	switch reflected := beyond(1, purpose{"reflect", "Reflecting the worst vertex"}); {
 	case reflected.f < best.f:
-		if expanded := beyond(2, purpose{"expand", "That is a new best, so going twice as far"}); expanded.f < reflected.f {
+		if expanded := beyond(2,
+			purpose{"expand", "That is a new best, so going twice as far"}); expanded.f < reflected.f {
 			return replace(expanded, "The simplex expands")
 		}
 		return replace(reflected, "The simplex flips over")
 	case reflected.f < secondWorst.f:
 		return replace(reflected, "The simplex flips over")
 	case reflected.f < worst.f:
-		if outside := beyond(0.5, purpose{"outside", "That would still be the worst, so going half as far"}); outside.f <= reflected.f {
+		if outside := beyond(0.5,
+			purpose{"outside", "That would still be the worst, so going half as far"}); outside.f <= reflected.f {
 			return replace(outside, "The simplex contracts outside")
 		}
 	default:
-		if inside := beyond(-0.5, purpose{"inside", "That is no better, so pulling the worst halfway in"}); inside.f < worst.f {
+		if inside := beyond(-0.5,
+			purpose{"inside", "That is no better, so pulling the worst halfway in"}); inside.f < worst.f {
 			return replace(inside, "The simplex contracts inside")
 		}
 	}
-	return keepAll(s.moved(env, 0.5, purpose{"shrink", "Halving an edge"})), core.Shrunk, "Nothing on that line helped, so the simplex shrinks toward its best vertex"
+	return keepAll(s.moved(env, 0.5, purpose{"shrink", "Halving an edge"})), core.Shrunk,
+		"Nothing on that line helped, so the simplex shrinks toward its best vertex"
 }

@@ -28,12 +28,13 @@ func sample(env *core.Env, x []float64, what purpose) vertex {
 		x = env.Project(x)
 	}
 	v := vertex{x: x, f: env.Value(x)}
-	v.attempt = env.Try(&core.Attempt{Point: x, Alpha: math.NaN(), F: v.f, Bound: math.NaN(), Line: what.line, Say: func(a *core.Attempt) string {
-		if a.Accepted {
-			return core.Say("%v gives f = %v, and is kept.", what.words, a.F)
-		}
-		return core.Say("%v gives f = %v.", what.words, a.F)
-	}})
+	v.attempt = env.Try(&core.Attempt{Point: x, Alpha: math.NaN(), F: v.f,
+		Bound: math.NaN(), Line: what.line, Say: func(a *core.Attempt) string {
+			if a.Accepted {
+				return core.Say("%v gives f = %v, and is kept.", what.words, a.F)
+			}
+			return core.Say("%v gives f = %v.", what.words, a.F)
+		}})
 	if !linalg.Finite(v.f) {
 		v.f = math.Inf(1)
 	}

@@ -22,7 +22,9 @@ type simplex struct {
 func newSimplex(vertices []vertex) simplex {
 	slices.SortStableFunc(vertices, byValue)
 	n := len(vertices) - 1
-	s := simplex{vertices: vertices, shortest: math.Inf(1), gradient: linalg.Filled(n, math.NaN()), condition: math.Inf(1)}
+	s := simplex{
+		vertices: vertices, shortest: math.Inf(1), gradient: linalg.Filled(n, math.NaN()), condition: math.Inf(1),
+	}
 	edges, rises := mat.NewDense(n, n, nil), make([]float64, n)
 	for j, v := range vertices[1:] {
 		edges.SetRow(j, linalg.Sub(v.x, vertices[0].x))
@@ -62,7 +64,8 @@ func (s simplex) moved(env *core.Env, factor float64, what purpose) []vertex {
 	vertices := []vertex{best}
 	for _, v := range s.vertices[1:] {
 		// Moving a vertex onto a bound would flatten the simplex, so one outside just counts as infinitely high.
-		if x := linalg.Along(best.x, factor, linalg.Sub(v.x, best.x)); env.Lower == nil || slices.Equal(x, env.Project(x)) {
+		if x := linalg.Along(best.x, factor, linalg.Sub(v.x, best.x)); env.Lower == nil ||
+			slices.Equal(x, env.Project(x)) {
 			vertices = append(vertices, sample(env, x, what))
 		} else {
 			vertices = append(vertices, vertex{x: x, f: math.Inf(1)})
@@ -102,7 +105,8 @@ func startSimplex(move move, deforms bool) core.Starter {
 		} else {
 			var vertices []vertex
 			for _, corner := range env.Vertices {
-				vertices = append(vertices, sample(env, env.Feasible(corner), purpose{"start", "A given vertex"}).kept())
+				vertices = append(vertices,
+					sample(env, env.Feasible(corner), purpose{"start", "A given vertex"}).kept())
 			}
 			m.simplex = newSimplex(vertices)
 		}
@@ -140,7 +144,8 @@ func (m *simplexSearch) lostDecrease(env *core.Env, before simplex) bool {
 		return false
 	}
 	env.Emit(core.Note{Of: core.Restart, Line: "oriented",
-		Text: core.Say("Restart: the values fell by %v, short of the %v that the simplex gradient calls for, with the simplex's condition at %v.", fall, needed, before.condition)})
+		Text: core.Say("Restart: the values fell by %v, short of the %v that the simplex gradient calls for, "+
+			"with the simplex's condition at %v.", fall, needed, before.condition)})
 	return true
 }
 

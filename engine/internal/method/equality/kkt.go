@@ -24,7 +24,8 @@ func StartKKT(env *core.Env, x []float64) (core.Method, core.Point) {
 // evaluate returns the point, measured by ‖r‖, and the norms of r's two parts.
 func evaluate(env *core.Env, x, nu []float64) (at core.Point, primal, dual float64) {
 	at = env.Evaluate(x)
-	primal, dual = linalg.Norm(env.Equalities.Violation(x)), linalg.Norm(linalg.Along(at.G, 1, linalg.MulTransposed(env.Equalities.A, nu)))
+	primal = linalg.Norm(env.Equalities.Violation(x))
+	dual = linalg.Norm(linalg.Along(at.G, 1, linalg.MulTransposed(env.Equalities.A, nu)))
 	// An equality with tiny coefficients has a tiny residual however far x is from meeting it.
 	at.Measure = math.Hypot(max(primal, distance(env, x)), dual)
 	return at, primal, dual
@@ -52,7 +53,8 @@ func (m *kkt) direction(env *core.Env, at core.Point) (dx, dnu []float64, stop *
 				"the KKT matrix is singular, as f has no curvature along some direction of the constraints; "+
 					"newton-nullspace can repair that")
 		}
-		linalg.AddTo(dx, -1, linalg.Combine(solver.Solve(linalg.Coordinates(linalg.Along(at.G, 1, linalg.MulSym(h, dx)), e.Null)), e.Null))
+		linalg.AddTo(dx, -1, linalg.Combine(
+			solver.Solve(linalg.Coordinates(linalg.Along(at.G, 1, linalg.MulSym(h, dx)), e.Null)), e.Null))
 	}
 	return dx, linalg.Sub(e.Multipliers(linalg.Along(at.G, 1, linalg.MulSym(h, dx))), m.nu), nil
 }
@@ -85,7 +87,9 @@ func (m *kkt) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 			return next, nil
 		}
 	}
-	env.Emit(core.Note{Of: core.SearchFailed, Text: core.Say("The search gives up: no step down to t = %v lowered ‖r‖ enough.", t)})
+	env.Emit(core.Note{
+		Of: core.SearchFailed, Text: core.Say("The search gives up: no step down to t = %v lowered ‖r‖ enough.", t),
+	})
 	return at, core.NewStop(core.NoDecrease, "no step down to t = {alpha} lowered the residual enough", t)
 }
 
@@ -126,7 +130,8 @@ func (kktStep) Sentence() string {
 // stand records whether x is feasible yet.
 func stand(env *core.Env, x []float64) {
 	violation := linalg.MaxAbs(env.Equalities.Violation(x))
-	far := linalg.Norm(env.Equalities.Correction(x)) > conditions.Tolerance*max(linalg.Norm(x), linalg.Norm(env.Start), 1)
+	far := linalg.Norm(env.Equalities.Correction(x)) > conditions.Tolerance*max(linalg.Norm(x),
+		linalg.Norm(env.Start), 1)
 	env.Set(core.Violation, violation)
 	env.Set(core.Broken, linalg.Indicator(far))
 }

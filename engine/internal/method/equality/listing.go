@@ -23,7 +23,8 @@ func NullSpaceListing(c *core.Config) listing.Listing {
 func KKTListing(c *core.Config) listing.Listing {
 	primal := listing.Either(c.Textbook, "Ax − b", "max(‖Ax − b‖, the distance to Ax = b)")
 	return listing.New(";  ν ← 0;  r(x, ν) = (∇f + Aᵀν, "+primal+")", listing.While("‖r‖"),
-		listing.On("solve Hp + AᵀΔν = −g − Aᵀν, Ap = b − Ax, H = "+descent.HessianText(c), "p = {step}", core.ModelStep),
+		listing.On("solve Hp + AᵀΔν = −g − Aᵀν, Ap = b − Ax, H = "+descent.HessianText(c), "p = {step}",
+			core.ModelStep),
 		linesearch.First(c, ""),
 		linesearch.Backtracking(c, "(x + αp, ν + αΔν)", "‖r(u)‖ ≤ (1 − c₁α)‖r‖", "{residual ≤ threshold} {armijo}"),
 		listing.Move("x ← x + αp;  ν ← ν + αΔν", "x = {@x}, "+residualsShown, core.Multipliers),

@@ -39,7 +39,8 @@ func (nullSpace) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	env.Set(core.Shift, factor.Shift)
 	reduced := linalg.Coordinates(at.G, z)
 	p := linalg.Combine(factor.Solve(linalg.Scaled(-1, reduced)), z)
-	slope, cos := descent.Announce(env, "The Newton direction along the constraints", p, core.NewPoint(at.X, at.F, linalg.Combine(reduced, z)))
+	slope, cos := descent.Announce(env, "The Newton direction along the constraints",
+		p, core.NewPoint(at.X, at.F, linalg.Combine(reduced, z)))
 	if !(slope < 0) && env.LineSearch != "fixed" {
 		return at, descent.NoDescent(slope)
 	}
@@ -97,7 +98,8 @@ func (residuals) Kind() core.Kind { return core.Multipliers }
 func (e residuals) Sentence() string {
 	parts := core.Say("With multipliers ν = %v, ‖∇f + Aᵀν‖ = %v and ‖Ax − b‖ = %v.", e.Multipliers, e.Dual, e.Primal)
 	if e.distance > e.Primal && core.Num(e.distance) != core.Num(e.Primal) {
-		parts += core.Say(" The distance to the constraints, %v, is larger, and counts in its place in ‖r‖.", e.distance)
+		parts += core.Say(" The distance to the constraints, %v, is larger, and counts in its place in ‖r‖.",
+			e.distance)
 	}
 	return parts
 }

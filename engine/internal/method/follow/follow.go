@@ -53,7 +53,10 @@ func (follower) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 		return measured(env, next), nil
 	}
 	if len(env.Constraints.Equality()) > 0 { // f alone does not judge such a step
-		env.Emit(core.Note{Of: core.StepAccepted, Text: core.Say("The solver moved x by %v, and f went from %v to %v.", linalg.Norm(s), at.F, next.F)})
+		env.Emit(core.Note{
+			Of:   core.StepAccepted,
+			Text: core.Say("The solver moved x by %v, and f went from %v to %v.", linalg.Norm(s), at.F, next.F),
+		})
 		return measured(env, next), nil
 	}
 	slope, cos := descent.Announce(env, "The solver's step", s, at)

@@ -27,10 +27,11 @@ func replay(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	if linalg.Norm(s) == 0 {
 		env.Emit(core.Note{Of: core.StepRejected, Text: "The solver stayed at the same point."})
 	} else {
-		env.Try(&core.Attempt{Point: next.X, Alpha: 1, F: next.F, Bound: math.NaN(), Accepted: true, Say: func(a *core.Attempt) string {
-			before, after := core.Apart(at.F, a.F)
-			return core.Say("It moved x by %v, and f went from %v to %v.", linalg.Norm(s), before, after)
-		}})
+		env.Try(&core.Attempt{Point: next.X, Alpha: 1, F: next.F,
+			Bound: math.NaN(), Accepted: true, Say: func(a *core.Attempt) string {
+				before, after := core.Apart(at.F, a.F)
+				return core.Say("It moved x by %v, and f went from %v to %v.", linalg.Norm(s), before, after)
+			}})
 	}
 	return measured(env, next), nil
 }
@@ -65,7 +66,10 @@ func recount(env *core.Env, step core.SolverStep, x, s []float64) {
 		env.Emit(probed{step.Probes})
 	}
 	for i, point := range step.Tried {
-		env.Try(&core.Attempt{Point: point, Alpha: shareOf(linalg.Sub(point, x), s), F: step.TriedF[i], Bound: math.NaN(), Say: passedOver})
+		env.Try(&core.Attempt{
+			Point: point, Alpha: shareOf(linalg.Sub(point, x), s),
+			F: step.TriedF[i], Bound: math.NaN(), Say: passedOver,
+		})
 	}
 }
 

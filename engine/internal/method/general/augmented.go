@@ -29,10 +29,14 @@ type augmented struct {
 func StartAugmented(env *core.Env, x []float64) (core.Method, core.Point) {
 	const firstTarget, exactly, usual = 1e-3, 1e-11, 10
 	at, here := begin(env, x)
-	m := &augmented{here: here, estimates: make([]float64, len(here.Values)), unit: cmp.Or(linalg.MaxAbs(at.G), 1), target: firstTarget}
+	m := &augmented{
+		here: here, estimates: make([]float64, len(here.Values)),
+		unit: cmp.Or(linalg.MaxAbs(at.G), 1), target: firstTarget,
+	}
 	for i, normal := range here.Normals {
 		// A gradient that happens to vanish at the start says nothing of the units.
-		m.weights = append(m.weights, 1/cmp.Or(max(linalg.MaxAbs(normal), math.Abs(here.Values[i])/linalg.MaxAbs(here.Sizes)), 1))
+		m.weights = append(m.weights,
+			1/cmp.Or(max(linalg.MaxAbs(normal), math.Abs(here.Values[i])/linalg.MaxAbs(here.Sizes)), 1))
 	}
 	if env.Textbook { // which has one penalty for all, and minimizes exactly
 		m.weights, m.target = linalg.Filled(len(m.weights), 1), exactly
@@ -62,7 +66,12 @@ func (m *augmented) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) 
 		values := system.Values(x)
 		if !rested && !env.Textbook && m.ranAway(system, values) {
 			m.penalty *= raiseBy
-			env.Emit(core.Note{Of: core.StepRejected, Text: core.Say("The inner run left the constraints far behind, so it is made again with the penalty at %v.", m.penalty)})
+			env.Emit(core.Note{
+				Of: core.StepRejected,
+				Text: core.Say(
+					"The inner run left the constraints far behind, so it is made again with the penalty at %v.",
+					m.penalty),
+			})
 			continue
 		}
 		estimates := inner.shifted(values)
@@ -75,15 +84,18 @@ func (m *augmented) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) 
 		return m.here.Record(env, next), nil
 	}
 	if violation, broken := m.here.Under(system).Violation(); broken > 0 {
-		return at, core.NewStop(core.Infeasible, "with the penalty at {penalty} the constraints' violation is still {violation}", m.penalty, violation)
+		return at, core.NewStop(core.Infeasible,
+			"with the penalty at {penalty} the constraints' violation is still {violation}", m.penalty, violation)
 	}
-	return at, core.NewStop(core.NoDecrease, "the penalty has reached {penalty}, and the multipliers have not settled", m.penalty)
+	return at, core.NewStop(core.NoDecrease, "the penalty has reached {penalty}, and the multipliers have not settled",
+		m.penalty)
 }
 
 // ranAway reports whether the penalty was too weak to hold the inner run.
 func (m *augmented) ranAway(system kkt.System, values []float64) bool {
 	const farWorse = 100
-	return !(linalg.Norm(linalg.Times(m.weights, system.Excess(values))) <= farWorse*max(m.violation, linalg.MaxAbs(m.here.Sizes)))
+	return !(linalg.Norm(linalg.Times(m.weights, system.Excess(values))) <= farWorse*max(m.violation,
+		linalg.MaxAbs(m.here.Sizes)))
 }
 
 // minimize runs a method for bounds on the augmented Lagrangian. It reports whether that met its target.
@@ -163,7 +175,8 @@ func (l *lagrangian) Value(x []float64) float64 {
 
 func (l *lagrangian) Gradient(x []float64, value float64) []float64 {
 	values := l.system.Values(x)
-	return lagrangianGradient(l.Objective.Gradient(x, value-l.added(values)), l.system.Normals(x, values), l.shifted(values))
+	return lagrangianGradient(l.Objective.Gradient(x, value-l.added(values)),
+		l.system.Normals(x, values), l.shifted(values))
 }
 
 func (l *lagrangian) Hessian(at core.Point) *mat.SymDense {

@@ -28,9 +28,11 @@ func (e quadraticStep) Sentence() string {
 		held = append(held, core.Count(e.Bounds, "bound"))
 	}
 	if held == nil {
-		return core.Say("The quadratic model's step, of length %v, meets no linearized constraint.", linalg.Norm(e.Step))
+		return core.Say("The quadratic model's step, of length %v, meets no linearized constraint.",
+			linalg.Norm(e.Step))
 	}
-	return core.Say("The quadratic model's step, of length %v, is held by %v, taken as linear.", linalg.Norm(e.Step), core.Join(held, "and"))
+	return core.Say("The quadratic model's step, of length %v, is held by %v, taken as linear.",
+		linalg.Norm(e.Step), core.Join(held, "and"))
 }
 
 type workingSet struct {
@@ -58,7 +60,8 @@ type convexified struct {
 
 func (convexified) Kind() core.Kind { return core.HessianModified }
 func (e convexified) Sentence() string {
-	return core.Say("Along the working constraints the Lagrangian's lowest curvature is %v, with each variable measured by its size, "+
+	return core.Say("Along the working constraints the Lagrangian's lowest curvature is %v, "+
+		"with each variable measured by its size, "+
 		"so up to %v is added to make the model convex.", e.Lowest, e.Shift)
 }
 
@@ -73,7 +76,8 @@ func (e relaxed) Sentence() string {
 	if e.Conflict {
 		trouble = "No step meets all the linearized constraints"
 	}
-	return core.Say("%v, so the broken ones are made elastic: the step leaves %v%% of their violation.", trouble, math.Round(100*e.Left))
+	return core.Say("%v, so the broken ones are made elastic: the step leaves %v%% of their violation.",
+		trouble, math.Round(100*e.Left))
 }
 
 type meritSet struct {
@@ -116,15 +120,18 @@ func (t *meritTrial) Sentence() string {
 	case t.Decrease == core.Untested:
 		return core.Say("%v taken untested: f = %v, with a violation of %v.", step, t.F, t.Violation)
 	case t.strays:
-		return core.Say("%v rejected: it breaks a constraint by %v, which is too far out to trust the merit.", step, t.Violation)
+		return core.Say("%v rejected: it breaks a constraint by %v, which is too far out to trust the merit.",
+			step, t.Violation)
 	case t.Accepted && t.Decrease == core.Fails:
 		return step + " accepted: the change in merit is lost in rounding, and the optimality conditions are nearer."
 	case t.Accepted:
-		return core.Say("%v accepted: the merit is %v, from f = %v and a violation of %v.", step, merit, t.F, t.Violation)
+		return core.Say("%v accepted: the merit is %v, from f = %v and a violation of %v.",
+			step, merit, t.F, t.Violation)
 	case t.Decrease == core.Holds:
 		return step + " rejected: it shows no real progress, or its derivatives are not finite."
 	}
-	return core.Say("%v rejected: f = %v and a violation of %v make the merit %v, but it needs at most %v.", step, t.F, t.Violation, merit, bound)
+	return core.Say("%v rejected: f = %v and a violation of %v make the merit %v, but it needs at most %v.",
+		step, t.F, t.Violation, merit, bound)
 }
 
 type correction struct {
@@ -133,7 +140,9 @@ type correction struct {
 
 func (correction) Kind() core.Kind { return core.Corrected }
 func (e correction) Sentence() string {
-	return core.Say("The constraints curve away from the step, so a second-order correction of length %v bends it back.", linalg.Norm(e.Bend))
+	return core.Say(
+		"The constraints curve away from the step, so a second-order correction of length %v bends it back.",
+		linalg.Norm(e.Bend))
 }
 
 type innerStep struct {
@@ -165,8 +174,10 @@ type outerUpdate struct {
 func (outerUpdate) Kind() core.Kind { return core.Penalized }
 func (e outerUpdate) Sentence() string {
 	if e.Raised {
-		return core.Say("The scaled violation went only from %v to %v, so the penalty is raised to %v. The estimates are now λ = %v.",
+		return core.Say("The scaled violation went only from %v to %v, so the penalty is raised to %v. "+
+			"The estimates are now λ = %v.",
 			e.Before, e.After, e.Penalty, e.Multipliers)
 	}
-	return core.Say("The scaled violation is %v, so the penalty stays at %v and the estimates become λ = %v.", e.After, e.Penalty, e.Multipliers)
+	return core.Say("The scaled violation is %v, so the penalty stays at %v and the estimates become λ = %v.",
+		e.After, e.Penalty, e.Multipliers)
 }

@@ -24,13 +24,15 @@ type meritSearch struct {
 	notFinite                []float64
 }
 
-// weigh sets the penalties above the multipliers, so that the step descends. By Powell's rule they come down only by halves.
+// weigh sets the penalties above the multipliers, so that the step descends.
+// By Powell's rule they come down only by halves.
 func (s *meritSearch) weigh(before []float64) {
 	const margin, floor = 1.5, 1e-3 // times a multiplier, and times what f gains over the same distance
 	s.rounding = linesearch.Rounding * math.Abs(s.from.F)
 	for i, old := range before {
 		needed := margin * math.Abs(s.solution.Multipliers[i])
-		if price := s.price(i, floor); linalg.Finite(price) && !s.env.Textbook { // one outside the working set must not be broken for nothing
+		// one outside the working set must not be broken for nothing
+		if price := s.price(i, floor); linalg.Finite(price) && !s.env.Textbook {
 			needed = max(needed, price)
 		}
 		s.penalties = append(s.penalties, max(needed, (old+needed)/2))
@@ -73,24 +75,33 @@ func (s *meritSearch) run() (next core.Point, there *kkt.Balance, alpha float64,
 			return next, there, alpha, nil
 		}
 	}
-	s.env.Emit(core.Note{Of: core.SearchFailed, Text: core.Say("The search gives up: no step down to α = %v lowered the merit function enough.", alpha)})
-	stop = core.NewStop(core.NoDecrease, "the search failed: no step down to α = {alpha} lowered the merit function enough", alpha)
+	s.env.Emit(core.Note{
+		Of:   core.SearchFailed,
+		Text: core.Say("The search gives up: no step down to α = %v lowered the merit function enough.", alpha),
+	})
+	stop = core.NewStop(core.NoDecrease,
+		"the search failed: no step down to α = {alpha} lowered the merit function enough", alpha)
 	stop.NotFiniteAt = s.notFinite
 	return s.from, nil, 0, stop
 }
 
 // try evaluates a point. Its balance is nil if it is rejected.
-func (s *meritSearch) try(x []float64, alpha float64, corrected bool) (next core.Point, there *kkt.Balance, values []float64) {
+func (s *meritSearch) try(x []float64, alpha float64,
+	corrected bool) (next core.Point, there *kkt.Balance, values []float64) {
 	env := s.env
 	f, values := env.Value(x), s.System.Values(x)
-	t := &meritTrial{Point: x, Alpha: alpha, F: f, Merit: s.merit(f, values), Violation: linalg.MaxAbs(s.Excess(values)), Corrected: corrected}
+	t := &meritTrial{
+		Point: x, Alpha: alpha, F: f, Merit: s.merit(f, values),
+		Violation: linalg.MaxAbs(s.Excess(values)), Corrected: corrected,
+	}
 	t.Bound = s.first - env.C1*alpha*max(0, s.promise)
 	env.Emit(t)
 	env.Values.Add(core.Trials, 1)
 	if !linalg.Finite(t.Merit) {
 		s.notFinite = x
 	}
-	t.strays = !env.Textbook && slices.ContainsFunc(linalg.Sub(s.Excess(values), s.ceilings), func(over float64) bool { return over > 0 })
+	t.strays = !env.Textbook &&
+		slices.ContainsFunc(linalg.Sub(s.Excess(values), s.ceilings), func(over float64) bool { return over > 0 })
 	fixed, falls := env.LineSearch == "fixed", t.Merit <= t.Bound && t.Merit < s.first && !t.strays
 	if !fixed {
 		t.Decrease = core.Checked(falls)
@@ -116,7 +127,8 @@ func (s *meritSearch) try(x []float64, alpha float64, corrected bool) (next core
 func (s *meritSearch) correct(values []float64) []float64 {
 	step := s.solution.Step
 	missed := linalg.Sub(values, s.linearized(step))
-	if !s.env.Correction || s.elastic || !linalg.AllFinite(values) || linalg.Dot(s.penalties, s.Excess(values)) <= s.rounding {
+	if !s.env.Correction || s.elastic || !linalg.AllFinite(values) ||
+		linalg.Dot(s.penalties, s.Excess(values)) <= s.rounding {
 		return nil
 	}
 	rows := s.Local.Rows(linalg.Along(s.Values, 1, missed))
@@ -125,7 +137,8 @@ func (s *meritSearch) correct(values []float64) []float64 {
 		return nil
 	}
 	bend := linalg.Sub(again.Step, step)
-	if length := linalg.Norm(linalg.Over(bend, s.Sizes)); length == 0 || length > linalg.Norm(linalg.Over(step, s.Sizes)) {
+	if length := linalg.Norm(linalg.Over(bend, s.Sizes)); length == 0 ||
+		length > linalg.Norm(linalg.Over(step, s.Sizes)) {
 		return nil
 	}
 	s.env.Emit(correction{bend})

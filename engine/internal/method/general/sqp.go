@@ -20,18 +20,21 @@ import (
 // sqp is sequential quadratic programming, with a line search on the ℓ₁ merit function.
 type sqp struct {
 	here        *kkt.Balance
-	multipliers []float64    // that weigh the constraints' curvature
-	working     []int        // the rows that held the last step
-	penalties   []float64    // the merit function's weights
-	ceilings    []float64    // on the violations, since the merit function may fall without limit far from the constraints
-	learned     *quasi.Dense // nil for the Lagrangian's own Hessian
-	stiffness   float64      // how much more a violation costs than f, once the linearized constraints conflict
+	multipliers []float64 // that weigh the constraints' curvature
+	working     []int     // the rows that held the last step
+	penalties   []float64 // the merit function's weights
+	// on the violations, since the merit function may fall without limit far from the constraints
+	ceilings  []float64
+	learned   *quasi.Dense // nil for the Lagrangian's own Hessian
+	stiffness float64      // how much more a violation costs than f, once the linearized constraints conflict
 }
 
 // StartSQP is the starter of `sqp`.
 func StartSQP(env *core.Env, x []float64) (core.Method, core.Point) {
 	at, here := begin(env, x)
-	m := &sqp{here: here, multipliers: here.Multipliers[:len(here.Values)], working: here.Holding, stiffness: firstStiffness}
+	m := &sqp{
+		here: here, multipliers: here.Multipliers[:len(here.Values)], working: here.Holding, stiffness: firstStiffness,
+	}
 	if m.penalties = make([]float64, len(here.Values)); env.Model != "hessian" {
 		m.forget(env, at)
 	}
@@ -64,7 +67,8 @@ func cusp(b *kkt.Balance, g []float64) *core.Stop {
 	for _, i := range b.Holding {
 		pull := math.Abs(b.Multipliers[i]) * linalg.Norm(linalg.Times(b.Rows.All[i].Normal, b.Sizes))
 		if pull > huge*linalg.Norm(linalg.Times(g, b.Sizes)) && b.Tight() {
-			const words = "a multiplier has grown to {multiplier}, since the gradients of the active constraints are all but dependent"
+			const words = "a multiplier has grown to {multiplier}, since the gradients of the active constraints are " +
+				"all but dependent"
 			return core.NewStop(core.NoMultipliers, words, b.Multipliers[i])
 		}
 	}
@@ -123,7 +127,8 @@ func (m *sqp) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 		return at, stop
 	}
 	if m.learned != nil {
-		y := linalg.Sub(lagrangianGradient(next.G, m.here.Normals, m.multipliers), lagrangianGradient(at.G, before.Normals, m.multipliers))
+		y := linalg.Sub(lagrangianGradient(next.G, m.here.Normals, m.multipliers),
+			lagrangianGradient(at.G, before.Normals, m.multipliers))
 		m.learn(env, linalg.Sub(next.X, at.X), y)
 	}
 	return m.here.Record(env, next), nil
@@ -161,7 +166,8 @@ func (m *sqp) attempt(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	if stop != nil {
 		return at, stop
 	}
-	m.multipliers = linalg.Along(m.multipliers, alpha, linalg.Sub(solution.Multipliers[:len(m.multipliers)], m.multipliers))
+	m.multipliers = linalg.Along(m.multipliers, alpha,
+		linalg.Sub(solution.Multipliers[:len(m.multipliers)], m.multipliers))
 	m.here, m.working = there, solution.Working
 	return next, nil
 }

@@ -58,7 +58,8 @@ func (s *subproblem) makeConvex(env *core.Env, h *mat.SymDense, working []int) {
 	s.b = linalg.Congruent(sized, linalg.Over(linalg.Filled(n, 1), s.Sizes))
 }
 
-// raise adds to h what mends the eigenvalues of its part in a basis. One below least is reflected, and is at least the fallback.
+// raise adds to h what mends the eigenvalues of its part in a basis.
+// One below least is reflected, and is at least the fallback.
 func raise(h, part *mat.SymDense, basis [][]float64, least, fallback float64) (lowest, added float64) {
 	eigen, ok := linalg.Decompose(part)
 	if !ok {
@@ -88,7 +89,8 @@ func schurComplement(h *mat.SymDense, across, along [][]float64) *mat.SymDense {
 	return linalg.Restrict(h, bent)
 }
 
-// A unit of violation costs this many times what f gains over the same distance: at first, at most, and the factor between.
+// A unit of violation costs this many times what f gains over the same distance: at first, at most,
+// and the factor between.
 const firstStiffness, maxStiffness, stiffer = 1e2, 1e10, 100
 
 // price is what a unit of constraint i's violation costs in the elastic subproblem.
@@ -124,7 +126,8 @@ func (s *subproblem) solve(env *core.Env, stiffness *float64) (*qp.Solution, *co
 		}
 	}
 	if violation, count := s.Violation(); count > 0 {
-		return nil, core.NewStop(core.Infeasible, "no short step lowers the constraints' violation, which is {violation}", violation)
+		return nil, core.NewStop(core.Infeasible,
+			"no short step lowers the constraints' violation, which is {violation}", violation)
 	}
 	return nil, core.NewStop(core.NumericalFailure, "the quadratic subproblem cannot be solved")
 }

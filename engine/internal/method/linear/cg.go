@@ -48,7 +48,8 @@ func (s *solver) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	curvature := linalg.Dot(p, ap)
 	if gz < 0 {
 		stop := core.NewStop(core.NumericalFailure,
-			"the preconditioner is not positive definite: rᵀM⁻¹r = {product}; use precond approx-inverse, which always is", gz)
+			"the preconditioner is not positive definite: rᵀM⁻¹r = {product}; "+
+				"use precond approx-inverse, which always is", gz)
 		env.Emit(core.Note{Of: core.Breakdown, Text: "Breakdown: " + stop.String() + "."})
 		return at, stop
 	}
@@ -97,7 +98,10 @@ func (s *solver) verify(env *core.Env, at core.Point) core.Point {
 	}
 	truth := env.Evaluate(at.X)
 	if truth.Measure > tolerance {
-		env.Emit(core.Note{Of: core.Restart, Text: core.Say("Restart: the recurrence gives ‖r‖ = %v, but the true residual is %v.", at.Measure, truth.Measure)})
+		env.Emit(core.Note{
+			Of: core.Restart, Text: core.Say("Restart: the recurrence gives ‖r‖ = %v, but the true residual is %v.",
+				at.Measure, truth.Measure),
+		})
 		if s.p = nil; !(truth.Measure < s.checked/2) {
 			s.system = s.exhausted(truth.Measure)
 		}
@@ -130,5 +134,6 @@ type exactStep struct {
 
 func (exactStep) Kind() core.Kind { return core.StepAccepted }
 func (e exactStep) Sentence() string {
-	return core.Say("On a quadratic the best step is known: α = %v. The residual goes from %v to %v.", e.Alpha, e.before, e.After)
+	return core.Say("On a quadratic the best step is known: α = %v. The residual goes from %v to %v.",
+		e.Alpha, e.before, e.After)
 }

@@ -17,7 +17,8 @@ func Listing(conjugate bool) listing.Maker {
 		}
 		direction := listing.On("p ← −"+z, "p = {direction}", core.Direction)
 		if conjugate {
-			direction = listing.On(core.Say("p ← −%v + βp, β = gᵀ%[1]v / the last gᵀ%[1]v, or 0", z), "p = {direction}[, β = {@cg_beta}]", core.Direction)
+			direction = listing.On(core.Say("p ← −%v + βp, β = gᵀ%[1]v / the last gᵀ%[1]v, or 0", z),
+				"p = {direction}[, β = {@cg_beta}]", core.Direction)
 		}
 		return listing.New(start, listing.While("‖g‖"),
 			listing.If(z == "z", listing.Do("solve Mz = g", "")),

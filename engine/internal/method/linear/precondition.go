@@ -113,7 +113,8 @@ type shifted struct {
 
 func (shifted) Kind() core.Kind { return core.Breakdown }
 func (e shifted) Sentence() string {
-	return core.Say("Breakdown: ic0 met a pivot that is not above 0, so it factors A + σ·diag(A) instead, with σ = %v.", e.Shift)
+	return core.Say("Breakdown: ic0 met a pivot that is not above 0, so it factors A + σ·diag(A) instead, with σ = %v.",
+		e.Shift)
 }
 
 // incompleteCholesky is M = LLᵀ, with L kept to the pattern of A.

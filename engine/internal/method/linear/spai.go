@@ -31,7 +31,8 @@ func sparseInverse(a triangle, _ *core.Env) (preconditioner, *core.Stop) {
 			pattern := largestOf(whole[i], i)
 			row := fitRow(whole, pattern, i)
 			if row == nil {
-				stop = core.NewStop(core.NotDefinite, "the matrix is singular: the rows that row {row:whole} touches are dependent", float64(i+1))
+				stop = core.NewStop(core.NotDefinite,
+					"the matrix is singular: the rows that row {row:whole} touches are dependent", float64(i+1))
 			}
 			for k, v := range row {
 				put(i, pattern[k], v/2)

@@ -22,7 +22,10 @@ type system struct {
 const denseSolveLimit = 500
 
 func newSystem(env *core.Env, at core.Point) *system {
-	s := &system{origin: env.Evaluate(make([]float64, len(at.X))), firstNorm: cmp.Or(env.FirstNorm, at.Measure), solution: env.Minimizer, condition: &core.Reading{}}
+	s := &system{
+		origin: env.Evaluate(make([]float64, len(at.X))), firstNorm: cmp.Or(env.FirstNorm, at.Measure),
+		solution: env.Minimizer, condition: &core.Reading{},
+	}
 	s.precondition, s.broken = precondition(env, at)
 	if s.solution == nil && len(at.X) <= denseSolveLimit {
 		if solver, ok := linalg.Cholesky(env.Hessian(at)); ok {

@@ -38,9 +38,11 @@ func LMListing(c *core.Config) listing.Listing {
 	judgement := trust.Judgement(c)
 	judgement[len(judgement)-1].Text = strings.ReplaceAll(judgement[len(judgement)-1].Text, "‖p‖", "‖Dp‖")
 	return listing.New(start, loop, linearize,
-		listing.Do(core.Say("Dⱼ ← max(‖Jⱼ‖, %v‖diag(‖Jⱼ‖)x‖ / the size of xⱼ)", tightness), "[reach Δ/D = {next.reach}]"),
+		listing.Do(core.Say("Dⱼ ← max(‖Jⱼ‖, %v‖diag(‖Jⱼ‖)x‖ / the size of xⱼ)", tightness),
+			"[reach Δ/D = {next.reach}]"),
 		rankLine,
-		listing.On("p ← the minimum of m = ‖r + Jp‖² with ‖Dp‖ ≤ Δ: (JᵀJ + λD²)p = −Jᵀr", "p = {step}, λ = {multiplier}", core.ModelStep),
+		listing.On("p ← the minimum of m = ‖r + Jp‖² with ‖Dp‖ ≤ Δ: (JᵀJ + λD²)p = −Jᵀr",
+			"p = {step}, λ = {multiplier}", core.ModelStep),
 		judgement,
 		listing.On(core.Say("after %v rejections: size a variable that began at 0", patience), "restart", core.Restart),
 	)

@@ -50,7 +50,8 @@ func (m *levenbergMarquardt) moveTo(local *Local) {
 	effect := linalg.Norm(linalg.Times(local.lengths, local.X))
 	m.local, m.scale = local, slices.Clone(local.lengths)
 	for j, start := range m.sizes {
-		if relative := tightness * effect / max(math.Abs(local.X[j]), math.Abs(start)); start != 0 && linalg.Finite(relative) {
+		if relative := tightness * effect / max(math.Abs(local.X[j]), math.Abs(start)); start != 0 &&
+			linalg.Finite(relative) {
 			m.scale[j] = max(m.scale[j], relative)
 		}
 	}
@@ -112,8 +113,9 @@ func (m *levenbergMarquardt) limitSizeless(env *core.Env, p []float64) {
 	m.moveTo(m.local)
 	m.radius = max(m.radius, math.Sqrt(m.local.F))
 	env.Set(core.Radius, m.radius)
-	env.Emit(core.Note{Of: core.Restart, Text: core.Say("Restart: a variable that started at 0 is thrown so far that no step holds, "+
-		"so its size is now taken to be %v and the radius is %v.", size, m.radius)})
+	env.Emit(core.Note{Of: core.Restart,
+		Text: core.Say("Restart: a variable that started at 0 is thrown so far that no step holds, "+
+			"so its size is now taken to be %v and the radius is %v.", size, m.radius)})
 }
 
 // propose returns the Gauss–Newton step if it fits in the region, else the damped step to its edge.
@@ -125,12 +127,15 @@ func (m *levenbergMarquardt) propose(env *core.Env) []float64 {
 	p := l.gaussNewtonStep()
 	length := linalg.Norm(linalg.Times(m.scale, p))
 	event := trust.Proposal{Radius: m.radius, Reach: unscaled(linalg.Filled(len(p), m.radius), m.scale),
-		How: core.Say("The Gauss–Newton step, of scaled length %v, fits within the radius %v, so it needs no damping.", length, m.radius)}
+		How: core.Say("The Gauss–Newton step, of scaled length %v, fits within the radius %v, so it needs no damping.",
+			length, m.radius)}
 	if svd, ok := l.scaledBy(m.scale); ok && !(length <= m.radius) {
 		sigma := svd.Values[:l.Rank]
-		z, damping, _ := trust.SolveDiagonal(linalg.Times(sigma, sigma), linalg.Times(sigma, linalg.Coordinates(l.qtr, svd.U[:l.Rank])), m.radius)
+		z, damping, _ := trust.SolveDiagonal(linalg.Times(sigma, sigma),
+			linalg.Times(sigma, linalg.Coordinates(l.qtr, svd.U[:l.Rank])), m.radius)
 		p, event.Multiplier = unscaled(linalg.Combine(z, svd.V), m.scale), damping
-		event.How = core.Say("The Gauss–Newton step, of scaled length %v, is past the radius %v, so damping λ = %v shortens it and turns it downhill.", length, m.radius, damping)
+		event.How = core.Say("The Gauss–Newton step, of scaled length %v, is past the radius %v, "+
+			"so damping λ = %v shortens it and turns it downhill.", length, m.radius, damping)
 	}
 	event.Step = p
 	env.Emit(event)

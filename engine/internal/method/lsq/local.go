@@ -179,5 +179,6 @@ type rankDeficient struct {
 
 func (rankDeficient) Kind() core.Kind { return core.RankDeficient }
 func (e rankDeficient) Sentence() string {
-	return core.Say("The Jacobian has rank %v for %v, so many steps fit equally well; the method takes the shortest.", e.Rank, core.Count(e.variables, "variable"))
+	return core.Say("The Jacobian has rank %v for %v, so many steps fit equally well; the method takes the shortest.",
+		e.Rank, core.Count(e.variables, "variable"))
 }

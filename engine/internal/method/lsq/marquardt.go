@@ -29,7 +29,8 @@ func (m *marquardt) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) 
 	case still && m.local.blurred():
 		return at, m.local.atRoundingLevel()
 	case still:
-		return at, core.NewStop(core.LostInRounding, "the damping has grown to {damping}, where the step no longer changes x", m.damping)
+		return at, core.NewStop(core.LostInRounding,
+			"the damping has grown to {damping}, where the step no longer changes x", m.damping)
 	}
 	env.Emit(dampedStep{p, m.damping})
 	r := env.Residuals(x)
@@ -72,7 +73,8 @@ type dampedStep struct {
 
 func (dampedStep) Kind() core.Kind { return core.ModelStep }
 func (e dampedStep) Sentence() string {
-	return core.Say("With damping λ = %v the linearized residuals give a step of length %v.", e.Damping, linalg.Norm(e.Step))
+	return core.Say("With damping λ = %v the linearized residuals give a step of length %v.",
+		e.Damping, linalg.Norm(e.Step))
 }
 
 type dampedVerdict struct {

@@ -49,7 +49,9 @@ func Weigh(at core.Point, x []float64, f, predicted, noise float64, gradient fun
 
 // weighPlainly is the textbook's rule. Any fall in f is taken, and the radius is halved, kept or doubled.
 func weighPlainly(env *core.Env, at, next core.Point, predicted, radius float64) *Verdict {
-	v := &Verdict{Point: next.X, F: next.F, Predicted: predicted, Actual: at.F - next.F, Radius: radius, NextRadius: radius}
+	v := &Verdict{
+		Point: next.X, F: next.F, Predicted: predicted, Actual: at.F - next.F, Radius: radius, NextRadius: radius,
+	}
 	v.Rho, v.Accepted = v.Actual/predicted, v.Actual > 0 && linalg.Finite(next.F)
 	switch {
 	case !v.Accepted || v.Rho < poor:

@@ -29,7 +29,8 @@ func DoglegListing(c *core.Config) listing.Listing {
 func SteihaugListing(c *core.Config) listing.Listing {
 	return around(c, slices.Concat(
 		descent.InnerLine(c),
-		listing.On("  if its direction d has dᵀBd ≤ 0: follow d to ‖p‖ = Δ", "dᵀBd/dᵀd = {curvature}", core.NegativeCurvature),
+		listing.On("  if its direction d has dᵀBd ≤ 0: follow d to ‖p‖ = Δ",
+			"dᵀBd/dᵀd = {curvature}", core.NegativeCurvature),
 		stepLine("p ← that p, stopped where it would pass ‖p‖ = Δ"),
 	))
 }
@@ -45,13 +46,17 @@ func stepLine(text string) []listing.Line {
 
 // around puts a solver's lines into the listing that all trust regions share.
 func around(c *core.Config, solver []listing.Line) listing.Listing {
-	start, matrix := ";  Δ ← "+listing.Either(c.Radius > 0, core.Num(c.Radius), "max(1, ‖x‖)"), ", B = "+descent.HessianText(c)
+	start := ";  Δ ← " + listing.Either(c.Radius > 0, core.Num(c.Radius), "max(1, ‖x‖)")
+	matrix := ", B = " + descent.HessianText(c)
 	formula, learns := formulas[c.Model]
 	if learns {
 		start, matrix = start+quasi.FirstText(c, false), ""
 	}
 	when := listing.Either(formula.RankOne, listing.Either(c.Textbook, "", "if ρ > −100: "), "if x moved: ")
-	pair := listing.Line{Text: when + "s ← p;  y ← the change in ∇f along p", When: func(s *listing.Step, done int) bool { return done < len(s.Events) }}
+	pair := listing.Line{Text: when + "s ← p;  y ← the change in ∇f along p",
+		When: func(s *listing.Step, done int) bool {
+			return done < len(s.Events)
+		}}
 	return listing.New(start, listing.While("‖g‖"),
 		listing.Do("m(p) ← f + gᵀp + ½pᵀBp"+matrix, ""),
 		solver,

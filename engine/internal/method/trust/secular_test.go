@@ -36,7 +36,8 @@ func TestExactMeetsTheOptimalityConditions(t *testing.T) {
 		s := Exact(nil, m, radius)
 		length, lowest := linalg.Norm(s.p), slices.Min(linalg.Eigenvalues(m.matrix().(linalg.Full).SymDense))
 		residual := linalg.Norm(linalg.Along(linalg.Along(m.g, 1, m.times(s.p)), s.multiplier, s.p))
-		if !(residual < 1e-11) || s.multiplier < 0 || length > radius*(1+1e-12) || s.multiplier*math.Abs(radius-length) > 1e-11 || lowest+s.multiplier < -1e-12 {
+		if !(residual < 1e-11) || s.multiplier < 0 || length > radius*(1+1e-12) ||
+			s.multiplier*math.Abs(radius-length) > 1e-11 || lowest+s.multiplier < -1e-12 {
 			t.Fatalf("p = %v, λ = %g, residual %g, lowest eigenvalue %g", s.p, s.multiplier, residual, lowest)
 		}
 	})
@@ -52,7 +53,8 @@ func TestEverySolverLiesBetweenCauchyAndExact(t *testing.T) {
 			t.Fatalf("the Cauchy point gives only %g", cauchy)
 		}
 		for name, solve := range map[string]Solver{"dogleg": dogleg, "steihaug": Steihaug} {
-			if p := solve(env, m, radius).p; linalg.Norm(p) > radius*(1+1e-12) || !(m.value(p) <= cauchy+1e-10 && m.value(p) >= exact-1e-10) {
+			if p := solve(env, m, radius).p; linalg.Norm(p) > radius*(1+1e-12) ||
+				!(m.value(p) <= cauchy+1e-10 && m.value(p) >= exact-1e-10) {
 				t.Fatalf("%s gives %g, outside [%g, %g]", name, m.value(p), exact, cauchy)
 			}
 		}

@@ -19,9 +19,17 @@ func Cauchy(_ *core.Env, m model, radius float64) step {
 	case !linalg.Finite(curvature):
 		return step{}
 	case curvature > 0 && slope/curvature < radius:
-		return step{linalg.Scaled(slope/curvature, down), core.Say("Along −∇f the model is lowest at distance %v, inside the radius %v: the Cauchy point.", slope/curvature, radius), none, true}
+		return step{
+			linalg.Scaled(slope/curvature, down),
+			core.Say("Along −∇f the model is lowest at distance %v, inside the radius %v: the Cauchy point.",
+				slope/curvature, radius), none, true,
+		}
 	}
-	return step{linalg.Scaled(radius, down), core.Say("Along −∇f the model falls all the way to the radius %v, so the Cauchy point is on the edge.", radius), none, false}
+	return step{
+		linalg.Scaled(radius, down),
+		core.Say("Along −∇f the model falls all the way to the radius %v, so the Cauchy point is on the edge.", radius),
+		none, false,
+	}
 }
 
 // toEdge returns the point where p + τd, τ ≥ 0, meets the radius.
@@ -37,7 +45,10 @@ func toEdge(p, d []float64, radius float64) []float64 {
 }
 
 func fullStep(p []float64, radius, multiplier float64) step {
-	return step{p, core.Say("The model's own minimum, at distance %v, is inside the radius %v.", linalg.Norm(p), radius), multiplier, true}
+	return step{
+		p, core.Say("The model's own minimum, at distance %v, is inside the radius %v.", linalg.Norm(p), radius),
+		multiplier, true,
+	}
 }
 
 // dogleg follows −g to the Cauchy point, then turns toward the Newton point.
@@ -67,7 +78,8 @@ func dogleg(env *core.Env, m model, radius float64) step {
 	}
 	if !s.interior {
 		s.p = toEdge(cauchy.p, linalg.Sub(newton, cauchy.p), radius)
-		s.how = core.Say("The Newton point, at distance %v, is past the radius %v, so the step goes to the Cauchy point and turns toward it as far as the edge.", linalg.Norm(newton), radius)
+		s.how = core.Say("The Newton point, at distance %v, is past the radius %v, "+
+			"so the step goes to the Cauchy point and turns toward it as far as the edge.", linalg.Norm(newton), radius)
 	}
 	if !(m.value(s.p) <= m.value(cauchy.p)) {
 		return cauchy
@@ -83,11 +95,17 @@ func Steihaug(env *core.Env, m model, radius float64) step {
 	case inner.NotFinite:
 		return step{}
 	case inner.Blocked == nil:
-		return step{inner.P, core.Say("Inner CG ends at distance %v, inside the radius %v.", linalg.Norm(inner.P), radius), none, true}
+		return step{
+			inner.P, core.Say("Inner CG ends at distance %v, inside the radius %v.", linalg.Norm(inner.P), radius),
+			none, true,
+		}
 	case inner.Curvature <= 0:
 		inner.ReportCurvature(env, "follows that direction to the edge")
 	}
-	return step{toEdge(inner.P, inner.Blocked, radius), core.Say("Inner CG step %v stops at the edge, radius %v.", inner.Steps+1, radius), none, false}
+	return step{
+		toEdge(inner.P, inner.Blocked, radius),
+		core.Say("Inner CG step %v stops at the edge, radius %v.", inner.Steps+1, radius), none, false,
+	}
 }
 
 // Exact solves (B + λI)p = −g with B + λI positive semidefinite, by eigendecomposition.
@@ -109,7 +127,8 @@ func Exact(_ *core.Env, m model, radius float64) step {
 	case lambda == 0:
 		return fullStep(p, radius, 0)
 	case hard:
-		how = core.Say("The hard case: ∇f has no part along the eigenvalue %v, so that direction makes up the distance to the edge, radius %v.", -lambda, radius)
+		how = core.Say("The hard case: ∇f has no part along the eigenvalue %v, "+
+			"so that direction makes up the distance to the edge, radius %v.", -lambda, radius)
 	}
 	return step{p, how, lambda, false}
 }
