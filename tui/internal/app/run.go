@@ -18,13 +18,16 @@ var ErrNoTerminal = errors.New("the debugger needs a terminal")
 // HasTerminal reports whether standard output is a terminal.
 func HasTerminal() bool { return term.IsTerminal(os.Stdout.Fd()) }
 
+// refreshRate is the most that Bubble Tea allows. Every frame, the first too, waits for the next refresh.
+const refreshRate = 120
+
 // Run shows the program on this process's terminal until the user quits or ctx ends.
 func Run(ctx context.Context, options Options) error {
 	if !HasTerminal() {
 		return ErrNoTerminal
 	}
 	model := New(ctx, options)
-	var programOptions []tea.ProgramOption
+	programOptions := []tea.ProgramOption{tea.WithFPS(refreshRate)}
 	if os.Getenv("NO_COLOR") != "" { // any value counts, and bold stays
 		programOptions = append(programOptions, tea.WithColorProfile(colorprofile.ASCII))
 	}
