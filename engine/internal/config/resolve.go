@@ -13,6 +13,7 @@ import (
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/method"
 	"optstep/engine/internal/objective"
+	"optstep/engine/internal/quasi"
 )
 
 // Error reports a setting that is malformed or of no use to the method.
@@ -117,6 +118,9 @@ func readFor(m *method.Row, p *objective.Problem, given map[string]string) (r *R
 			return nil, unused, &Error{s.Name, err}
 		}
 		r.Effective[s.Name] = text
+	}
+	if r.WideH0 {
+		r.Widening = quasi.Widening(len(p.Start))
 	}
 	r.DifferencesAsked = r.Differences() && given["derivatives"] != ""
 	return r, unused, nil

@@ -32,6 +32,7 @@ type Config struct {
 	H0        float64
 	ScaleH0   bool
 	WideH0    bool      // the scaled matrix is enlarged
+	Widening  float64   // by this factor, if that is above 1
 	HessianH0 bool      // the first matrix is the Hessian at the start
 	MatrixH0  []float64 // or the inverse of this, by rows, in the user's units
 	Safeguard string

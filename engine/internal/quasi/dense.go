@@ -84,7 +84,7 @@ func (d *Dense) Update(env *core.Env, formula Formula, s, y, bs []float64) {
 		env.Observer.Pair(s, y)
 	}
 	if gamma := sy / linalg.Dot(y, y); d.Learned == 0 && env.ScaleH0 && gamma > 0 && linalg.Finite(gamma) {
-		factor := widening(env.Config, len(s))
+		factor := max(1, env.Widening)
 		*d = NewDense(len(s), factor*gamma, d.Inverse)
 		bs = linalg.Scaled(1/(factor*gamma), s)
 		env.Emit(sized{factor * gamma, factor})
@@ -119,14 +119,9 @@ func (d *Dense) Update(env *core.Env, formula Formula, s, y, bs []float64) {
 // widest bounds the widening: past it, problems whose curvatures are all alike lose more than the others gain.
 const widest = 5
 
-// widening is what the first matrix is enlarged by. sᵀy/yᵀy suits the stiffest direction, and BFGS takes
+// Widening is what h0=wide enlarges the first matrix by. sᵀy/yᵀy suits the stiffest direction, and BFGS takes
 // a step or more to grow each of the n − 1 others, whereas one trial shortens a step that is too long.
-func widening(c *core.Config, n int) float64 {
-	if !c.WideH0 {
-		return 1
-	}
-	return float64(max(1, min(n-1, widest)))
-}
+func Widening(n int) float64 { return float64(min(n-1, widest)) }
 
 // broyden applies M += uuᵀ/a − vvᵀ/b + φb·wwᵀ with w = u/a − v/b.
 func broyden(m *mat.SymDense, phi float64, u, v []float64, a, b float64) {

@@ -25,9 +25,9 @@ func FirstText(c *core.Config, inverse bool) string {
 func Lines(c *core.Config, formula Formula, inverse bool) []listing.Line {
 	sizing := listing.Either(inverse, "H ← (sᵀy/yᵀy) I", "B ← (yᵀy/sᵀy) I")
 	shows := "sᵀy/yᵀy = {gamma}"
-	if c.WideH0 {
-		sizing = listing.Either(inverse, "H ← γI", "B ← I/γ") + core.Say(", γ = min(n − 1, %v) sᵀy/yᵀy", widest)
-		shows = "γ = {gamma}"
+	if c.Widening > 1 {
+		sizing = core.Say(listing.Either(inverse, "H ← %v(sᵀy/yᵀy) I", "B ← (yᵀy/sᵀy) I/%v"), c.Widening)
+		shows = core.Say("%v·", c.Widening) + shows
 	}
 	return slices.Concat(
 		listing.If(c.ScaleH0, listing.On("the first time: "+sizing, shows, core.Scaled)),
