@@ -69,6 +69,8 @@ const (
 	grace = 150 * time.Millisecond
 	// glimpse is the time between scenes during a long command.
 	glimpse = 60 * time.Millisecond
+	// lateLog is when the screen is drawn once more, since what a program prints can arrive after its answer.
+	lateLog = 200 * time.Millisecond
 )
 
 func newWorker(session *debugger.Session) *worker {
@@ -287,6 +289,9 @@ func (w *worker) study(ctx context.Context, atRest bool) error {
 	}
 	s = w.observer.Study(ctx, w.session, s, func(s scene.Scene) { w.show(s, false) })
 	w.show(s, !atRest || ctx.Err() == nil)
+	if atRest && s.CallTime > 0 {
+		time.AfterFunc(lateLog, func() { w.post(true, func(*news) {}) })
+	}
 	return nil
 }
 
