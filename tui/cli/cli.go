@@ -75,7 +75,7 @@ func execute(ctx context.Context, c *console) (err error) {
 }
 
 // release is the version of a build that the module system has not stamped.
-const release = "0.1.0"
+const release = "0.2.0"
 
 func version() string {
 	if info, ok := buildinfo.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") &&

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -47,5 +48,20 @@ func TestTheFirstReleasesRecordingsOpen(t *testing.T) {
 				t.Errorf("the reason is %s, want %s", got, want)
 			}
 		})
+	}
+}
+
+// This run ends in searches that rounding decides, which later releases cut short. Other processors round otherwise.
+func TestTheFirstReleasesRunsReplay(t *testing.T) {
+	if runtime.GOARCH != "amd64" {
+		t.Skip("the sample was made on amd64")
+	}
+	session, err := files.Open("testdata/release1/noisy-end.optstep", nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer session.Close()
+	if note, err := session.Branch().Disagreement(t.Context()); note != "" || err != nil {
+		t.Error(note, err)
 	}
 }

@@ -5,6 +5,8 @@ package core
 // setting has no fixed default.
 type Config struct {
 	Textbook bool // the plain algorithm, with no safeguard that its listing does not show
+	// FirstEdition is for a run saved in version 1, which must replay without the shortcuts that came later.
+	FirstEdition bool
 
 	LineSearch string
 	Step       float64
@@ -73,3 +75,6 @@ func (c *Config) Differences() bool { return c.Derivatives == "central" || c.Der
 
 // FullH0 reports whether the first quasi-Newton matrix is more than a multiple of I.
 func (c *Config) FullH0() bool { return c.HessianH0 || c.MatrixH0 != nil }
+
+// Shortcuts reports whether a search may cut short trials that are bound to fail.
+func (c *Config) Shortcuts() bool { return !c.Textbook && !c.FirstEdition }

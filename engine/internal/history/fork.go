@@ -47,6 +47,7 @@ func (t *Timeline) Fork(ctx context.Context, k int, settings map[string]string,
 		}
 	}
 	fork.parent, fork.first = t, k
+	fork.Settings.FirstEdition = t.Settings.FirstEdition && len(settings) == 0 // no change gives the same bits
 	fork.origin = origin{Point: slices.Clone(x), OtherProblem: other != nil, Matrix: slices.Clone(matrix)}
 	if _, err := fork.open(ctx); err != nil {
 		return nil, err

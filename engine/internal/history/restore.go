@@ -48,6 +48,7 @@ func Restore(r io.Reader, p *objective.Problem, parent *Timeline) (*Timeline, er
 		return nil, err
 	}
 	t.Settings.Given, t.origin, t.first, t.parent = s.Given, s.Origin, s.First, parent
+	t.Settings.FirstEdition = s.Version < 2 || s.FirstEdition
 	t.count, t.restoredCount = s.Count, s.Count
 	parts := readParts(in)
 	if s.Version < 2 {

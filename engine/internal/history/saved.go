@@ -19,6 +19,7 @@ type savedRun struct {
 	First, Count     int
 	Origin           origin
 	Ending           *savedEnding
+	FirstEdition     bool // it was once saved in version 1
 
 	// Version 1 has these in place of parts.
 	Columns map[string][]float64
@@ -75,7 +76,7 @@ func frameBytes(n int) int { return 40*n + 600 }
 func (t *Timeline) Save(ctx context.Context, w io.Writer) error {
 	saved := savedRun{
 		Version: savedVersion, Given: t.Settings.Given, Effective: t.Settings.Effective,
-		First: t.first, Count: t.Len() - t.first, Origin: t.origin,
+		First: t.first, Count: t.Len() - t.first, Origin: t.origin, FirstEdition: t.Settings.FirstEdition,
 	}
 	if e := t.Ending(); e != nil {
 		saved.Ending = &savedEnding{

@@ -128,7 +128,7 @@ func (s *Search) readSlope(t *Trial, wanted bool) bool {
 // blind reports whether values of f can no longer tell the steps of a closed interval apart.
 func (s *Search) blind(span interval, t *Trial) bool {
 	promised := -s.Slope0 * math.Abs(span.other.alpha-span.best.alpha)
-	return span.closed && !s.Env.Textbook && (t.F == s.F0 || promised <= Rounding*math.Abs(s.F0))
+	return span.closed && s.Env.Shortcuts() && (t.F == s.F0 || promised <= Rounding*math.Abs(s.F0))
 }
 
 // exhausted reports whether the interval has no new point left to try.

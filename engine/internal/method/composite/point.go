@@ -112,7 +112,7 @@ func (a arc) after(env *core.Env, alpha, promise, rise float64) float64 {
 			bend = max(bend, b)
 		}
 	}
-	if env.Textbook || bend == 0 || !(parabola < farTooLong*alpha) {
+	if !env.Shortcuts() || bend == 0 || !(parabola < farTooLong*alpha) {
 		return next
 	}
 	return min(next, max(parabola, bend))

@@ -27,7 +27,11 @@ func Factorize(env *core.Env, h linalg.Symmetric, x []float64) (*Factor, *core.S
 	if h == nil || !linalg.Finite(h.MaxAbs()) {
 		return nil, core.NotFinite("the Hessian", x)
 	}
-	solver, definite := linalg.Definite(h)
+	factorize := linalg.Definite
+	if env.FirstEdition {
+		factorize = linalg.Symmetric.Cholesky
+	}
+	solver, definite := factorize(h)
 	if definite && env.MinEig > 0 {
 		_, definite = linalg.Shift(h, -env.MinEig).Cholesky()
 	}
@@ -71,7 +75,7 @@ func Factorize(env *core.Env, h linalg.Symmetric, x []float64) (*Factor, *core.S
 // Repaired is Factorize for a method with no modify setting. It uses the
 // modified Cholesky factorization, and has an event only if one was needed.
 func Repaired(env *core.Env, b linalg.Symmetric, x []float64) (*Factor, *core.Stop) {
-	quiet := &core.Env{Config: &core.Config{Modify: "cholesky"}}
+	quiet := &core.Env{Config: &core.Config{Modify: "cholesky", FirstEdition: env.FirstEdition}}
 	factor, stop := Factorize(quiet, b, x)
 	if stop == nil && !factor.Definite {
 		env.Emit(quiet.Events[0])
