@@ -80,13 +80,14 @@ func (c *console) eraseMeter() {
 // and the work is slow enough to need it.
 type meter struct {
 	*console
-	timer *time.Timer
+	timer  *time.Timer
+	status func() string
 }
 
 // startMeter calls status from another goroutine until stop.
 func (c *console) startMeter(status func() string) *meter {
 	const delay, period = 400 * time.Millisecond, 150 * time.Millisecond
-	m, began := &meter{console: c}, time.Now()
+	m, began := &meter{console: c, status: status}, time.Now()
 	if !term.IsTerminal(c.errs.Fd()) {
 		return m
 	}
@@ -102,12 +103,19 @@ func (c *console) startMeter(status func() string) *meter {
 		if err != nil || width <= 0 {
 			width = 80
 		}
-		line := c.spell(fmt.Sprintf("%s  (%.0f s; Ctrl-C stops)", text.Line(status()), time.Since(began).Seconds()))
+		line := c.spell(fmt.Sprintf("%s  (%.0f s; Ctrl-C stops)", text.Line(m.status()), time.Since(began).Seconds()))
 		_, _ = fmt.Fprint(c.errs, "\r"+text.Cut(line, width-1, "")+"\x1b[K")
 		c.metering = true
 		m.timer.Reset(period)
 	})
 	return m
+}
+
+// show replaces the status with what is being done now.
+func (m *meter) show(what string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.status = func() string { return what }
 }
 
 func (m *meter) stop() {

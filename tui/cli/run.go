@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
@@ -72,13 +71,7 @@ func statusOf(status engine.Status, doubtful bool) error {
 // solve runs the current branch to its end, printing the table if asked.
 func (c *console) solve(ctx context.Context, session *debugger.Session, withTable bool) (*report.Result, error) {
 	b := session.Branch()
-	var doing atomic.Pointer[string] // after the run
-	meter := c.startMeter(func() string {
-		if what := doing.Load(); what != nil {
-			return *what
-		}
-		return progressOf(b.Run)
-	})
+	meter := c.startMeter(func() string { return progressOf(b.Run) })
 	defer meter.stop()
 	var table *report.Table
 	if withTable {
@@ -101,7 +94,7 @@ func (c *console) solve(ctx context.Context, session *debugger.Session, withTabl
 	}
 	result, err := report.NewResult(ctx, b.Loaded, b.Run)
 	if err == nil && b.Loaded.Intervals {
-		err = result.AddIntervals(ctx, b.Loaded, b.Run, func(what string) { doing.Store(&what) })
+		err = result.AddIntervals(ctx, b.Loaded, b.Run, meter.show)
 	}
 	if meter.stop(); err != nil {
 		return nil, err

@@ -8,7 +8,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
@@ -43,10 +42,8 @@ func newWhy(c *console) *cobra.Command {
 				return err
 			}
 			c.muteProgram() // what it prints about the experiments' wild points says nothing of the run
-			var doing atomic.Pointer[string]
-			doing.Store(new("examining the run"))
-			session.Doing = func(what string) { doing.Store(&what) }
-			meter := c.startMeter(func() string { return *doing.Load() })
+			meter := c.startMeter(func() string { return "examining the run" })
+			session.Doing = meter.show
 			diagnosis, err := session.Examine(cmd.Context(), budget)
 			if meter.stop(); err != nil {
 				return err

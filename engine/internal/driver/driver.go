@@ -110,13 +110,12 @@ func (d *Driver) Advance(ctx context.Context, at *Position, pool *linalg.Pool) (
 	var next core.Point
 	var stop *core.Stop
 	aborted, err := objective.Guard(func() { next, stop = at.Method.Step(env, at.Point) })
-	fromFile := d.Settings.Method.Is(method.Follows) && d.Solver() == nil
 	switch {
 	case err != nil:
 		return nil, err
 	case aborted != nil:
 		stop = aborted
-	case stop == nil && fromFile && !linalg.AllFinite(next.X): // such a point is shown as it is
+	case stop == nil && d.FromFile() && !linalg.AllFinite(next.X): // such a point is shown as it is
 	case stop == nil:
 		stop = at.progress.Unusable(next, at.Frame)
 	}

@@ -35,13 +35,7 @@ func (a Full) LU() (Solver, bool)          { return LU(a.SymDense) }
 func (a Full) Modification() []float64     { return GillMurray(a.SymDense) }
 func (a Full) Floats() int                 { return len(a.RawSymmetric().Data) }
 
-func (a Full) Raised(added []float64) Symmetric {
-	raised := CloneSym(a.SymDense)
-	for i, e := range added {
-		raised.SetSym(i, i, a.At(i, i)+e)
-	}
-	return Full{raised}
-}
+func (a Full) Raised(added []float64) Symmetric { return Full{raised(a.SymDense, added)} }
 
 // InFull returns a matrix with all of its entries, or nil for nil.
 func InFull(a *mat.SymDense) Symmetric {

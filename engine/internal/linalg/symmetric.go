@@ -21,9 +21,14 @@ func CloneSym(a *mat.SymDense) *mat.SymDense {
 
 // Shifted returns the new matrix A + μI.
 func Shifted(a *mat.SymDense, mu float64) *mat.SymDense {
+	return raised(a, Filled(a.SymmetricDim(), mu))
+}
+
+// raised returns the new matrix A + diag(added).
+func raised(a *mat.SymDense, added []float64) *mat.SymDense {
 	out := CloneSym(a)
-	for i := range out.SymmetricDim() {
-		out.SetSym(i, i, out.At(i, i)+mu)
+	for i, e := range added {
+		out.SetSym(i, i, a.At(i, i)+e)
 	}
 	return out
 }

@@ -35,6 +35,9 @@ func (j Judge) Solver() *core.Solver {
 	return j.Problem.Solver
 }
 
+// FromFile reports whether the run follows recorded points, with no account from the solver that made them.
+func (j Judge) FromFile() bool { return j.Settings.Method.Is(method.Follows) && j.Solver() == nil }
+
 // FaceAt returns the face of x.
 func (j Judge) FaceAt(ctx context.Context, x []float64) *objective.Face {
 	return j.Probe(ctx).FaceAt(x, j.Settings.Method.Is(method.NearsBounds))

@@ -4,12 +4,11 @@ import (
 	"optstep/engine/diagnose/internal/experiment"
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
-	"optstep/engine/internal/method"
 )
 
 func stoppedEarly(l *experiment.Lab) *Finding {
 	const still = 1e-6 // a last step this short, as a share of the sizes, means that another solver had stopped
-	fromFile := l.Is(method.Follows) && l.Solver() == nil && l.Last() > 0
+	fromFile := l.Run.FromFile() && l.Last() > 0
 	stopped := fromFile && experiment.Reach(linalg.Sub(l.End.X, l.Frame(l.Last()-1).X), l.Sizes()) < still
 	if !l.Converged() && !stopped || !l.Gap().Matters || runsOff(l) {
 		return nil

@@ -20,14 +20,15 @@ func stillConverging(l *experiment.Lab) *Finding {
 	if !f.Fault {
 		f.Headline = "The run was cut short, but it is already close to the minimum."
 	}
-	if more := l.Continued(); more.Converged() {
+	more := l.Continued()
+	if more.Converged() {
 		f.Evidence["more_iterations"], f.Witness = float64(more.Iterations), witness(Values, l.End, more.Point)
 		f.Detail = say("Let go on, it converges after about %v more.", core.Count(more.Iterations, "iteration"))
 		limit := min(config.MaxIterations, max(100, 2*(l.Last()+more.Iterations)))
 		f.Advice, f.Changes = "Raise the limit.", changes(l, "max-evals=default max-iter="+strconv.Itoa(limit))
 		return f
 	}
-	if more := l.Continued(); l.Try(func() { l.Polished() }) != "" && more.StillFalling() {
+	if l.Try(func() { l.Polished() }) != "" && more.StillFalling() {
 		f.Headline, f.Witness = "The run was cut short while f was still falling.", witness(Falls, l.End, more.Point)
 		f.Detail = say(
 			"Let go on for another %v, it gets to f = %v and is still falling. Where it would end was not found.",

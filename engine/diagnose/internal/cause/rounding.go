@@ -6,7 +6,6 @@ import (
 	"optstep/engine/diagnose/internal/experiment"
 	"optstep/engine/internal/core"
 	"optstep/engine/internal/linalg"
-	"optstep/engine/internal/method"
 )
 
 // hiddenByOffset returns the Newton step, by exact derivatives, to a minimum elsewhere that the
@@ -30,9 +29,8 @@ func hiddenByOffset(l *experiment.Lab) []float64 {
 func roundingFloor(l *experiment.Lab) *Finding {
 	// Least squares runs to working precision on purpose.
 	unmet := l.Status() == core.Stalled || l.Ending.Reason == core.WorkingPrecision && l.Settings.Gtol > 0
-	fromFile := l.Is(method.Follows) && l.Solver() == nil
 	singular := l.Ending.Reason == core.SingularMatrix && l.Solver() != nil
-	if fromFile || singular || l.Status() == core.Failed || l.Status() == core.Diverged {
+	if l.Run.FromFile() || singular || l.Status() == core.Failed || l.Status() == core.Diverged {
 		return nil
 	}
 	p, gap := l.Polished(), l.Gap()

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"optstep/engine/internal/linalg"
-	"optstep/engine/internal/method"
 )
 
 // Corner is a jump in the slope along one variable.
@@ -29,7 +28,7 @@ func (l *Lab) Corners() []Corner {
 
 // Untested reports whether the run's steps are taken without a look at where they lead.
 func (l *Lab) Untested() bool {
-	return l.Settings.LineSearch == "fixed" || l.Is(method.Follows) && l.Solver() == nil
+	return l.Settings.LineSearch == "fixed" || l.Run.FromFile()
 }
 
 // cornersAt finds where f(x + h) − 2f(x) + f(x − h) shrinks like h rather than like h².

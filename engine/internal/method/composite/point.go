@@ -106,13 +106,16 @@ const farTooLong = 1e-8
 // that is far too long, as one from a nearly singular matrix is, goes back to the last bend at once.
 func (a arc) after(env *core.Env, alpha, promise, rise float64) float64 {
 	next, parabola := alpha*cmp.Or(env.Shrink, 0.5), alpha*promise/(2*(promise-rise))
+	if !env.Shortcuts() || !(parabola < farTooLong*alpha) {
+		return next
+	}
 	bend := 0.0
 	for _, b := range a.bends {
 		if b < alpha {
 			bend = max(bend, b)
 		}
 	}
-	if !env.Shortcuts() || bend == 0 || !(parabola < farTooLong*alpha) {
+	if bend == 0 {
 		return next
 	}
 	return min(next, max(parabola, bend))
