@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"optstep/engine"
 	"optstep/tui/internal/files"
 )
 
@@ -63,5 +64,34 @@ func TestTheFirstReleasesRunsReplay(t *testing.T) {
 	defer session.Close()
 	if note, err := session.Branch().Disagreement(t.Context()); note != "" || err != nil {
 		t.Error(note, err)
+	}
+}
+
+// The samples were made before h0=wide and banded storage became defaults.
+func TestAnUnchangedForkOfAnOldRunRetracesIt(t *testing.T) {
+	if runtime.GOARCH != "amd64" {
+		t.Skip("the samples were made on amd64")
+	}
+	for _, name := range []string{"scaled", "full"} {
+		session, err := files.Open("testdata/release1/"+name+".optstep", nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer session.Close()
+		saved := session.Branch().Run
+		run := saved
+		for range 2 { // a fork of the fork, too
+			if run, err = run.Timeline().Fork(t.Context(), 0, engine.Change{}); err != nil {
+				t.Fatal(err)
+			}
+			for run.Ending() == nil {
+				if _, err := run.Step(t.Context()); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if got, want := run.Ending().Last.F, saved.Ending().Last.F; got != want {
+				t.Errorf("%s: the fork ends at f = %v, and the recording at %v", name, got, want)
+			}
+		}
 	}
 }

@@ -37,10 +37,11 @@ func (t *Timeline) Fork(ctx context.Context, k int, settings map[string]string,
 	if len(problem.Start) != n || x != nil && (len(x) != n || !linalg.AllFinite(x)) {
 		return nil, fmt.Errorf("a fork needs a finite value for each of the %d variables", n)
 	}
-	fork, err := New(problem, config.Overlay(problem, settings, t.Settings.Given))
+	fork, err := New(problem, config.Overlay(problem, settings, t.inherited()))
 	if err != nil {
 		return nil, err
 	}
+	fork.Settings.Given = config.Overlay(problem, settings, t.Settings.Given)
 	if matrix != nil {
 		if err := fork.checkMatrix(matrix); err != nil {
 			return nil, err

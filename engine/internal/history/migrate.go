@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"optstep/engine/internal/config"
 	"optstep/engine/internal/core"
 )
 
@@ -93,5 +94,18 @@ func (s *savedRun) settings() map[string]string {
 	}
 	settings := maps.Clone(firstSettings)
 	maps.Copy(settings, s.Effective)
+	return settings
+}
+
+// inherited returns the settings that a fork starts from: those that were given, and any
+// default of the release that made the run which is no longer the default.
+func (t *Timeline) inherited() map[string]string {
+	today, err := config.Resolve(t.Problem, t.Settings.Given)
+	if err != nil {
+		return t.Settings.Given
+	}
+	settings := maps.Clone(t.Settings.Effective)
+	maps.DeleteFunc(settings, func(name, value string) bool { return today.Effective[name] == value })
+	maps.Copy(settings, t.Settings.Given)
 	return settings
 }
