@@ -44,7 +44,8 @@ conclude <- function(ending) {
   watcher$active <- FALSE
   call <- if (watcher$wanted == 0 && !is.null(watcher$first_troubled)) watcher$first_troubled else watcher$last
   capture <- list(calls = watcher$summaries, ending = ending)
-  sink(file(nullfile(), "w")) # what the function prints at optstep's own points would only bury the script's output
+  watcher$nowhere <- file(nullfile(), "w") # held, or a garbage collection closes it while send has lifted the diversion
+  sink(watcher$nowhere) # what the function prints at optstep's own points would only bury the script's output
   options(warn = -1)
   if (is.null(call) || watcher$wanted > length(watcher$summaries)) {
     send(capture)
