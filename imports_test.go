@@ -24,7 +24,8 @@ var rooms = strings.Fields(`
 	problems/internal/number problems/internal/limit problems/internal/textfile problems/internal/document
 	problems/formula problems/internal/data problems/internal/market problems/internal/native
 	problems/internal/program problems/internal/protocol problems/internal/notebook problems/internal/patch
-	problems/internal/solver problems/internal/trace problems/internal/slip problems/internal/blame problems/internal/script
+	problems/internal/solver problems/internal/trace problems/internal/slip problems/internal/blame
+	problems/internal/loop problems/internal/audit problems/internal/script
 	problems/internal/definition problems/internal/catalog problems/internal/build problems
 
 	tui .`)

@@ -90,6 +90,9 @@ func (m *Moment) Point() *Frame {
 	return m.step.from
 }
 
+// Position returns the iteration that the moment is at or leaves, and how many events of the step from there have happened.
+func (m *Moment) Position() (k, events int) { return m.inner.Position() }
+
 // Listing returns the method's pseudocode under the settings in force, and the current line, from 1.
 func (m *Moment) Listing() (lines []Line, current int) {
 	inner, results, at := m.inner.Listing()

@@ -23,6 +23,9 @@ func (l *Loaded) Listing(ctx context.Context, x []float64) (lines []SourceLine, 
 	if l.Call == nil || l.built == nil {
 		return nil, errNoScript
 	}
+	if l.Loop != nil {
+		return l.Loop.Listing(0, 0), nil
+	}
 	own, err := l.built.Script.Listing(ctx, l.built.Complete(x))
 	for _, line := range own {
 		lines = append(lines, SourceLine(line))
@@ -36,13 +39,16 @@ func (l *Loaded) HoldsSource() bool {
 		return false
 	}
 	known := l.built.Script.Traced
-	return known.Text != nil || known.Slip != nil || len(known.Places) > 0
+	return l.Loop != nil || known.Text != nil || known.Slip != nil || len(known.Places) > 0
 }
 
 // LocalNames lists the variables of a script's functions that the last [Loaded.Listing] met, also as "function.name".
 func (l *Loaded) LocalNames() []string {
 	if l.Call == nil || l.built == nil {
 		return nil
+	}
+	if l.Loop != nil {
+		return l.Loop.names
 	}
 	return l.built.Script.Traced.Names
 }

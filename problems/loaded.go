@@ -36,6 +36,8 @@ type Loaded struct {
 	Call *Call
 	// Script is set with it, unless the problem is from a recording of release 0.2.0.
 	Script *Script
+	// Loop is set with it if the run is that of a method which the script has of its own.
+	Loop *Loop
 
 	built *build.Built // nil for a problem written in Go
 }
@@ -61,7 +63,7 @@ func newLoaded(b *build.Built, err error) (*Loaded, error) {
 		l.Call = &Call{
 			where.Call, s.Run.Method, where.File, where.Line, where.Cell, s.Run.Success, s.Run.Message, where.Place(),
 		}
-		l.Script = newScript(s)
+		l.Script, l.Loop = newScript(s), newLoop(s)
 	}
 	return l, nil
 }

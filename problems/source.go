@@ -4,10 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"optstep/engine"
 	"optstep/problems/internal/catalog"
 	"optstep/problems/internal/data"
 	"optstep/problems/internal/definition"
@@ -52,6 +54,11 @@ type Source struct {
 
 	Equations     []string // of a system, each like "x + y = 3"
 	PythonHessian string   // FILE:FUNCTION
+
+	// Loop is the line of a script's own loop. Point, such as "w,b", and Objective overrule
+	// what is taken there for x and for f, and As is the method that it is meant to be.
+	Loop                 int
+	Point, Objective, As string
 }
 
 // check sees that the source names one problem.
@@ -82,6 +89,14 @@ func (s Source) check() error {
 		return errors.New("--python-hessian goes with --python")
 	case (s.Call != 0 || s.Args != nil) && !script.Names(s.Name):
 		return errors.New("--call, and arguments after --, go with a script: a .py, .R, .ipynb, .Rmd or .qmd file")
+	case s.loop().IsGiven() && !script.Names(s.Name):
+		return errors.New("--loop, --point, --objective and --as go with a script: a .py, .R, .ipynb, .Rmd or .qmd file")
+	case s.loop().IsGiven() && s.Call != 0:
+		return errors.New("--call picks a call of a solver, and --loop, --point, --objective and --as a loop of the script's own; use one")
+	case s.Loop < 0:
+		return errors.New("--loop: it needs the number of a line")
+	case s.As != "" && !slices.Contains(methodNames(), s.As):
+		return fmt.Errorf("--as: %w", &engine.NameError{Kind: "method", Name: s.As, Known: methodNames()})
 	case badLines != nil:
 		return fmt.Errorf("--lines: %w", badLines)
 	case badAnswer != nil:
@@ -94,6 +109,21 @@ func (s Source) check() error {
 		return errors.New("--data goes with a fit or a formula; a program reads its own data")
 	}
 	return nil
+}
+
+func (s Source) loop() program.Loop {
+	l := program.Loop{Line: s.Loop, Objective: s.Objective, Method: s.As}
+	if names := strings.FieldsFunc(s.Point, func(r rune) bool { return r == ',' || r == ' ' }); len(names) > 0 {
+		l.Point = names
+	}
+	return l
+}
+
+func methodNames() (names []string) {
+	for _, method := range engine.Methods() {
+		names = append(names, method.Name)
+	}
+	return names
 }
 
 func (s Source) namesMatrix() bool {
@@ -132,7 +162,7 @@ func anywhere(s Source) (*definition.Definition, error) {
 		return &definition.Definition{Name: s.Exec + s.Python, Command: command}, nil
 	case script.Names(s.Name):
 		command := &program.Command{
-			Script: s.Name, Args: s.Args, Call: s.Call, Interpreter: s.Interpreter, Timeout: s.Timeout,
+			Script: s.Name, Args: s.Args, Call: s.Call, Interpreter: s.Interpreter, Timeout: s.Timeout, Loop: s.loop(),
 		}
 		return &definition.Definition{Name: s.Name, Command: command}, nil
 	case s.Fit != "":

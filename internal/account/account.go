@@ -44,6 +44,8 @@ type Account struct {
 	Expect func(ctx context.Context, points [][]float64)
 	// Abandoned counts the points at which f took so long that it was given up. It may be nil.
 	Abandoned func() int
+	// Loop is set if the solver is one that the user wrote.
+	Loop *Loop
 	// Code is nil if their functions cannot be looked into.
 	Code Code
 	// Retry makes the call again, changed. It returns nil if its library has no such way. It may itself be nil.
@@ -109,6 +111,7 @@ const (
 	Capture    Subject = "capture"     // the problem here is not the one that their solver saw, so nothing is tested
 	OtherCalls Subject = "other-calls" // the script made calls that may be worse
 	Complaint  Subject = "complaint"   // their solver did not report success
+	OwnMethod  Subject = "own-method"  // something of a loop that the user wrote could not be confirmed
 )
 
 // Cure is a kind of change to a call. Each library knows its own ways to carry it out.
@@ -128,6 +131,7 @@ const (
 	Maximize    Cure = "maximize"
 	Hessian     Cure = "hessian" // let its last step, the Hessian, succeed
 	Heed        Cure = "heed"    // a method that heeds the bounds and constraints, if this one drops them
+	Bolder      Cure = "bolder"  // a longer step
 	Method      Cure = "method"
 	ValuesOnly  Cure = "values-only" // a method that takes no derivatives
 )

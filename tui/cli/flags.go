@@ -52,6 +52,11 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 			"by default a .venv beside the script, its #! line, or the first on the PATH")
 	flags.IntVar(&f.source.Call, "call", 0, "stop a script at its `N`th call of a solver; "+
 		"by default all are screened, and the first of the worst kind is taken")
+	flags.IntVar(&f.source.Loop, "loop", 0, "take the script's own loop that begins at this `LINE`; "+
+		"by default the worst of its loops is taken if it calls no solver")
+	flags.StringVar(&f.source.Point, "point", "", "the `NAMES` under which that loop holds its point, such as w,b")
+	flags.StringVar(&f.source.Objective, "objective", "", "the `NAME` of the function or the variable that is its f")
+	flags.StringVar(&f.source.As, "as", "", "the `METHOD` that it is meant to be")
 	flags.Func("timeout", "the `TIME` that a program may take over one answer, or a script over its run, "+
 		"such as 90s; by default a minute at first, then 20 times its slowest and at least 20s", timeFlag(&f.source.Timeout))
 	flags.StringVar(&f.source.Iterates, "iterates", "",

@@ -26,6 +26,7 @@ func (e *Error) Error() string { return e.Setting + ": " + e.Err.Error() }
 
 // Resolved is the settings of a run, ready for use.
 type Resolved struct {
+	theirMatrix string // names the one that a loop of the user's own carries
 	core.Config
 	Method    *method.Row
 	Given     map[string]string
@@ -40,7 +41,7 @@ func (r *Resolved) MatrixName() string {
 	if r.Model != "" && r.Model != "hessian" {
 		return strings.ToUpper(r.Model)
 	}
-	return r.Method.Matrix
+	return cmp.Or(r.Method.Matrix, r.theirMatrix)
 }
 
 // Same reports whether a setting has the same value in another run.
@@ -58,6 +59,9 @@ func Resolve(p *objective.Problem, given map[string]string) (*Resolved, error) {
 	r, unused, err := read(p, given)
 	if len(unused) > 0 {
 		return nil, unused[0]
+	}
+	if err == nil && r.Method.Is(method.Follows) && p.Solver != nil && p.Solver.Loop != nil && p.Solver.Loop.Matrix != nil {
+		r.theirMatrix = "Quasi-Newton"
 	}
 	if err == nil {
 		err = cmp.Or(r.chooseStorage(p), r.crossCheck(p))

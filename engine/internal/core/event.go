@@ -72,6 +72,7 @@ const (
 	Sampled
 	BarrierLowered
 	Restored
+	LineRan
 	NumKinds
 )
 
@@ -83,6 +84,7 @@ type KindInfo struct {
 
 // Kinds is the one table of events.
 var Kinds = [NumKinds]KindInfo{
+	LineRan:       {"line", "a line of the script's own loop ran", false},
 	Direction:     {"direction", "a search direction was chosen", false},
 	Trial:         {"trial", "a point was tried", false},
 	InnerStep:     {"inner-step", "the inner solver took a step", false},

@@ -23,5 +23,8 @@ func SolverEnding(s *account.Account, feasible bool) *Stop {
 	case account.FunctionRaised:
 		reason, words = FunctionRaised, " ended when the function raised "
 	}
+	if s.Loop != nil { // whose message is a clause
+		words = " "
+	}
 	return &Stop{Reason: reason, Phrase: Literal(s.Name + words + s.Message), NotFiniteAt: s.NotFiniteAt}
 }

@@ -91,6 +91,14 @@ func (s *Step) After(events, line int) *Moment {
 	return m
 }
 
+// Position returns the iteration that the moment is at or leaves, and how many events of the step from there have happened.
+func (m *Moment) Position() (k, events int) {
+	if m.From == nil || !m.inside && m.To != nil {
+		return m.To.K, 0
+	}
+	return m.From.K, m.done
+}
+
 func (m *Moment) events() []core.Event { return m.course.Events[:m.done] }
 
 // moved reports whether x has become the next iterate.

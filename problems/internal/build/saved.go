@@ -154,7 +154,7 @@ func Restore(saved []byte, onLog func(line string)) (*Built, error) {
 }
 
 func (s *savedProblem) consistent() bool {
-	if s.Script != nil && (s.Program == nil || s.Catalog || s.System != nil || !s.Script.Run.Consistent()) {
+	if s.Script != nil && (s.Program == nil || s.Catalog || s.System != nil || !s.Script.Consistent()) {
 		return false
 	}
 	lengths := map[int]bool{}

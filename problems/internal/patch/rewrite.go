@@ -5,6 +5,7 @@ import (
 
 	"github.com/aymanbagabas/go-udiff"
 
+	"optstep/internal/account"
 	"optstep/problems/internal/protocol"
 )
 
@@ -25,26 +26,42 @@ type Replacement struct {
 	Old, New string
 }
 
-// Rewrite returns nil if the source does not have the old texts, as when the file has changed since it ran.
-func (c *Call) Rewrite(source Source, r Rewrite) *Edited {
-	var all, elsewhere []udiff.Edit
-	from, to := c.Source.offset(c.Call.From), c.Source.offset(c.Call.To)
-	for _, each := range r.Replacements {
-		start, end := source.offset(each.From), source.offset(each.To)
-		if start < 0 || end < start || !sameCode(asRead(source.Text[start:end]), each.Old) {
+// Replace returns the patch that makes the replacements. It is nil if the source does not have the old texts, or would stay as it is.
+func (s Source) Replace(replacements []Replacement) *account.Patch {
+	text, err := udiff.Apply(s.Text, s.editsFor(replacements))
+	if err != nil || text == s.Text {
+		return nil
+	}
+	patch := s.patchTo(text)
+	patch.Arguments = map[string]string{}
+	return patch
+}
+
+func (s Source) editsFor(replacements []Replacement) (all []udiff.Edit) {
+	for _, each := range replacements {
+		start, end := s.offset(each.From), s.offset(each.To)
+		if start < 0 || end < start || !sameCode(asRead(s.Text[start:end]), each.Old) {
 			return nil
 		}
-		edit := udiff.Edit{Start: start, End: end, New: strings.ReplaceAll(each.New, "\n", source.newline())}
-		if all = append(all, edit); r.File != c.File || start < from || end > to {
+		all = append(all, udiff.Edit{Start: start, End: end, New: strings.ReplaceAll(each.New, "\n", s.newline())})
+	}
+	return all
+}
+
+// Rewrite returns nil if the source does not have the old texts, as when the file has changed since it ran.
+func (c *Call) Rewrite(source Source, r Rewrite) *Edited {
+	from, to := c.Source.offset(c.Call.From), c.Source.offset(c.Call.To)
+	edited := &Edited{Expression: asRead(c.Source.Text[from:to]), Patch: source.Replace(r.Replacements)}
+	if edited.Patch == nil {
+		return nil
+	}
+	var elsewhere []udiff.Edit
+	all := source.editsFor(r.Replacements)
+	for _, edit := range all {
+		if r.File != c.File || edit.Start < from || edit.End > to {
 			elsewhere = append(elsewhere, edit)
 		}
 	}
-	text, err := udiff.Apply(source.Text, all)
-	if err != nil || text == source.Text {
-		return nil
-	}
-	edited := &Edited{Expression: asRead(c.Source.Text[from:to]), Patch: source.patchTo(text)}
-	edited.Patch.Arguments = map[string]string{}
 	if r.File == c.File {
 		edited.Expression = source.edited(from, to, all)
 	}

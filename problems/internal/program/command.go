@@ -25,6 +25,19 @@ type Command struct {
 	Args    []string
 	Call    int
 	Timeout time.Duration // for one answer; 0 adapts to the program
+	Loop    Loop
+}
+
+// Loop is what the user has said of a script's own loop. The zero value leaves all to be found.
+type Loop struct {
+	Line              int
+	Point             []string
+	Objective, Method string
+}
+
+// IsGiven reports whether anything was said.
+func (l Loop) IsGiven() bool {
+	return l.Line != 0 || l.Point != nil || l.Objective != "" || l.Method != ""
 }
 
 // String returns the command as its flags.

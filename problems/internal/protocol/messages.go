@@ -5,7 +5,7 @@ package protocol
 import "optstep/problems/internal/program"
 
 // Version changes with any change to these messages. A shim refuses another.
-const Version = 2
+const Version = 3
 
 // Start is the file that tells a shim what to run, and where to report.
 type Start struct {
@@ -19,6 +19,12 @@ type Start struct {
 	Args   []string `json:"args"`
 	Units  []Unit   `json:"units"`   // the code, if the script is a notebook or a document
 	StopAt int      `json:"stop_at"` // the call after which the script is stopped, or 0
+
+	// The script's own loops are recorded unless it names one of the Solvers. With Loops they are in any case.
+	Solvers []string `json:"solvers"`
+	Loops   bool     `json:"loops"`
+	// Endless is how many seconds a loop with no count may go on, or 0 for no limit.
+	Endless float64 `json:"endless"`
 }
 
 // Unit is the code of a cell or a chunk.
@@ -35,6 +41,7 @@ type Summary struct {
 	Ending      *Ending  // nil if it simply finished
 	Skipped     []string // a notebook's magics
 	Workers     bool     // other processes called a solver, or may have
+	Taped       bool     // its own lines were recorded
 }
 
 // Interpreter is the version of the language, and those of the libraries that the script loaded.
@@ -130,6 +137,8 @@ type Request struct {
 	Expression string   `json:"expression,omitempty"`
 	Allowance  int      `json:"allowance,omitempty"`
 	As         int      `json:"as,omitempty"` // the number for that call, which is not above 0
+
+	Loop *Work `json:"loop,omitempty"`
 }
 
 // Op is what a request asks for.

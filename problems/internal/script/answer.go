@@ -13,6 +13,9 @@ import (
 
 // Answer implements program.Host.
 func (s *session) Answer(ctx context.Context, x []float64, need engine.Need) (*program.Answer, error) {
+	if s.own != nil {
+		return s.own.answer(ctx, x, need)
+	}
 	request := protocol.Request{Call: s.chosen.Number, Gradient: need.Gradient, Hessian: need.Hessian}
 	if need.Probe {
 		request.Each = s.slowProbe(need).Seconds()
@@ -30,7 +33,10 @@ func (s *session) Answer(ctx context.Context, x []float64, need engine.Need) (*p
 
 // expect evaluates f at the points in as few requests as it can. Where that fails, each is left to be asked for alone.
 func (s *session) expect(ctx context.Context, points [][]float64) {
-	const mostNumbers = 1_000_000         // in one reply, which is well within what the journal keeps
+	const mostNumbers = 1_000_000 // in one reply, which is well within what the journal keeps
+	if s.own != nil {
+		s.own.expect(ctx, s.client, points)
+	}
 	if s.chosen == nil || s.shim == nil { // a recording's script is not started for a guess
 		return
 	}

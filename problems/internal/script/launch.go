@@ -11,14 +11,19 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"optstep/problems/internal/notebook"
 	"optstep/problems/internal/program"
 	"optstep/problems/internal/protocol"
+	"optstep/problems/internal/solver"
 )
 
 //go:embed all:python/optstep_shim/*.py r/*.R
 var shims embed.FS
+
+// endless is how long a loop that has no count may go on, unless there is a timeout.
+const endless = 10 * time.Second
 
 // plan is how a script is to be run.
 type plan struct {
@@ -31,6 +36,10 @@ type plan struct {
 func planFor(command program.Command) (p plan, err error) {
 	p.start = protocol.Start{
 		Version: protocol.Version, Script: command.Script, Args: command.Args, StopAt: command.Call,
+		Solvers: solver.Names, Loops: command.Loop.IsGiven(),
+	}
+	if command.Timeout == 0 {
+		p.start.Endless = endless.Seconds()
 	}
 	if path := modulePath(command.Script); path != "" {
 		command.Script, p.start.Script, p.start.Module = path, path, true

@@ -31,9 +31,11 @@ func (s *session) noCall() error {
 		return errors.New("its own process called no solver, but " + inWorkers + "; " + runSerially)
 	case s.summary.Ending != nil:
 		return errors.New("before it called a solver, " + s.endingWords())
+	case s.command.Loop.IsGiven():
+		return errors.New("it ran to its end, and no loop of its own moved a point; name the loop with --loop and the point with --point")
 	}
 	return errors.New("it ran to its end and called no solver that optstep watches: " + solver.Watched +
-		". To minimize a function of it, use --python FILE:FUNCTION")
+		". Nor was a loop of its own seen to move a point; if it has one, name it with --loop LINE")
 }
 
 func (s *session) endingWords() string {

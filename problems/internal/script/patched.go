@@ -9,6 +9,8 @@ import (
 	"optstep/problems/internal/solver"
 )
 
+var errRecordedEdit = errors.New("that edit was tried when the recording was made; run the script afresh to open it")
+
 // Patched makes the call again with a patch that was offered, known by its diff or its cell's
 // text. It returns that run as a script of its own, which the same interpreter answers for.
 func (s *Script) Patched(ctx context.Context, patch string) (*Script, *program.Client, error) {
@@ -16,9 +18,12 @@ func (s *Script) Patched(ctx context.Context, patch string) (*Script, *program.C
 	if err := live.client.Ready(ctx); err != nil {
 		return nil, nil, err
 	}
+	if s.Loop != nil {
+		return s.patchedLoop(ctx, patch)
+	}
 	edited := live.offers[patch]
 	if edited == nil {
-		return nil, nil, errors.New("that edit was tried when the recording was made; run the script afresh to open it")
+		return nil, nil, errRecordedEdit
 	}
 	*live.opened++
 	t, err := live.tryAs(ctx, live.chosen, edited, math.MaxInt32, -*live.opened)

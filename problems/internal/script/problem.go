@@ -13,6 +13,9 @@ import (
 // Problem returns the problem as it was posed, with their solver's run.
 func (s *Script) Problem(client *program.Client) *engine.Problem {
 	r, p := &s.Run, client.Problem()
+	if s.Loop != nil {
+		return s.loopProblem(p)
+	}
 	t := newTimeline(r)
 	p.Variables, p.Start, p.Iterates = r.Names, t.iterates[0], t.iterates
 	if slices.ContainsFunc(r.Lower, number.Finite) || slices.ContainsFunc(r.Upper, number.Finite) {

@@ -21,6 +21,8 @@ type Script struct {
 	Screened    int // how many of them
 	Interpreter Interpreter
 	Traced      Traced
+	// Loop is set if the run is that of a method of the script's own. Calls then lists its loops.
+	Loop *Loop
 
 	session *session
 }
@@ -107,6 +109,11 @@ func duration(seconds float64) time.Duration { return time.Duration(seconds * fl
 
 // each is the processor time that an evaluation may be expected to take.
 func (r *Run) each() time.Duration { return duration(max(r.Seconds, r.Effort)) }
+
+// Consistent reports whether a script that was saved is whole.
+func (s *Script) Consistent() bool {
+	return s.Run.Consistent() && (s.Loop == nil || s.Loop.Consistent(len(s.Run.Start)))
+}
 
 // Consistent reports whether the parts have lengths that fit each other.
 func (r *Run) Consistent() bool {

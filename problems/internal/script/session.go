@@ -31,6 +31,7 @@ type session struct {
 	summary   *protocol.Summary
 	calls     []*solver.Call // by their numbers, less one
 	chosen    *solver.Call
+	own       *ownLoop      // in its stead
 	each      time.Duration // of its evaluations
 	abandoned int           // points at which it took far longer
 	drifted   bool          // its f no longer gives what the solver saw
@@ -95,7 +96,7 @@ func (s *session) Close() {
 
 // Ready implements program.Host.
 func (s *session) Ready(ctx context.Context) error {
-	if s.chosen != nil || s.lost != nil {
+	if s.chosen != nil || s.own != nil || s.lost != nil {
 		return s.lost
 	}
 	var err error
@@ -114,6 +115,9 @@ func (s *session) Ready(ctx context.Context) error {
 // findRecorded picks the call that starts where the recording's did, and still gives its values.
 func (s *session) findRecorded(ctx context.Context) error {
 	r := s.recorded
+	if r.Where.Call == "loop" {
+		return s.findRecordedLoop(ctx)
+	}
 	for _, c := range s.calls {
 		if c.Entry != r.Where.Call || r.Where.Number != 0 && c.Number != r.Where.Number || s.pose(ctx, c) != nil {
 			continue

@@ -22,7 +22,14 @@ func (s *Script) take(ctx context.Context) error {
 	for _, skipped := range live.skipped() {
 		live.client.AddLog("optstep: skipped " + skipped)
 	}
-	if len(live.calls) == 0 {
+	theirs := live.summary.Interpreter
+	s.Interpreter = Interpreter{live.plan.interpreter, theirs.Language, theirs.Version, theirs.Libraries}
+	if live.summary.Taped {
+		if taken, err := s.takeLoop(ctx); taken || err != nil {
+			return err
+		}
+	}
+	if len(live.calls) == 0 || live.command.Loop.IsGiven() {
 		return live.noCall()
 	}
 	screen, err := live.screen(ctx)
@@ -39,8 +46,6 @@ func (s *Script) take(ctx context.Context) error {
 		return err
 	}
 	s.Run.Doubts = append(s.Run.Doubts, screen.doubts(chosen)...)
-	theirs := live.summary.Interpreter
-	s.Interpreter = Interpreter{live.plan.interpreter, theirs.Language, theirs.Version, theirs.Libraries}
 	s.Notes = s.notes()
 	return nil
 }

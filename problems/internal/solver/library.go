@@ -21,6 +21,11 @@ var libraries = []*library{
 const Watched = "SciPy's minimize, least_squares, curve_fit, leastsq or fmin family, lmfit, statsmodels, " +
 	"or R's optim, nlminb or nls"
 
+// Names are those by which a script shows that it means to call one: a package, and a name in it.
+var Names = strings.Fields(`scipy.minimize scipy.least_squares scipy.curve_fit scipy.leastsq scipy.fmin scipy.fmin_bfgs scipy.fmin_cg
+	scipy.fmin_ncg scipy.fmin_powell scipy.fmin_l_bfgs_b scipy.fmin_tnc scipy.fmin_slsqp scipy.fmin_cobyla
+	lmfit.minimize lmfit.fit statsmodels.fit stats::optim stats::nlminb stats::nls`)
+
 // library is the knowledge of one family of entry points. A function that is nil has nothing to add.
 type library struct {
 	entries  []string // how their names begin

@@ -41,7 +41,7 @@ func (s *Session) Examine(ctx context.Context, budget int) (*report.Diagnosis, e
 	})
 	d.Reading = b.Loaded.Reading
 	if call := b.Loaded.Call; call != nil {
-		d.Place, d.Script = call.Place, b.Loaded.Script
+		d.Place, d.Script, d.Loop = call.Place, b.Loaded.Script, b.Loaded.Loop
 	}
 	if err == nil {
 		b.Diagnosis = d

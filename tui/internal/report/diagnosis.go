@@ -26,6 +26,7 @@ type Diagnosis struct {
 	// For a script: the place of its call, and what ran it.
 	Place   string            `json:"-"`
 	Script  *problems.Script  `json:"-"`
+	Loop    *problems.Loop    `json:"-"`
 	Reading *problems.Reading `json:"-"` // of the data file
 }
 
@@ -134,6 +135,7 @@ func (d *Diagnosis) Summary() (verdict, grounds string) {
 var doubts = map[account.Subject]string{
 	account.Capture:    "optstep could not take this call as it was posed, because ",
 	account.OtherCalls: "The script as a whole is not cleared, because ",
+	account.OwnMethod:  "The loop is not cleared, because ",
 	account.Complaint:  "The call is not cleared, because ",
 }
 
@@ -156,13 +158,31 @@ func (d *Diagnosis) unknownSummary() (verdict, grounds string) {
 		" that could spoil it went untested, because " + d.Untested[0].Reason + "."
 }
 
+// TakenFor says what was taken for what in a loop of the script's own, or is "".
+func (d *Diagnosis) TakenFor() string {
+	l := d.Loop
+	if l == nil {
+		return ""
+	}
+	words := fmt.Sprintf("Your loop (%s) moves %s", d.Place, strings.Join(l.Variables, ", "))
+	if l.Objective != "" && l.Origin == "" {
+		words += " to minimize " + l.Objective
+	} else if l.Origin != "" {
+		words += "; " + l.Origin
+	}
+	if l.Words == "" {
+		return text.Line(words + ". As it stands, its steps are those of no method that optstep knows.")
+	}
+	return text.Line(words + ". It was taken for " + l.Words + ".")
+}
+
 // aboutScript says how many of a script's calls were looked at, and what ran it.
 func (d *Diagnosis) aboutScript() (lines []string) {
 	s := d.Script
 	if s == nil {
 		return nil
 	}
-	if len(s.Calls) > 1 && s.Screened > 0 {
+	if len(s.Calls) > 1 && s.Screened > 0 && d.Loop == nil {
 		lines = append(lines, fmt.Sprintf("Of the script's %d calls, %d were screened, and call %d (%s) was examined.",
 			len(s.Calls), s.Screened, s.Picked, d.Place))
 	}

@@ -107,11 +107,12 @@ func (d *Diagnosis) trial(f Finding) (paragraphs []Paragraph) {
 	for _, line := range r.Edit.Lines {
 		paragraphs = append(paragraphs, Paragraph{map[byte]ParagraphKind{'-': Removed, '+': Added}[line[0]], SourceText(line)})
 	}
-	words := fmt.Sprintf("Tried: with this edit your own call (%s) ends well, at f = %s", d.Place, text.Digits(float64(*r.F), 8))
+	own := map[bool]string{false: "call", true: "loop"}[d.Loop != nil]
+	words := fmt.Sprintf("Tried: with this edit your own %s (%s) ends well, at f = %s", own, d.Place, text.Digits(float64(*r.F), 8))
 	if text.Finite(r.Edit.RSquared) {
 		words += ", with R² = " + text.Digits(r.Edit.RSquared, 4)
 	}
-	if f.Slip != "" && len(r.Edit.X) <= mostNamed && len(r.Edit.Names) == len(r.Edit.X) { // f is now another, so x says more
+	if (f.Slip != "" || d.Loop != nil) && len(r.Edit.X) <= mostNamed && len(r.Edit.Names) == len(r.Edit.X) { // f is now another, so x says more
 		var values []string
 		for i, name := range r.Edit.Names {
 			values = append(values, name+" = "+text.Digits(r.Edit.X[i], 4))
@@ -158,6 +159,9 @@ func (d *Diagnosis) Lines(l Layout) []string {
 // Rest writes what comes after the opening: the evidence of each finding, and what was tested.
 func (d *Diagnosis) Rest(l Layout) (lines []string) {
 	const indent = "   "
+	if taken := d.TakenFor(); taken != "" {
+		lines = append(text.Wrap(taken, l.width()), "")
+	}
 	for i, f := range d.Findings {
 		lines = append(lines, fmt.Sprintf("%d. %s", i+1, f.Heading()))
 		lines = append(lines, filled(d.Details(i, l.width()-len(indent)), indent, l.width())...)

@@ -39,6 +39,7 @@ type Result struct {
 	Calls        []problems.CallOutcome `json:"calls,omitempty"`
 	Interpreter  *problems.Interpreter  `json:"interpreter,omitempty"`
 	Data         *problems.Reading      `json:"data,omitempty"`
+	Loop         *problems.Loop         `json:"loop,omitempty"`
 
 	ending      string // Message without the kind of point
 	held        Held
@@ -70,6 +71,9 @@ func NewResult(ctx context.Context, loaded *problems.Loaded, run *engine.Run) (*
 	}
 	if script := loaded.Script; script != nil {
 		result.Calls, result.Interpreter = script.Calls, &script.Interpreter
+	}
+	if result.Loop = loaded.Loop; loaded.Loop != nil {
+		result.Solver, result.Calls = nil, nil
 	}
 	whole, held := loaded.Whole()
 	result.X, result.held = Held(held).Complete(last.X), held

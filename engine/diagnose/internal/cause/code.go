@@ -38,6 +38,9 @@ const (
 	ActiveBounds         Code = "active-bounds"
 	NotARoot             Code = "not-a-root"
 	NoiseFloor           Code = "noise-floor"
+	WrongUpdate          Code = "wrong-update"
+	WrongLineSearch      Code = "wrong-line-search"
+	WrongStoppingTest    Code = "wrong-stopping-test"
 	CauseNotFound        Code = "cause-not-found"
 )
 

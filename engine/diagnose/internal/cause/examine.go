@@ -29,15 +29,30 @@ type answer struct {
 // Examine tests every cause that applies and that no finding has explained, the cheapest first.
 // So a deadline cuts only the dearest. The report has the table's order all the same.
 func Examine(l *lab.Lab) Result {
+	if l.Loop() != nil {
+		return examineLoop(l)
+	}
 	doubts := doubtsOf(l)
 	if slices.ContainsFunc(doubts, Untested.isCapture) {
 		return uncaptured(l, doubts)
 	}
-	causes := slices.DeleteFunc(slices.Clone(Table), func(c *Cause) bool { return c.applies != nil && !c.applies(l.Subject) })
+	r := testAll(l, Table)
+	r.Untested = append(doubts, r.Untested...)
+	if len(r.Found) == 0 || !r.Found[0].Fault {
+		r.Untested = append(r.Untested, complaintOf(l)...)
+	}
+	if l.Solver() != nil && len(r.Found) > 0 {
+		addAccount(l, r.Found[0])
+	}
+	return r
+}
+
+func testAll(l *lab.Lab, table []*Cause) Result {
+	causes := slices.DeleteFunc(slices.Clone(table), func(c *Cause) bool { return c.applies != nil && !c.applies(l.Subject) })
 	l.Try(l.CheckIntact)
 	recorded, answers := map[*Cause]*Finding{}, map[*Cause]answer{}
 	for _, c := range causes {
-		if c.recorded != nil && l.Solver() != nil {
+		if c.recorded != nil && l.Solver() != nil && l.Loop() == nil {
 			l.Try(func() { recorded[c] = c.own(c.recorded(l)) })
 		}
 	}
@@ -48,13 +63,6 @@ func Examine(l *lab.Lab) Result {
 			f, untested = recorded[next], ""
 		}
 		answers[next] = answer{f, untested}
-	}
-	r.Untested = append(doubts, r.Untested...)
-	if len(r.Found) == 0 || !r.Found[0].Fault {
-		r.Untested = append(r.Untested, complaintOf(l)...)
-	}
-	if l.Solver() != nil && len(r.Found) > 0 {
-		addAccount(l, r.Found[0])
 	}
 	return r
 }

@@ -59,7 +59,8 @@ var (
 // Table is the one table of causes. A cause stands before those that it explains, and the report keeps this order.
 // Root causes come before symptoms: the code, the data, the method's own step, units, and a loss of rank.
 var Table = []*Cause{
-	missingData, codeSlip, refusedResult, programError, tooFewData, wrongDerivative, infeasible, stuckOutside,
+	missingData, codeSlip, refusedResult, programError, tooFewData, wrongDerivative, wrongUpdate, wrongLineSearch, wrongStoppingTest,
+	infeasible, stuckOutside,
 	noiseFloor, stepTooLarge, cycle, indefiniteHessian, notARoot,
 	wildUnits, outlier, rankLoss, dependentConstraints,
 	maximum, saddle, unbounded, minimumAtInfinity, notFinite, noise, plateau,

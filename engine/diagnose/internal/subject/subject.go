@@ -68,11 +68,19 @@ func (s *Subject) Is(traits method.Trait) bool { return s.Settings.Method.Is(tra
 
 // StepsBlindly reports whether the run's steps are taken without a look at where they lead.
 func (s *Subject) StepsBlindly() bool {
-	return s.Settings.LineSearch == "fixed" || s.Is(method.FixedRate) || s.Run.FromFile()
+	return s.Settings.LineSearch == "fixed" || s.Is(method.FixedRate) || s.Run.FromFile() || s.Loop() != nil && s.Loop().Rate > 0
 }
 
 // Solver returns the account of the script's own solver, if the run is its run.
 func (s *Subject) Solver() *account.Account { return s.Run.Solver() }
+
+// Loop returns what is known of the method, if the user wrote it. It is nil otherwise.
+func (s *Subject) Loop() *account.Loop {
+	if s.Solver() == nil {
+		return nil
+	}
+	return s.Solver().Loop
+}
 
 // Feasible reports whether the end point meets the constraints.
 func (s *Subject) Feasible() bool { return s.Ending.Last.Standing().Feasible }

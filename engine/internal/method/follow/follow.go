@@ -12,14 +12,15 @@ import (
 	"optstep/engine/internal/objective"
 )
 
-type follower struct{}
+// follower has the matrix that a loop of the user's own carries at the iterate, if it has one.
+type follower struct{ matrix core.Model }
 
 // Start is the starter of `iterates`.
 func Start(env *core.Env, x []float64) (core.Method, core.Point) {
 	if env.Solver != nil && env.K < len(env.Iterates) {
-		return follower{}, measured(env, recorded(env, env.K))
+		return &follower{matrixOf(env, env.K)}, measured(env, recorded(env, env.K))
 	}
-	return follower{}, measured(env, env.Evaluate(x))
+	return &follower{}, measured(env, env.Evaluate(x))
 }
 
 // measured gives a point the measure of stationarity that its constraints call for.
@@ -35,7 +36,10 @@ func measured(env *core.Env, at core.Point) core.Point {
 	return at
 }
 
-func (follower) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
+func (f *follower) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
+	if env.Solver != nil && env.Solver.Loop != nil {
+		return f.pass(env, at)
+	}
 	if env.Solver != nil {
 		return replay(env, at)
 	}
@@ -66,5 +70,5 @@ func (follower) Step(env *core.Env, at core.Point) (core.Point, *core.Stop) {
 	return measured(env, next), nil
 }
 
-func (f follower) Clone() core.Method { return f }
-func (follower) Floats() int          { return 0 }
+func (f *follower) Clone() core.Method { return new(*f) }
+func (*follower) Floats() int          { return 0 }

@@ -43,6 +43,9 @@ func recorded(env *core.Env, k int) core.Point {
 	if math.IsNaN(at.F) {
 		at.F = env.Value(at.X)
 	}
+	if own := env.Solver.Loop; own != nil && own.NoGradient {
+		return at
+	}
 	if k%max(1, env.Solver.Stride) == 0 || k == len(env.Iterates)-1 {
 		objective.Tolerate(func() {
 			if with := env.Evaluate(at.X); linalg.Finite(with.Measure) {

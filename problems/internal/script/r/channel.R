@@ -2,7 +2,9 @@
 
 # These files are read as one, which the linter cannot know.
 # nolint start: object_usage_linter.
-protocol_version <- 2
+protocol_version <- 3
+
+write_bytes <- writeBin # which an experiment on a loop is not allowed
 
 json_string <- function(text) {
   text <- ifelse(Encoding(text) == "latin1", enc2utf8(text), text)
@@ -54,15 +56,15 @@ numbers <- function(values) {
 connect <- function(start) {
   month <- 30 * 24 * 3600 # the longest wait that POSIX promises, in seconds
   channel <- socketConnection("127.0.0.1", start$port, blocking = TRUE, open = "r+b", timeout = month)
-  writeBin(charToRaw(start$token), channel)
+  write_bytes(charToRaw(start$token), channel)
   channel
 }
 
 # One write, since a second would wait for the first to be acknowledged.
 send <- function(channel, message, values = numeric()) {
   text <- if (is.null(message)) raw() else charToRaw(json(message))
-  head <- writeBin(c(length(text), length(values)), raw(), endian = "little")
-  writeBin(c(head, text, writeBin(as.double(values), raw(), endian = "little")), channel)
+  head <- write_bytes(c(length(text), length(values)), raw(), endian = "little")
+  write_bytes(c(head, text, write_bytes(as.double(values), raw(), endian = "little")), channel)
 }
 
 # Returns NULL when optstep has gone.

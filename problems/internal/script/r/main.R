@@ -11,7 +11,16 @@ main <- function(start_file, their_profile) {
   if (is.null(start$units)) follow_script(start$script) else options(optstep.units = function() run_units(start))
   globalCallingHandlers(error = note_ending, interrupt = note_ending)
   reg.finalizer(watcher, function(unused) conclude(), onexit = TRUE)
+  if (is.null(start$units) && should_tape(start, list(sources[[watcher$file]]))) run_taped()
   invisible()
+}
+
+# Rscript cannot be given the rewritten script, so this does what is left of R's start, and runs it.
+run_taped <- function() {
+  .OptRequireMethods()
+  .First.sys()
+  withCallingHandlers(run_source(sources[[watcher$file]]), error = note_ending, interrupt = note_ending)
+  quit(save = "no")
 }
 
 # Reads the profile that R would have read.
@@ -35,21 +44,29 @@ follow_script <- function(path) {
 run_units <- function(start) {
   options(optstep.units = NULL)
   setwd(dirname(start$script))
-  for (unit in start$units) {
-    watcher$file <- unit$name
-    add_source(unit$name, strsplit(unit$text, "\n", fixed = TRUE, useBytes = TRUE)[[1]])
-    watcher$statement <- 1
-    statements <- if (unit$go_on) tryCatch(str2expression(unit$text), error = function(e) NULL) else str2expression(unit$text)
-    for (statement in statements) {
-      if (unit$go_on) try(run_statement(statement)) else run_statement(statement)
-      watcher$statement <- watcher$statement + 1
-    }
+  units <- lapply(start$units, function(unit) add_source(unit$name, strsplit(unit$text, "\n", fixed = TRUE, useBytes = TRUE)[[1]]))
+  should_tape(start, units)
+  for (i in seq_along(units)) {
+    watcher$file <- units[[i]]$name
+    if (!start$units[[i]]$go_on || is.null(units[[i]]$failure)) run_source(units[[i]], start$units[[i]]$go_on)
   }
 }
 
-run_statement <- function(statement) {
+run_source <- function(source, go_on = FALSE, sourced = FALSE) {
+  lines <- source$lines
+  Encoding(lines) <- "unknown" # as Rscript reads it
+  if (!sourced) watcher$statement <- 1
+  statements <- str2expression(lines)
+  for (i in seq_along(statements)) {
+    statement <- taped_statement(source, i, statements[[i]])
+    if (go_on) try(run_statement(statement, sourced)) else run_statement(statement, sourced)
+    if (!sourced) watcher$statement <- watcher$statement + 1
+  }
+}
+
+run_statement <- function(statement, quietly) {
   result <- withVisible(eval(statement, globalenv()))
-  if (result$visible) print(result$value)
+  if (result$visible && !quietly) print(result$value)
 }
 
 # Hears of a condition that the script has not caught.
@@ -75,6 +92,8 @@ conclude <- function() {
   flush(stdout())
   compiler::enableJIT(0) # their function has been compiled by now, and compiling the shim costs more than it saves
   if (!is.null(watcher$running)) leave(watcher$running, NULL)
+  stop_tape()
+  taped <- tape$wanted && length(tape$kept) > 0
   ending <- watcher$ending
   unparsed <- sources[[watcher$file]]$failure
   if (!is.null(unparsed) && !is.null(ending)) {
@@ -84,7 +103,8 @@ conclude <- function() {
   channel <- connect(watcher$start)
   send(channel, list(
     interpreter = list(language = "R", version = version, libraries = list(stats = version)),
-    calls = lapply(watcher$calls, summary_of), ending = ending, workers = file.exists(watcher$workers_file)
+    calls = lapply(watcher$calls, summary_of), ending = ending, workers = file.exists(watcher$workers_file),
+    taped = taped
   ))
   serve(channel)
 }

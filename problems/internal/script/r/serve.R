@@ -29,6 +29,9 @@ go_quiet <- function() {
 described <- function(error) list(message = one_line(conditionMessage(error)))
 
 answer <- function(request, values) {
+  if (request$op %in% c("tape", "compute", "rerun")) {
+    return(answer_for_loop(request, values))
+  }
   if (request$op == "source") {
     return(list(message = tree_of(tracer$sources[[request$source]])))
   }

@@ -20,8 +20,8 @@ roles <- list(
   "<-" = "target", "=" = "target", "<<-" = "target", "[" = "receiver", "[[" = "receiver", "$" = "receiver", "@" = "receiver"
 )
 
-# Returns the tree of a source, as JSON. Only the statements that hold a function or a formula are in it.
-tree_of <- function(source) {
+# Returns the tree of a source, as JSON. Unless it is to be whole, only the statements that hold a function or a formula are in it.
+tree_of <- function(source, whole = FALSE) {
   if (!is.null(source$tree) || is.null(source$parsed)) {
     return(source$tree)
   }
@@ -32,7 +32,8 @@ tree_of <- function(source) {
   statements <- str2expression(lines)
   rows <- which(tokens$parent == 0 & !tokens$terminal)
   for (i in seq_along(statements)[length(rows) == length(statements)]) {
-    if (any(c("function", "~") %in% all.names(statements[[i]]))) add_term(walk, statements[[i]], rows[i], 0, "")
+    source$tops[i] <- tracer$terms + 1
+    if (whole || any(c("function", "~") %in% all.names(statements[[i]]))) add_term(walk, statements[[i]], rows[i], 0, "")
   }
   source$functions <- walk$functions
   source$number <- length(tracer$sources) + 1
@@ -52,6 +53,8 @@ parts_of <- function(walk, row) {
 
 new_term <- function(walk, row, parent, kind, role, name, keyword = "") {
   id <- tracer$terms <- tracer$terms + 1
+  nodes[[as.character(id)]] <- list2env(list(id = id, parent = parent, kind = kind, role = role, name = name, parts = list()))
+  if (parent > 0) node_of(parent, add = node_of(id))
   at <- walk$tokens
   walk$terms[length(walk$terms) + 1] <- sprintf(
     paste0(
@@ -64,6 +67,15 @@ new_term <- function(walk, row, parent, kind, role, name, keyword = "") {
   id
 }
 
+# The terms by their ids. Each has its code, and the path to that within its parent's.
+nodes <- new.env()
+
+node_of <- function(id, add = NULL) {
+  node <- nodes[[as.character(id)]]
+  if (!is.null(add)) node$parts <- c(node$parts, add)
+  node
+}
+
 kind_of <- function(code, name) {
   if (!is.call(code)) {
     return(if (is.name(code)) "variable" else if (is.null(code)) "nothing" else if (is.character(code)) "" else "number")
@@ -72,15 +84,16 @@ kind_of <- function(code, name) {
 }
 
 # Lists a term with all that is in it, and returns its code rewritten.
-add_term <- function(walk, code, row, parent, role, keyword = "") {
+add_term <- function(walk, code, row, parent, role, keyword = "", path = NULL) {
   name <- if (is.call(code)) called_name(code) else if (is.character(code)) "" else deparse(code)[1]
   if (is.call(code) && (name == "(" || name == "{" && role %in% c("body", "else"))) { # they are no terms of their own
-    return(add_parts(walk, code, row, parent, name, rep(role, length(code))))
+    return(add_parts(walk, code, row, parent, name, rep(role, length(code)), path))
   }
   kind <- kind_of(code, name)
   spelling <- c("^" = "**", "%*%" = "@", "%/%" = "//", "%%" = "%")[name] # Python's
   shown <- if (kind == "attribute") as.character(code[[3]])[1] else if (kind == "function") "" else name
   id <- new_term(walk, row, parent, kind, role, if (is.na(spelling)) shown else spelling, keyword)
+  list2env(list(code = code, path = path), node_of(id))
   if (kind == "function") {
     return(add_function(walk, code, row, id))
   }
@@ -108,7 +121,7 @@ slots_of <- function(walk, code, row, name, rows) {
   if (length(slots) == length(rows) && !data && !name %in% quoting && !"PIPE" %in% signs) slots
 }
 
-add_parts <- function(walk, code, row, parent, name, roles) {
+add_parts <- function(walk, code, row, parent, name, roles, path = NULL) {
   rows <- parts_of(walk, row)
   slots <- slots_of(walk, code, row, name, rows)
   target <- NULL
@@ -119,7 +132,8 @@ add_parts <- function(walk, code, row, parent, name, roles) {
       next
     }
     role <- c(roles[slot - 1], NA)[1]
-    part <- add_term(walk, code[[slot]], rows[i], parent, if (is.na(role)) "" else role, c(names(code)[slot], "")[1])
+    keyword <- c(names(code)[slot], "")[1]
+    part <- add_term(walk, code[[slot]], rows[i], parent, if (is.na(role)) "" else role, keyword, c(path, slot))
     if (identical(role, "target")) {
       target <- part
     } else if (!name %in% c("cbind", "rbind") || !is.name(code[[slot]])) { # which name their columns after them
@@ -160,7 +174,7 @@ add_function <- function(walk, code, row, id) {
     term <- new_term(walk, at, id, "parameter", "", name)
     if (name %in% names(code[[2]])) bquote(if (!missing(.(as.name(name)))) .(note)(.(term), .(as.name(name))))
   })
-  body <- add_term(walk, code[[3]], rows[length(rows)], id, "body")
+  body <- add_term(walk, code[[3]], rows[length(rows)], id, "body", path = 3)
   body <- as.call(c(as.name("{"), as.call(list(note_entry, id)), taking, list(body)))
   walk$functions <- c(list(list(id = id, head = code[[2]], original = code[[3]], body = body)), walk$functions)
   if (formula) {

@@ -35,6 +35,7 @@ enter <- function(entry, family, frame, caller) {
     note_workers()
     return(NULL)
   }
+  give_up_taping()
   call <- list2env(list(
     entry = entry, family = family, frame = frame, points = list(), values = numeric(), warnings = character(),
     evaluations = 0, gradients = 0, lowest = Inf, success = FALSE, inside = FALSE, kept = TRUE
@@ -127,6 +128,11 @@ record <- function(call, x, value) {
   }
   call$lowest <- min(call$lowest, value, na.rm = TRUE)
   if (!watcher$active && call$evaluations > watcher$allowance) stop("its allowance is spent")
+  pulse()
+}
+
+# Tells optstep, about once a second, that the script is at work.
+pulse <- function() {
   if (watcher$active && now() > watcher$pulsed + 1) {
     watcher$pulsed <- now()
     Sys.setFileTime(watcher$start$pulse, Sys.time())

@@ -6,7 +6,7 @@ import socket
 import struct
 from typing import Any, Iterator, Mapping
 
-VERSION = 2
+VERSION = 3
 
 
 class Channel:

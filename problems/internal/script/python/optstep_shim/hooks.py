@@ -4,10 +4,12 @@ from __future__ import annotations
 import importlib
 import importlib.util
 import sys
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 from typing import Any, Callable
 
+from . import tensors
+from .taping import Taping
 from .watcher import Watcher
 
 # The shim's module that wraps each of these.
@@ -55,14 +57,16 @@ def never_block(pyplot: ModuleType) -> None:
     vars(pyplot)["show"] = show
 
 
-def install(watcher: Watcher) -> None:
+def install(watcher: Watcher, taping: Taping) -> None:
     def wrap(module: ModuleType) -> None:
         importlib.import_module("." + WRAPPERS[module.__name__], __package__).install(module, watcher)
 
     actions: dict[str, Callable[[ModuleType], None]] = {name: wrap for name in WRAPPERS}
     actions["matplotlib.pyplot"] = never_block
+    actions["torch"] = lambda module: tensors.install(module, taping.tape)
     actions["multiprocessing.process"] = lambda module: watcher.workers.watch_starts(module, watcher.solving)
     for name, action in actions.items():
         if name in sys.modules:  # by a sitecustomize
             action(sys.modules[name])
     sys.meta_path.insert(0, AfterImport(actions))
+    sys.meta_path.insert(sys.meta_path.index(PathFinder), taping)

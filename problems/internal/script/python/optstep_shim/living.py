@@ -14,6 +14,8 @@ is_users = functools.lru_cache(maxsize=None)(place.is_users)
 
 # The text of each file whose edit is in force.
 EDITED: dict[str, str] = {}
+# The files whose functions tell the tape of their lines, so that their code is not that of their text.
+TAPED: set[str] = set()
 
 
 def text_of(filename: str) -> str:
@@ -39,12 +41,25 @@ def replacements(filename: str, text: str, tree: ast.Module) -> dict[CodeType, C
     return {old: new for old, new in pairs if old.co_freevars == new.co_freevars and old.co_argcount == new.co_argcount}
 
 
+def within(code: CodeType) -> Iterator[CodeType]:
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield inner
+            yield from within(inner)
+
+
+def key_of(code: CodeType) -> tuple[str, str, int]:
+    return code.co_filename, code.co_name, code.co_firstlineno
+
+
 class Swap:
     def __init__(self, living: list[FunctionType], filename: str, codes: dict[CodeType, CodeType]) -> None:
         self.originals = {each: each.__code__ for each in living if each.__code__.co_filename == filename}
         for function, code in self.originals.items():
-            if code in codes:
-                function.__code__ = codes[code].replace()  # a copy, by which a trace tells the functions apart
+            placed = [old for old in codes if key_of(old) == key_of(code)] if filename in TAPED else []
+            new = codes[placed[0]] if len(placed) == 1 else codes.get(code)
+            if new is not None and new.co_freevars == code.co_freevars:
+                function.__code__ = new.replace()  # a copy, by which a trace tells the functions apart
 
     def undo(self) -> None:
         for function, code in self.originals.items():

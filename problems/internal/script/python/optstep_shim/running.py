@@ -12,13 +12,16 @@ from types import ModuleType
 from typing import Any
 
 from . import magics, place
+from .taping import Taping
 
 
-def run_file(path: str, main: ModuleType, as_module: bool) -> None:
+def run_file(path: str, main: ModuleType, as_module: bool, taping: Taping) -> None:
     full = os.path.abspath(path)
     place.OWN.add(full)
     with open(full, "rb") as file:
-        tree = ast.parse(file.read(), full)
+        content = file.read()
+    tree, text = ast.parse(content, full), importlib.util.decode_source(content)
+    taping.look_over([text])
     folder = os.path.dirname(full)
     root = os.getcwd() if as_module else package_root(folder, tree)
     main.__file__ = full
@@ -33,7 +36,7 @@ def run_file(path: str, main: ModuleType, as_module: bool) -> None:
         main.__spec__, sys.argv[0] = importlib.util.spec_from_file_location(name, full), full
         if main.__package__:
             importlib.import_module(main.__package__)
-    exec(compile(tree, full, "exec", dont_inherit=True), vars(main))
+    exec(taping.compiled(text, full, vars(main)) if taping.wanted else compile(tree, full, "exec", dont_inherit=True), vars(main))
 
 
 def above_packages(folder: str) -> str:
@@ -61,16 +64,17 @@ def package_root(folder: str, tree: ast.Module) -> str | None:
     return os.path.abspath(os.path.join(folder, *[os.pardir] * max(levels))) if max(levels) else None
 
 
-def run_units(path: str, units: list[dict[str, Any]], main: ModuleType, skipped: list[str]) -> None:
+def run_units(path: str, units: list[dict[str, Any]], main: ModuleType, skipped: list[str], taping: Taping) -> None:
     os.chdir(os.path.dirname(os.path.abspath(path)))
     sys.path.insert(0, os.getcwd())
     vars(builtins).setdefault("display", lambda *values, **options: print(*values, sep="\n"))
     loop = None
+    taping.look_over([magics.plain(unit["text"], []) for unit in units])
     for unit in units:
         name, source = unit["name"], magics.plain(unit["text"], skipped)
         place.add_own(name, source)
         try:
-            code = magics.compiled(source, name)
+            code = taping.compiled(source, name, vars(main))
             if code.co_flags & inspect.CO_COROUTINE:
                 loop = loop or importlib.import_module("asyncio").new_event_loop()  # it is slow to import
                 loop.run_until_complete(eval(code, vars(main)))

@@ -3,10 +3,8 @@ from __future__ import annotations
 
 import itertools
 import math
-import os
 import sys
 import time
-import warnings
 from typing import Any, Dict, List, Tuple
 
 import numpy as np
@@ -25,7 +23,6 @@ TRIED = "<edit {} of optstep's>"
 
 
 def serve(channel: Channel, watcher: Watcher) -> None:
-    go_quiet()
     script = vars(sys.modules["__main__"])
     as_it_ended, server = dict(script), Server(watcher)
     for request, numbers in channel:
@@ -38,15 +35,6 @@ def serve(channel: Channel, watcher: Watcher) -> None:
             channel.send({"refused": place.described(error)})
     server.put_in_force(None)
     script.update(as_it_ended)  # for its exit handlers
-
-
-def go_quiet() -> None:
-    """What the function prints at optstep's own points would only bury the script's output."""
-    nowhere = os.open(os.devnull, os.O_RDWR)
-    for stream in (0, 1, 2):
-        os.dup2(nowhere, stream)
-    sys.stdout = sys.stderr = open(os.devnull, "w", encoding="utf-8")  # it may have made them a file of its own
-    warnings.simplefilter("ignore")
 
 
 class Server:

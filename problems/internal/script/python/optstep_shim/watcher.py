@@ -24,6 +24,7 @@ class Watcher:
     def __init__(self, stop_at: int, stop_here: Callable[[], None], pulse_file: str) -> None:
         self.stop_at, self.stop_here, self.pulse_file = stop_at, stop_here, pulse_file
         self.active = True
+        self.on_call: Callable[[], None] = lambda: None
         self.workers = Workers()
         self.thread = threading.local()
         self.lock = threading.Lock()
@@ -70,6 +71,7 @@ class Watcher:
         return wrapper
 
     def watch(self, call: Call) -> Any:
+        self.on_call()
         self.hear_warnings()
         frame, through = place.caller()
         call.begin(frame, through, self.pulse, self.allowance)

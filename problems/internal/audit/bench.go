@@ -1,0 +1,98 @@
+// Package audit reads a loop that the user wrote: what stands for f and its derivatives, which method its steps
+// are, and the first relation that fails. Each check is one file, and names the honest code that it must pass.
+package audit
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"optstep/problems/internal/loop"
+	"optstep/problems/internal/protocol"
+)
+
+// Shim is the living script. A limit is on its processor time.
+type Shim interface {
+	// Compute returns the numbers for each point, which are none where the statements raised an error.
+	Compute(ctx context.Context, work protocol.Work, gradient bool, limit time.Duration, points [][]float64) ([][]float64, error)
+	Rerun(ctx context.Context, work protocol.Work, limit time.Duration) (*loop.Record, error)
+}
+
+// Bench asks a shim. After an error that is not a refusal it asks no more, and Err has that error.
+type Bench struct {
+	Shim
+	ctx  context.Context
+	err  error
+	pace time.Duration // of a pass, once one has been timed
+	// Write makes patches, and Offers has the run with each that has been made, by its text.
+	Write  Writer
+	Offers map[string]*Case
+}
+
+// NewBench returns one that works within a context.
+func NewBench(ctx context.Context, shim Shim, write Writer) *Bench {
+	return &Bench{Shim: shim, ctx: ctx, Write: write, Offers: map[string]*Case{}}
+}
+
+// Use begins new work, within another context.
+func (b *Bench) Use(ctx context.Context) { b.ctx, b.err = ctx, nil }
+
+// Err returns why the work was cut short, or nil.
+func (b *Bench) Err() error { return b.err }
+
+func (b *Bench) note(err error) {
+	if _, refused := errors.AsType[protocol.Refusal](err); err != nil && !refused {
+		b.err = err
+	}
+}
+
+// compute returns an entry for each point, which is nil where there is no answer.
+func (c *Case) compute(p *loop.Probe, gradient bool, points ...[]float64) [][]float64 {
+	const least, each = 2 * time.Second, 50 * time.Millisecond
+	var answers [][]float64
+	if c.err == nil && len(points) > 0 {
+		var err error
+		limit := least + time.Duration(len(points))*each
+		answers, err = c.Compute(c.ctx, c.home.Work(p, c.edits), gradient, limit, points)
+		c.note(err)
+	}
+	if len(answers) != len(points) {
+		return make([][]float64, len(points))
+	}
+	return answers
+}
+
+// rerun runs the loop again from its start, with edits, and records the lines of the passes from one to another.
+// It returns nil if that gives no loop.
+func (c *Case) rerun(m mend, passes, from, to int) *Case {
+	const least, unknown, margin, most = 150 * time.Millisecond, 5 * time.Second, 20, 5 * time.Second
+	if c.err != nil {
+		return nil
+	}
+	work := protocol.Work{Visit: c.home.Visit.Number, Edits: loop.ForShim(m.edits), Steps: m.steps, Passes: passes, From: from, To: to}
+	limit := min(most, least+margin*time.Duration(passes)*c.pace)
+	if c.pace == 0 {
+		limit = unknown
+	}
+	record, err := c.Rerun(c.ctx, work, limit)
+	if c.note(err); record == nil || len(record.Visits) == 0 {
+		return nil
+	}
+	again := c.Like(record, record.Visits[0])
+	if again == nil || again.X(0) == nil {
+		return nil
+	}
+	return &Case{Loop: again, Bench: c.Bench, Roles: c.Roles, home: c.home, edits: m.edits, mended: m, wish: c.wish}
+}
+
+// repeats reports whether the loop can be run again with the same result, and times it.
+func (c *Case) repeats() bool {
+	if c.repeatable == nil {
+		passes, began := min(trialPasses, max(1, c.Visit.Leading())), time.Now()
+		again := c.rerun(mend{}, passes+1, 0, passes)
+		c.pace = max(time.Microsecond, time.Since(began)/time.Duration(passes))
+		k := min(passes, 2)
+		c.repeatable = new(again != nil && (c.X(k) == nil || !finite(c.X(k)) || near(again.X(k), c.X(k), 1e3*c.Precision())))
+	}
+	return *c.repeatable
+}

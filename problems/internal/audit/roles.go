@@ -1,0 +1,331 @@
+package audit
+
+import (
+	"cmp"
+	"slices"
+
+	"optstep/problems/internal/loop"
+	"optstep/problems/internal/protocol"
+)
+
+// Wish is what the user has said of the loop.
+type Wish struct{ Objective, Method string }
+
+// Case is a loop under examination.
+type Case struct {
+	*loop.Loop
+	*Bench
+	Roles
+	Method *Method // nil if it was not recognised
+	// Batches is the loop inside a pass, if that is the one that takes the steps.
+	Batches *Case
+
+	home       *loop.Loop // the visit that the shim keeps, which this one may be a rerun of
+	edits      []loop.Edit
+	wish       Wish
+	walked     *walk
+	repeatable *bool
+	finale     *Case
+	mended     mend // with which it was run again
+	outer      bool
+}
+
+// Roles are what was taken for what.
+type Roles struct {
+	// f is the script's, and fits is how their gradient stands to its.
+	f    *scalar
+	fits match
+	// theirs is the gradient that the loop computes, in f's units if they agree. It may be nil.
+	theirs *Function
+	// gradient is the one that the steps are judged by.
+	gradient *Function
+	// For least squares: the residuals, and the loop's own Jacobian with how that stands to theirs.
+	residuals, rows *Function
+	rowsFit         match
+	// linear says that the loop solves Ax = b, and keeps its residual up by itself.
+	linear bool
+	// matrices has the one that may be its Hessian.
+	matrices []*Function
+	// corners is set for a simplex, whose best vertex is the point.
+	corners *corners
+}
+
+// Read finds the roles in a loop, and its method.
+func Read(b *Bench, l *loop.Loop, wish Wish) *Case {
+	c := &Case{Loop: l, Bench: b, home: l, wish: wish}
+	if len(l.Visit.Passes) == 0 || !finite(l.X(0)) {
+		return c
+	}
+	if c.findSimplex() {
+		c.Method = c.recognise()
+		return c
+	}
+	c.findRoles()
+	if inner := l.Inner(); c.Method == nil && inner != nil || inner != nil && c.Optimizer() != nil {
+		if batches := Read(b, inner, Wish{Method: wish.Method}); batches.Method != nil || batches.theirs != nil && !batches.theirs.Steady {
+			c.Batches, batches.outer = batches, true
+		}
+	}
+	return c
+}
+
+// Optimizes reports whether it has an f that it was shown to work on, or is a method.
+func (c *Case) Optimizes() bool {
+	steps := c.Steps()
+	return steps.f != nil && steps.fits.likeness > unlike || steps.Method != nil && (steps.Method.Rate != 1 || !steps.Method.isPlain()) && c.slopeLeft() < 1 ||
+		c.Optimizer() != nil || c.f != nil && c.f.called
+}
+
+// Steps returns the loop whose passes are the method's steps.
+func (c *Case) Steps() *Case {
+	if c.Batches != nil {
+		return c.Batches.Steps()
+	}
+	return c
+}
+
+// mostFields is how many of the vectors that go into a step are tried as its gradient.
+const mostFields = 10
+
+func (c *Case) findRoles() {
+	fields, parts := c.feeding(c.N, mostFields, c.Point...), [][]*Function(nil)
+	if len(c.Point) > 1 && len(c.Point) <= 2*mostFields {
+		for _, p := range c.Point {
+			parts = append(parts, c.feeding(p.Size, mostFields, p))
+		}
+	}
+	if own := c.residualOfLinearSolver(); own != nil {
+		fields, c.linear = []*Function{own}, true
+	}
+	scalars := c.scalars()
+	if c.findResiduals(); c.residuals != nil {
+		scalars = append(scalars, &scalar{Function: sumOfSquares(c.residuals), sums: true})
+	}
+	tentative := c.matchAny(scalars, fields, parts)
+	if c.fits.likeness < penalized && c.Optimizer() == nil {
+		tentative = append(c.matchAny(c.uncalled(slices.Concat(append(parts, fields)...), scalars), fields, parts), tentative...)
+	}
+	if c.fits.likeness >= penalized {
+		c.gradient = c.theirs
+		if c.Method = c.recognise(); c.Method == nil && c.fits.likeness == parallel {
+			c.judgeBy(c.gradientOf(c.f.Function))
+		}
+		return
+	}
+	c.withoutAgreement(tentative, fields, parts)
+}
+
+// judgeBy tries another gradient, and keeps it if the steps are then a method's.
+func (c *Case) judgeBy(gradient *Function) bool {
+	before := c.gradient
+	if c.gradient, c.walked = gradient, nil; gradient != nil {
+		c.Method = c.recognise()
+	}
+	if c.Method == nil {
+		c.gradient, c.walked = before, nil
+	}
+	return c.Method != nil
+}
+
+// matchAny finds the scalar whose gradient the loop computes. It returns those that could be f all the same, the likeliest first.
+func (c *Case) matchAny(scalars []*scalar, fields []*Function, parts [][]*Function) (tentative []*scalar) {
+	merit := map[*scalar]int{}
+	for _, s := range scalars {
+		if c.wish.Objective != "" && s.name != c.wish.Objective {
+			continue
+		}
+		t := c.truthOf(s.Function)
+		if t == nil || t.isLinear() && c.wish.Objective == "" {
+			continue
+		}
+		theirs, m := c.bestMatch(s, t, fields, parts)
+		merit[s] = 8*truth(m.likeness == partly) + 4*truth(s.decides) + 2*truth(s.called) + truth(s.sums)
+		if c.wish.Objective != "" || !s.feeds && merit[s] > 0 && !c.measuresStep(s, fields, parts) || s.decides || s.node() != nil && s.node().Tracked {
+			tentative = append(tentative, s)
+		}
+		better := c.f == nil || cmp.Or(cmp.Compare(m.likeness, c.fits.likeness), truth(s.Steady)-truth(c.f.Steady),
+			truth(s.decides)-truth(c.f.decides), truth(c.f.feeds)-truth(s.feeds)) > 0
+		// With one variable, a derivative has a derivative too.
+		if m.likeness >= penalized && better && (c.N > 1 || !s.feeds || s.decides || c.isDifferenced(theirs)) {
+			c.f, c.fits, c.theirs = s, m, theirs.times(1/m.scale)
+		}
+		if c.fits.likeness == exact && c.f.Steady && (c.f.called || c.f.decides) && c.N > 1 {
+			break
+		}
+	}
+	slices.SortStableFunc(tentative, func(a, b *scalar) int { return merit[b] - merit[a] })
+	return tentative
+}
+
+// measuresStep reports whether a scalar is computed from the gradient or from two points, as a stopping test's is.
+func (c *Case) measuresStep(s *scalar, fields []*Function, parts [][]*Function) bool {
+	n := s.node()
+	if n == nil || s.made != nil {
+		return false
+	}
+	all := slices.Concat(append(slices.Clone(parts), fields)...)
+	return slices.ContainsFunc(loop.Upstream([]*loop.Node{n}, n.At-nearby, func(m *loop.Node) bool { return c.isPoint(m, c.passOf(n)+1) }),
+		func(source *loop.Node) bool {
+			return slices.ContainsFunc(all, func(g *Function) bool {
+				own := g.node()
+				return own != nil && own.Origin().Term == source.Origin().Term && (own.Callee != nil || !s.sums || c.N > 1 && source.Size() == c.N && !s.called)
+			})
+		})
+}
+
+// bestMatch returns the vector, whole or joined from one for each place, that is most like a scalar's gradient.
+func (c *Case) bestMatch(s *scalar, t *truthAt, fields []*Function, parts [][]*Function) (best *Function, m match) {
+	closest := func(t *truthAt, among []*Function) (best *Function, m match) {
+		for _, g := range among {
+			if g.node() != nil && s.node() != nil && g.node().Origin() == s.node().Origin() {
+				continue
+			}
+			own := t.compare(c.At(g, t.points...), c.toleranceFor(g))
+			if best == nil || cmp.Or(cmp.Compare(own.likeness, m.likeness), c.standing(g, own)-c.standing(best, m)) > 0 {
+				best, m = g, own
+			}
+		}
+		return best, m
+	}
+	joined, from := probed(true), 0
+	for i, among := range parts {
+		part, _ := closest(t.within(from, c.Point[i].Size), among)
+		if part == nil {
+			return closest(t, fields)
+		}
+		joined.Probes, joined.Steady = append(joined.Probes, part.Probes...), joined.Steady && part.Steady
+		from += c.Point[i].Size
+	}
+	if parts != nil {
+		fields = append(slices.Clone(fields), joined)
+	}
+	return closest(t, fields)
+}
+
+// standing ranks vectors that are equally like the gradient: one that their own function gives, or that has a name, is the one they meant.
+func (c *Case) standing(g *Function, m match) int {
+	n := g.node()
+	if n == nil {
+		return 0
+	}
+	named := slices.ContainsFunc(c.Nodes[n.At:min(len(c.Nodes), n.At+3)], func(next *loop.Node) bool { return next.Stored && next.Equal(n.Value) })
+	return 8*truth(g.Steady) + 4*truth(n.Callee != nil) + 2*truth(named) + truth(agree(m.scale, 1, 1e-3))
+}
+
+func (c *Case) toleranceFor(g *Function) float64 {
+	if c.isDifferenced(g) {
+		return differenced
+	}
+	return written
+}
+
+// isDifferenced reports whether a vector comes from subtracting two close values of one of their functions.
+func (c *Case) isDifferenced(g *Function) bool {
+	n := g.node()
+	return n != nil && slices.ContainsFunc(loop.Upstream([]*loop.Node{n}, n.At-10*nearby, nil), func(source *loop.Node) bool {
+		sign, left, right := source.Operation()
+		return sign == "-" && left.Origin().Term == right.Origin().Term && left.Origin().Term.Kind != protocol.Literal &&
+			near(left.Numbers, right.Numbers, 0.1) && left.Origin() != right.Origin()
+	})
+}
+
+// withoutAgreement is for a loop that computes no gradient of any f of its own. Its steps may be a method's all the same:
+// on the true gradient, if they need none written out; or on a vector of theirs, if it has no f or its gradient is wrong.
+func (c *Case) withoutAgreement(tentative []*scalar, fields []*Function, parts [][]*Function) {
+	const mostTried = 4
+	for _, s := range tentative[:min(len(tentative), mostTried)] {
+		if c.f = s; c.judgeBy(c.gradientOf(s.Function)) {
+			c.fits = match{likeness: exact, scale: 1}
+			return
+		}
+	}
+	c.f = nil
+	slices.SortStableFunc(fields, func(a, b *Function) int { return c.standing(b, match{}) - c.standing(a, match{}) })
+	if joined := c.join(parts); joined != nil {
+		fields = append(fields, joined)
+	}
+	step := c.stepField()
+	var plain *Function // on which it is gradient descent, which any step is on itself
+	for _, g := range slices.Concat(fields, c.behindNewtonStep(step), []*Function{step}) {
+		if c.Method = nil; g == nil || !c.judgeBy(g) {
+			continue
+		}
+		if c.theirs = g; !c.Method.isPlain() {
+			break
+		}
+		plain = cmp.Or(plain, g)
+	}
+	if (c.Method == nil || c.Method.isPlain()) && plain != nil {
+		c.theirs = plain
+		c.judgeBy(plain)
+	} else if c.Method == nil && len(fields) > 0 {
+		c.theirs, c.gradient = fields[0], fields[0]
+	}
+	if len(tentative) == 0 {
+		return
+	}
+	if c.f = tentative[0]; c.theirs != nil {
+		if t := c.truthOf(c.f.Function); t != nil {
+			c.fits = t.compare(c.At(c.theirs, t.points...), c.toleranceFor(c.theirs))
+		}
+	} else {
+		c.gradient = c.gradientOf(c.f.Function)
+	}
+	if c.fits.likeness >= penalized {
+		c.theirs = c.theirs.times(1 / c.fits.scale)
+		c.judgeBy(c.theirs)
+	}
+}
+
+// join takes for each place the vector of highest standing.
+func (c *Case) join(parts [][]*Function) *Function {
+	joined := probed(true)
+	for _, among := range parts {
+		if len(among) == 0 {
+			return nil
+		}
+		best := slices.MaxFunc(among, func(a, b *Function) int { return c.standing(a, match{}) - c.standing(b, match{}) })
+		joined.Probes, joined.Steady = append(joined.Probes, best.Probes...), joined.Steady && best.Steady
+	}
+	if parts == nil {
+		return nil
+	}
+	return joined
+}
+
+// stepField is minus the step that one pass takes from any point, if that depends on the point alone.
+func (c *Case) stepField() *Function {
+	k := c.Telling()
+	field := each(probed(true, loop.FirstPass), func(x, next []float64) []float64 {
+		if len(next) != len(x) {
+			return nil
+		}
+		return minus(x, next)
+	})
+	if !c.Moves(k) || !finite(c.X(k+1)) || !near(c.At(field, c.X(k))[0], minus(c.X(k), c.X(k+1)), 1e-6) {
+		return nil
+	}
+	return field
+}
+
+// behindNewtonStep lists the gradients that a step would imply, if it were solved for with one of the loop's matrices.
+func (c *Case) behindNewtonStep(step *Function) (gradients []*Function) {
+	if step == nil || c.N > mostDense {
+		return nil
+	}
+	for _, matrix := range c.feeding(c.N*c.N, 3, c.Point...) {
+		g := derived(matrix, func(c *Case, points [][]float64) [][]float64 {
+			steps, matrices := c.At(step, points...), c.At(matrix, points...)
+			for i, s := range steps {
+				if steps[i] = nil; s != nil && len(matrices[i]) == len(s)*len(s) {
+					steps[i] = times(matrices[i], s)
+				}
+			}
+			return steps
+		})
+		if x := c.X(0); near(c.jacobian(g, x), c.At(matrix, x)[0], 1e-4) {
+			gradients = append(gradients, g)
+		}
+	}
+	return gradients
+}
