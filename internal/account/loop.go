@@ -47,6 +47,7 @@ const (
 	WrongStoppingTest Check = "wrong-stopping-test"
 	StepTooLarge      Check = "step-too-large"
 	Indefinite        Check = "indefinite-hessian"
+	AtInfinity        Check = "minimum-at-infinity"
 	Symmetry          Check = "saddle"
 	ProgramError      Check = "program-error"
 )

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"cmp"
+	"os"
 	"slices"
 	"strings"
 
@@ -23,6 +24,12 @@ func (c *Case) take(n *loop.Node, k int) *Function {
 		}
 	}
 	p := c.Probe(n, x, from)
+	if os.Getenv("DBG") == "2" {
+		dbg("take", n.Term.From.Line, n.Term.Brief(), k, p != nil)
+		if p != nil {
+			dbg(c.Work(p, nil), c.compute(p, false, x), n.Numbers)
+		}
+	}
 	if p == nil {
 		return nil
 	}
@@ -166,7 +173,7 @@ func (c *Case) scalars() (found []*scalar) {
 		anchors []int
 	}{
 		{c.In(k), []int{k, k + 1}}, {c.In(0), []int{0, 1}},
-		{c.Nodes[c.Visit.To:min(len(c.Nodes), c.Visit.To+nearby)], []int{last}}, {c.Nodes[max(0, c.Visit.From-nearby):c.Visit.From], []int{0}},
+		{c.after(), []int{last}}, {c.Nodes[max(0, c.Visit.From-nearby):c.Visit.From], []int{0}},
 	}
 	tried := map[*trace.Term]bool{}
 	for _, stretch := range stretches {
@@ -183,6 +190,19 @@ func (c *Case) scalars() (found []*scalar) {
 		}
 	}
 	return found
+}
+
+// after lists the nodes that follow the loop closely, and those further on that a statement at the top level gave as a whole.
+func (c *Case) after() []*loop.Node {
+	const far = 50 * nearby
+	rest := c.Nodes[c.Visit.To:min(len(c.Nodes), c.Visit.To+far)]
+	nodes := slices.Clone(rest[:min(len(rest), nearby)])
+	for _, n := range rest[len(nodes):] {
+		if n.Run.Caller == nil && n.Term.Within(protocol.Loop) == nil && len(nodes) < 2*nearby {
+			nodes = append(nodes, n)
+		}
+	}
+	return nodes
 }
 
 // ranked groups the scalars in a stretch that are worth a try: not those of one row among many.

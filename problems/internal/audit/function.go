@@ -34,6 +34,9 @@ func (f *Function) times(scale float64) *Function {
 	return &other
 }
 
+// isStep reports whether it is only the step that a pass takes.
+func (f *Function) isStep() bool { return slices.Contains(f.Probes, loop.FirstPass) }
+
 // node is where the loop computed its first part, or nil.
 func (f *Function) node() *loop.Node {
 	if f == nil || len(f.Probes) == 0 {
@@ -187,31 +190,65 @@ func (c *Case) jacobian(f *Function, x []float64) []float64 {
 	return c.differences(f, x, c.all()).matrix()
 }
 
+// stretch is a part of the line to one of the points, with the integral over it so far as it is known.
+type stretch struct {
+	point          int
+	from, to, area float64
+}
+
 // potential makes the function whose gradient is a field, by integrating along the line from a point at which it is 0.
+// Each stretch is halved until Gauss's rule gives the same on its halves as on the whole.
 func potential(field *Function, origin []float64) *Function {
-	const order = 24 // exact for polynomials up to degree 48
-	nodes, weights := make([]float64, order), make([]float64, order)
-	quad.Legendre{}.FixedLocations(nodes, weights, 0, 1)
+	const rounds, tolerance = 7, 1e-11
 	return derived(field, func(c *Case, points [][]float64) [][]float64 {
-		var stops [][]float64
-		for _, x := range points {
-			for _, t := range nodes {
-				stops = append(stops, along(origin, t, minus(x, origin)))
-			}
+		values, open := make([][]float64, len(points)), make([]stretch, len(points))
+		for i := range points {
+			values[i], open[i] = []float64{0}, stretch{i, 0, 1, 0}
 		}
-		slopes, values := c.At(field, stops...), make([][]float64, len(points))
-		for i, x := range points {
-			sum := 0.0
-			for j, g := range slopes[i*order:][:order] {
-				if len(g) != len(x) {
-					g = slices.Repeat([]float64{math.NaN()}, len(x))
-				}
-				sum += weights[j] * dot(g, minus(x, origin))
+		sizes := c.integrate(field, origin, points, open)
+		for round := 1; len(open) > 0; round++ {
+			var halves, unsettled []stretch
+			for _, s := range open {
+				halves = append(halves, stretch{s.point, s.from, (s.from + s.to) / 2, 0}, stretch{s.point, (s.from + s.to) / 2, s.to, 0})
 			}
-			values[i] = []float64{sum}
+			for i, size := range c.integrate(field, origin, points, halves) {
+				sizes[i] = max(sizes[i], size)
+			}
+			for i, s := range open {
+				sum := halves[2*i].area + halves[2*i+1].area
+				if math.Abs(sum-s.area) > tolerance*sizes[s.point] && round < rounds && len(open) < rounds*len(points) {
+					unsettled = append(unsettled, halves[2*i], halves[2*i+1])
+				} else {
+					values[s.point][0] += sum
+				}
+			}
+			open = unsettled
 		}
 		return values
 	})
+}
+
+// integrate fills in the areas. It returns for each point the size of the terms, which bounds their rounding.
+func (c *Case) integrate(field *Function, origin []float64, points [][]float64, stretches []stretch) []float64 {
+	const order = 5 // exact up to degree 9
+	nodes, weights, sizes := make([]float64, order), make([]float64, order), make([]float64, len(points))
+	quad.Legendre{}.FixedLocations(nodes, weights, 0, 1)
+	var stops [][]float64
+	for _, s := range stretches {
+		for _, t := range nodes {
+			stops = append(stops, along(origin, s.from+t*(s.to-s.from), minus(points[s.point], origin)))
+		}
+	}
+	for i, g := range c.At(field, stops...) {
+		s := &stretches[i/order]
+		way := scaled(weights[i%order]*(s.to-s.from), minus(points[s.point], origin))
+		if len(g) != len(way) {
+			s.area = math.NaN()
+			continue
+		}
+		s.area, sizes[s.point] = s.area+dot(g, way), sizes[s.point]+norm(g)*norm(way)
+	}
+	return sizes
 }
 
 // trialPoints are a point of the loop's and two beside it, at which no symmetry of the start hides a mistake.

@@ -144,6 +144,9 @@ func compareMatrix(theirs []float64, truth slope, x []float64, tolerance float64
 		rows, t.points, t.values, t.errors = append(rows, row), append(t.points, x), append(t.values, values), append(t.errors, errors)
 	}
 	m := t.compare(rows, tolerance)
+	if m.likeness == parallel { // its rows have weights
+		return match{}
+	}
 	if m.likeness != exact && m.likeness != unlike {
 		m.likeness = partly
 		t.findWorst(rows, &m)

@@ -22,8 +22,8 @@ type mend struct {
 	note  string
 }
 
-// mostTrials bounds the edits that one review runs. R is allowed half.
-const mostTrials = 900
+// mostTrials bounds the edits that one review runs. R is allowed half, and one of a long pass counts for several.
+const mostTrials, nodesToATrial = 900, 400
 
 // search returns the first mend after which no check fails and the whole loop ends well, with that run.
 func (c *Case) search(f *flaw, whole *Case, budget *int) (mend, *Case) {
@@ -34,9 +34,13 @@ func (c *Case) search(f *flaw, whole *Case, budget *int) (mend, *Case) {
 	if !f.final {
 		mends = append(mends, c.tokenEdits(f)...)
 	}
+	cost := 1 + len(c.In(0))/nodesToATrial
 	for _, m := range mends {
-		if *budget--; *budget < 0 || c.err != nil {
+		if *budget -= cost; *budget < 0 || c.err != nil {
 			break
+		}
+		if len(m.edits) > 0 {
+			dbg("try", m.edits[0].Term.From.Line, m.edits[0].Text)
 		}
 		if !f.late && m.place != nil && !c.passesEarly(c.tried(m, trialPasses, trialPasses), f) {
 			continue
@@ -135,7 +139,7 @@ func (c *Case) endsWell(fixed *Case, f *flaw) bool {
 	}
 	fall := start - mended
 	switch {
-	case !(fall > 0):
+	case !(fall > 0), f.Check == account.ProgramError && fixed.isShort() && fixed.Visit.Count < c.Visit.Count*2+trialPasses:
 		return false
 	case c.Visit.Exit == protocol.Failed || c.Visit.Exit == protocol.CutOff || math.IsNaN(own) || f.exact:
 		return true

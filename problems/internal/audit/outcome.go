@@ -13,7 +13,7 @@ import (
 
 // checkIndefinite: a run that failed took a step uphill, because its matrix was not definite and nothing tested for that.
 func checkIndefinite(w *walk) *flaw {
-	if w.Method == nil || w.Method.family != secondOrder && w.Method.family != quasiNewton || !w.gradient.Steady || !w.isShort() || w.f == nil {
+	if w.Method == nil || w.Method.family != secondOrder && w.Method.family != quasiNewton || !w.gradient.Steady || !w.isShort() && w.Visit.Exit != protocol.Failed || w.f == nil {
 		return nil
 	}
 	own, sign := w.learned(), w.Method.Sign
@@ -64,6 +64,9 @@ func (c *Case) overshoots() (since int, does bool) {
 		since++
 	}
 	end := c.height(c.X(last))
+	if c.slopeLeft() < fallen {
+		return since, false
+	}
 	if !finite(c.End()) || !number.Finite(end) && !math.IsNaN(heights[0]) || end-heights[0] > far*math.Abs(heights[0]) {
 		return since, true
 	}
@@ -159,6 +162,10 @@ func checkError(c *Case) *flaw {
 		finale = c
 	}
 	nodes := finale.lastNodes()
+	if finale == c {
+		f.suspects = slices.Clone(nodes)
+		slices.Reverse(f.suspects)
+	}
 	for _, n := range nodes {
 		if len(n.Numbers) > 0 && !number.AllFinite(n.Numbers) && !n.IsRead() && len(n.Inputs) > 0 && !slices.ContainsFunc(n.Inputs, func(input *loop.Node) bool {
 			return !number.AllFinite(input.Numbers) || input.Term.Kind == protocol.Literal && input.Size() == 0
@@ -173,6 +180,37 @@ func checkError(c *Case) *flaw {
 			break
 		}
 	}
+	return f
+}
+
+// checkRunaway is for a loop with no f, on which the engine's experiments would be slow and coarse: the slope
+// goes down however far the end point is scaled up, and dies away there. That is how separated data show.
+func checkRunaway(c *Case) *flaw {
+	const doublings, vanished = 16, 1e-9
+	end := c.End()
+	if c.hasBoth() || c.Method == nil || c.gradient == nil || !c.gradient.Steady || c.Method.Constrained || !finite(end) || norm(end) < 2*norm(c.X(0)) {
+		return nil
+	}
+	var points [][]float64
+	for i := range doublings {
+		points = append(points, scaled(math.Pow(2, float64(i)), end))
+	}
+	var slopes []float64
+	for _, g := range c.At(c.gradient, points...) {
+		if !finite(g) {
+			break
+		}
+		slopes = append(slopes, c.Method.Sign*dot(g, end))
+	}
+	if len(slopes) < 3 || !(slopes[2] < 0) || slices.Max(slopes) > -vanished*slopes[0] || slopes[len(slopes)-1] < vanished*slopes[0] {
+		return nil
+	}
+	f := newFlaw(account.AtInfinity, 0, say("There is no minimum to reach: f goes on falling as %v is scaled up, however far.", number.List(c.Variables())))
+	f.Detail = say("Its slope that way is %v at the end point and %v at four times that, and it dies away without turning. "+
+		"A logistic model is like this when the data are separated. Where the loop ended only says how long it ran.", slopes[0], slopes[2])
+	f.Advice, f.final = "No step or number of passes can help. Add a small penalty on the coefficients, or use more data.", true
+	f.Evidence["slope"] = slopes[0]
+	f.mark(c.Update(c.Point[0], c.Telling()), "this goes on growing for ever")
 	return f
 }
 

@@ -174,9 +174,10 @@ func byCoordinates(w *walk) *Method {
 		}
 		switch {
 		case len(blocks) < 2 || len(rates) < 3:
-		case constant(rates, 1e-3) && rates[0] != 0:
+		case finite(rates) && constant(rates, 1e-3) && rates[0] != 0:
 			m.Words, m.Sign = "gradient steps on one variable after another", signOf(rates)
 			return m
+		case !finite(rates):
 		case len(rests) > 0 && slices.Max(rests) < 1e-5*norm(w.g[0]):
 			return m
 		case w.leavesOnePenalty(rests):

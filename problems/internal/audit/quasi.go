@@ -89,19 +89,11 @@ func (m *learned) votes(inverse bool) (count int) {
 }
 
 // steers returns the multiple of the matrix's direction that step k is, or 0.
-func (m *learned) steers(k int, inverse bool) float64 {
-	if !finite(m.used(k)) {
-		return 0
+func (m *learned) steers(k int, inverted bool) float64 {
+	if inverted {
+		return m.w.solvedWith(inverse(m.used(k)), k, 0)
 	}
-	s, g := m.w.s(k), m.w.g[k]
-	rate, miss := multiple(times(m.used(k), s), g)
-	if inverse {
-		rate, miss = multiple(s, times(m.used(k), g))
-	}
-	if miss > m.w.slackFor(m.used(k), k) {
-		return 0
-	}
-	return -rate
+	return m.w.solvedWith(m.used(k), k, 0)
 }
 
 // secantMiss returns the share by which an update misses the secant equation, or 0 if it is skipped, reset or damped.
@@ -218,7 +210,11 @@ func byLimitedMemory(w *walk) *Method {
 	}
 	sign := math.Copysign(1, w.firstRate())
 	for _, k := range w.steps[1:min(len(w.steps), most)] {
-		if w.y(k-1) == nil || !w.hasPairs(k, sign) {
+		computed := slices.ContainsFunc(slices.Concat(w.In(k-1), w.In(k)), func(n *loop.Node) bool {
+			_, miss := multiple(n.Numbers, w.y(k-1))
+			return miss < 1e-9 && n.Term.Is(protocol.Operator, "-")
+		})
+		if !computed || !w.hasPairs(k, sign) {
 			return nil
 		}
 	}
@@ -233,10 +229,7 @@ func (w *walk) hasPairs(k int, sign float64) bool {
 			for j := oldest; j < k && b != nil && scale > 0; j++ {
 				b = updated(w.ctx, "bfgs", b, w.s(j), scaled(sign, w.y(j)))
 			}
-			if b == nil {
-				continue
-			}
-			if rate, miss := multiple(times(b, w.s(k)), w.g[k]); miss < w.slackFor(b, k) && rate*sign < 0 {
+			if w.solvedWith(b, k, 0)*sign > 0 {
 				return true
 			}
 		}

@@ -92,6 +92,7 @@ func init() {
 		{account.StepTooLarge, checkStep, func(*Case) bool { return false }},
 		{account.WrongStoppingTest, checkStopping, func(c *Case) bool { return c.gradient != nil }},
 		{account.ProgramError, checkError, nil},
+		{account.AtInfinity, checkRunaway, func(*Case) bool { return false }},
 		{account.Symmetry, checkTwins, func(*Case) bool { return false }},
 		{account.WrongUpdate, checkWish, recognised},
 	}
@@ -132,6 +133,7 @@ func (c *Case) IsSuspect() bool {
 // settle looks for an edit, and reports whether the flaw stands.
 func (c *Case) settle(f *flaw, whole *Case, budget *int) bool {
 	m, fixed := c.search(f, whole, budget)
+	dbg("flaw", f.Headline, f.unproven, fixed != nil, *budget, c.repeats())
 	if fixed == nil {
 		return !f.unproven
 	}
@@ -186,7 +188,7 @@ func (c *Case) doubt(failed map[account.Check]bool) string {
 
 // checkKnown: the steps are some method's. They need not be, so this proves nothing without an edit that makes them so.
 func checkKnown(c *Case) *flaw {
-	if c.Method != nil || c.Batches != nil || c.gradient == nil {
+	if c.Method != nil || c.Batches != nil || c.gradient == nil || c.gradient.isStep() {
 		return nil
 	}
 	f := newFlaw(account.WrongUpdate, 0, "The steps are not those of any method, and with one token changed they are the textbook's.")
@@ -198,7 +200,7 @@ func checkKnown(c *Case) *flaw {
 // everything lists the nodes of the first passes, those nearest to the step first.
 func (c *Case) everything() []*loop.Node {
 	k := c.Telling()
-	nodes := c.Feeding(k, slices.Concat(c.Point, c.Memory)...)
+	nodes := append(c.Feeding(k, c.Point...), c.Feeding(k, c.Memory...)...)
 	for pass := range trialPasses {
 		nodes = append(nodes, c.In(pass)...)
 	}

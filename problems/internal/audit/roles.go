@@ -61,9 +61,11 @@ func Read(b *Bench, l *loop.Loop, wish Wish) *Case {
 		return c
 	}
 	c.findRoles()
+	c.dump()
 	if inner := l.Inner(); c.Method == nil && inner != nil || inner != nil && c.Optimizer() != nil {
 		if batches := Read(b, inner, Wish{Method: wish.Method}); batches.Method != nil || batches.theirs != nil && !batches.theirs.Steady {
 			c.Batches, batches.outer = batches, true
+			c.theirs, c.gradient, c.walked = nil, nil, nil
 		}
 	}
 	return c
@@ -98,6 +100,9 @@ func (c *Case) findRoles() {
 		fields, c.linear = []*Function{own}, true
 	}
 	scalars := c.scalars()
+	for _, g := range slices.Concat(append(parts, fields)...) {
+		dbg("field", nm(g))
+	}
 	if c.findResiduals(); c.residuals != nil {
 		scalars = append(scalars, &scalar{Function: sumOfSquares(c.residuals), sums: true})
 	}
@@ -139,6 +144,7 @@ func (c *Case) matchAny(scalars []*scalar, fields []*Function, parts [][]*Functi
 			continue
 		}
 		theirs, m := c.bestMatch(s, t, fields, parts)
+		dbg("scalar", s.name, nm(s.Function), s.called, s.feeds, s.decides, s.sums, "->", nm(theirs), m.likeness)
 		merit[s] = 8*truth(m.likeness == partly) + 4*truth(s.decides) + 2*truth(s.called) + truth(s.sums)
 		if c.wish.Objective != "" || !s.feeds && merit[s] > 0 && !c.measuresStep(s, fields, parts) || s.decides || s.node() != nil && s.node().Tracked {
 			tentative = append(tentative, s)
@@ -146,7 +152,7 @@ func (c *Case) matchAny(scalars []*scalar, fields []*Function, parts [][]*Functi
 		better := c.f == nil || cmp.Or(cmp.Compare(m.likeness, c.fits.likeness), truth(s.Steady)-truth(c.f.Steady),
 			truth(s.decides)-truth(c.f.decides), truth(c.f.feeds)-truth(s.feeds)) > 0
 		// With one variable, a derivative has a derivative too.
-		if m.likeness >= penalized && better && (c.N > 1 || !s.feeds || s.decides || c.isDifferenced(theirs)) {
+		if m.likeness >= penalized && better && (c.N > 1 && s.called || !s.feeds || s.decides || c.isDifferenced(theirs)) {
 			c.f, c.fits, c.theirs = s, m, theirs.times(1/m.scale)
 		}
 		if c.fits.likeness == exact && c.f.Steady && (c.f.called || c.f.decides) && c.N > 1 {
@@ -164,7 +170,12 @@ func (c *Case) measuresStep(s *scalar, fields []*Function, parts [][]*Function) 
 		return false
 	}
 	all := slices.Concat(append(slices.Clone(parts), fields)...)
-	return slices.ContainsFunc(loop.Upstream([]*loop.Node{n}, n.At-nearby, func(m *loop.Node) bool { return c.isPoint(m, c.passOf(n)+1) }),
+	k := c.passOf(n)
+	sources := loop.Upstream([]*loop.Node{n}, n.At-nearby, func(m *loop.Node) bool { return c.isPoint(m, k) || c.isPoint(m, k+1) })
+	reads := func(k int) bool {
+		return slices.ContainsFunc(sources, func(m *loop.Node) bool { return c.isPoint(m, k) && m.Term.Kind != protocol.Literal })
+	}
+	return c.Moves(max(0, k)) && reads(k) && reads(k+1) && c.N > 1 || slices.ContainsFunc(sources,
 		func(source *loop.Node) bool {
 			return slices.ContainsFunc(all, func(g *Function) bool {
 				own := g.node()
@@ -208,7 +219,7 @@ func (c *Case) standing(g *Function, m match) int {
 	if n == nil {
 		return 0
 	}
-	named := slices.ContainsFunc(c.Nodes[n.At:min(len(c.Nodes), n.At+3)], func(next *loop.Node) bool { return next.Stored && next.Equal(n.Value) })
+	named := slices.ContainsFunc(c.home.Nodes[n.At:min(len(c.home.Nodes), n.At+3)], func(next *loop.Node) bool { return next.Stored && next.Equal(n.Value) })
 	return 8*truth(g.Steady) + 4*truth(n.Callee != nil) + 2*truth(named) + truth(agree(m.scale, 1, 1e-3))
 }
 
@@ -261,7 +272,12 @@ func (c *Case) withoutAgreement(tentative []*scalar, fields []*Function, parts [
 	} else if c.Method == nil && len(fields) > 0 {
 		c.theirs, c.gradient = fields[0], fields[0]
 	}
-	if len(tentative) == 0 {
+	if c.Method != nil && c.theirs == step && c.Method.isPlain() {
+		if c.Method.Words, c.Method.Settings = "gradient descent", nil; c.N == 1 || c.hasCurl(step) || c.Inner() != nil && c.Inner().Visit.Count > c.N {
+			c.Method = nil
+		}
+	}
+	if tentative = slices.DeleteFunc(tentative, func(s *scalar) bool { return s.name == "" }); len(tentative) == 0 {
 		return
 	}
 	if c.f = tentative[0]; c.theirs != nil {

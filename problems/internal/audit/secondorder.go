@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -28,8 +29,8 @@ func (w *walk) ownMatrix() *solved {
 			if own == nil {
 				continue
 			}
-			if rate, miss := multiple(times(own.Numbers, w.s(k)), w.g[k]); miss < w.slackFor(own.Numbers, k) {
-				found.series[k], found.rates = own.Numbers, append(found.rates, -rate/w.gradient.Scale)
+			if rate := w.solvedWith(own.Numbers, k, 0); rate != 0 {
+				found.series[k], found.rates = own.Numbers, append(found.rates, rate/w.gradient.Scale)
 			} else if _, miss := multiple(w.s(k), w.g[k]); miss > w.tolerance(k) {
 				found.rates = nil
 				break
@@ -44,9 +45,28 @@ func (w *walk) ownMatrix() *solved {
 	return nil
 }
 
-// slackFor is a step's tolerance, after a product with a matrix has magnified its rounding.
-func (w *walk) slackFor(m []float64, k int) float64 {
-	return min(1e-2, 20*w.tolerance(k)*max(1, 1e-2*norm(m)*norm(w.s(k))/norm(times(m, w.s(k)))))
+// solvedWith returns the α for which step k is −α·M⁻¹g, or 0 if there is none. slack is for an M that is not exact.
+// Both sides are tested, since an ill-conditioned M turns almost any step along the gradient.
+func (w *walk) solvedWith(m []float64, k int, slack float64) float64 {
+	const loose = 2e-2
+	if !finite(m) {
+		return 0
+	}
+	product, tight := times(m, w.s(k)), slack+20*w.tolerance(k)
+	rate, miss := multiple(product, w.g[k])
+	apart := 0.0
+	if inverted := inverse(m); inverted != nil {
+		s, full := w.s(k), times(inverted, w.g[k])
+		for i := range s { // in units in which the variables count alike
+			unit := cmp.Or(math.Sqrt(math.Abs(m[i*w.N+i])), 1)
+			s[i], full[i] = unit*s[i], unit*full[i]
+		}
+		rate, apart = multiple(s, full)
+	}
+	if !(apart < tight || miss < tight && apart < loose) {
+		return 0
+	}
+	return -rate
 }
 
 // byOwnMatrix: the steps are solved for with a matrix that the pass computes. That is Newton's method if the matrix is the Hessian,
@@ -140,11 +160,11 @@ func byNewton(w *walk) *Method {
 		if hessian == nil {
 			return nil
 		}
-		rate, miss := multiple(times(hessian, w.s(k)), w.g[k])
+		rate := w.solvedWith(hessian, k, 1e-3)
 		lowest, highest := extremes(hessian)
 		switch {
-		case miss < 1e-3 && rate < 0:
-			rates = append(rates, -rate)
+		case rate > 0:
+			rates = append(rates, rate)
 		case lowest*highest > 0 || w.N == 1:
 			return bySecant(w)
 		}

@@ -59,7 +59,7 @@ func (c *Case) tryCorners(call, argument *loop.Node, places []*loop.Place) bool 
 	for _, layout := range []corners{{n, width, 0, false, f}, {n, width, width - n, false, f}, {n, width, 0, true, f}} {
 		if held.corners = &layout; held.evaluatesVertices(call) {
 			*c = held
-			c.f = &scalar{Function: &Function{Steady: true, Scale: 1, made: f}, name: cmp.Or(call.Callee.Title(), call.Term.Word()), called: true}
+			c.f = &scalar{Function: derived(probed(true, probe), f), name: cmp.Or(call.Callee.Title(), call.Term.Word()), called: true}
 			c.fits = match{likeness: exact, scale: 1}
 			return true
 		}

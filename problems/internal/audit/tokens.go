@@ -30,6 +30,10 @@ func (c *Case) tokenEdits(f *flaw) (mends []mend) {
 			mends = append(mends, m)
 		}
 	}
+	elsewhere := func(m mend) int {
+		return truth(f.unproven || len(f.Marks) == 0 || f.Marks[0].Line != m.place.From.Line)
+	}
+	slices.SortStableFunc(mends, func(a, b mend) int { return elsewhere(a) - elsewhere(b) })
 	return mends
 }
 

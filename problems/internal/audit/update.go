@@ -180,15 +180,14 @@ func checkStanding(c *Case) *flaw {
 }
 
 // isShort reports whether the loop ended where the gradient is still a fair part of what it was.
-func (c *Case) isShort() bool {
-	const fallen = 1e-3
-	return c.slopeLeft() > fallen
-}
+func (c *Case) isShort() bool { return c.slopeLeft() > fallen }
+
+const fallen = 1e-3
 
 // slopeLeft is the norm of the gradient at the end, over that at the start. It is NaN if that cannot be told.
 func (c *Case) slopeLeft() float64 {
 	gradient := c.gradient
-	if c.f != nil && c.f.Steady && (gradient == nil || c.fits.likeness < penalized) && c.corners == nil {
+	if c.f != nil && c.f.Steady && (gradient == nil || !gradient.Steady) && c.corners == nil {
 		gradient = c.gradientOf(c.f.Function)
 	}
 	if gradient == nil || !gradient.Steady {

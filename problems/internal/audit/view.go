@@ -20,6 +20,7 @@ type View struct {
 	// Unjudged is as in account.Loop.
 	Unjudged    string
 	f, gradient *Function
+	integrated  bool // f is made from the gradient
 }
 
 // View returns it.
@@ -75,10 +76,10 @@ func (v *View) chooseF() {
 		}
 	case c.gradient != nil && c.gradient.Steady && !c.hasCurl(c.gradient) && (c.N > 1 || c.Method == nil || c.Method.family < secondOrder):
 		v.gradient = c.gradient.times(sign)
-		v.f = potential(v.gradient, c.lowestFinite())
+		v.f, v.integrated = potential(v.gradient, c.lowestFinite()), true
 		v.Origin = "f is the function whose gradient the loop computes, up to a constant"
 		if c.N > 1 && !isSymmetric(c.differences(v.gradient, c.X(0), c.sample()).square(c.sample()), 1e-3) {
-			v.gradient, v.f = nil, sumOfSquares(c.gradient)
+			v.gradient, v.f, v.integrated = nil, sumOfSquares(c.gradient), false
 			v.Origin, v.Unjudged = "f is the squared norm of what the loop steps by", "no f was found whose gradient it follows"
 		}
 	case c.gradient != nil && c.gradient.Steady:
@@ -138,6 +139,26 @@ func (v *View) Last() []float64 { return v.Iterates[len(v.Iterates)-1] }
 
 // Values returns f at some points.
 func (v *View) Values(points ...[]float64) []float64 { return v.c.Values(v.f, points...) }
+
+// AtIterates returns f at them all. Where f is an integral, it is taken whole only now and then, and by trapezoids between.
+func (v *View) AtIterates() (values []float64) {
+	const batch, mostNumbers = 200, 2_000_000
+	size := max(1, min(batch, mostNumbers/len(v.Last())))
+	for points := range slices.Chunk(v.Iterates, size) {
+		if !v.integrated || len(values) < batch {
+			values = append(values, v.Values(points...)...)
+			continue
+		}
+		slopes, f := v.c.At(v.gradient, points...), v.Value(points[0])
+		for i, x := range points {
+			if i > 0 && slopes[i] != nil && slopes[i-1] != nil {
+				f += dot(along(slopes[i], 1, slopes[i-1]), minus(x, points[i-1])) / 2
+			}
+			values = append(values, f)
+		}
+	}
+	return values
+}
 
 // Value returns f at one.
 func (v *View) Value(x []float64) float64 { return v.Values(x)[0] }

@@ -260,6 +260,9 @@ func (g *graph) take(part *trace.Term, run *Run) []*Node {
 		return []*Node{g.latest[part]}
 	}
 	g.waiting[part] = nil
+	if part.Kind == protocol.Loop { // a generator gives its items after it has been made
+		nodes = append(nodes, g.partsOf(part, run)...)
+	}
 	return nodes
 }
 

@@ -1,8 +1,10 @@
 package loop
 
 import (
+	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -49,7 +51,9 @@ func isTarget(p *Place, v *Visit) bool {
 
 // withoutCopies drops a place that is the same as another, or a part of it, as a list's last item is.
 func withoutCopies(places []*Place) (kept []*Place) {
-	slices.SortStableFunc(places, func(a, b *Place) int { return b.Size - a.Size })
+	slices.SortStableFunc(places, func(a, b *Place) int {
+		return cmp.Or(b.Size-a.Size, strings.Count(a.Text, "[")-strings.Count(b.Text, "["))
+	})
 	for _, p := range places {
 		if !slices.ContainsFunc(kept, func(other *Place) bool { return p.follows(other, 0) }) {
 			kept = append(kept, p)
@@ -220,13 +224,16 @@ func (r *Record) feeds(v *Visit, c *candidate) bool {
 	held, word := map[float64]bool{}, c.word(r.InR)
 	for k := max(0, c.pass-1); k <= c.pass; k++ {
 		for _, u := range c.At(k) {
-			held[u] = isTelling(u)
+			held[u] = true
 		}
 	}
 	start := v.Passes[max(0, c.pass-1)].From
 	return slices.ContainsFunc(Upstream(from, start, nil), func(n *Node) bool {
 		byName := n.IsRead() && n.Named().Name == word && n.At >= start
-		return byName || n.Size() <= c.Size*sampled && slices.ContainsFunc(n.Numbers, func(u float64) bool { return held[u] })
+		// A step length may be one of an array's elements by chance.
+		element := len(n.Numbers) > 1 || c.Size == 1 || n.Term.Kind == protocol.Index || c.Last().Type == "list" || c.Last().Type == "tuple"
+		part := element && n.isTelling() && !slices.ContainsFunc(n.Numbers, func(u float64) bool { return !held[u] })
+		return byName || part || c.Series[c.pass].isTelling() && n.Size() <= c.Size*sampled && c.Series[c.pass].runIn(n.Numbers) >= 0
 	})
 }
 

@@ -200,7 +200,7 @@ func (s *slicer) hangsOnPoint(run *Run) bool {
 // sourceOf returns the statement of the probe's frame that made a node, if it can be run again.
 func (s *slicer) sourceOf(n *Node) *Run {
 	run := n.Run.In(s.frame)
-	if run == nil || n.At < s.from || run.Term.Kind == protocol.Function || run.Term == s.Visit.Term {
+	if run == nil || run.From < s.from || run.Term.Kind == protocol.Function || run.Term == s.Visit.Term {
 		return nil
 	}
 	return run

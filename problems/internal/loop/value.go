@@ -21,8 +21,9 @@ var (
 )
 
 func newValue(form protocol.Form, numbers []float64) *Value {
-	v := &Value{Form: form, Numbers: numbers}
+	v := &Value{Form: form}
 	if len(numbers) > 0 {
+		v.Numbers = numbers
 		var hash maphash.Hash
 		hash.SetSeed(seed)
 		for _, each := range numbers {

@@ -29,7 +29,7 @@ type Loop struct {
 	Passes            int
 
 	Iterates [][]float64
-	Values   []float64 // of f at the first so many
+	Values   []float64 // of f there
 	// Matrix is the place that holds its quasi-Newton matrix, or "".
 	Matrix              string
 	Inverse             bool
@@ -54,7 +54,7 @@ func (s *session) saved() *Loop {
 	c, view := s.own.Case, s.own.view
 	l := &Loop{
 		Variables: c.Variables(), Objective: view.Objective, Origin: view.Origin, Unjudged: view.Unjudged,
-		Passes: c.Visit.Count, Iterates: view.Iterates, Values: s.own.firstValues(),
+		Passes: c.Visit.Count, Iterates: view.Iterates, Values: view.AtIterates(),
 	}
 	if m := c.Steps().Method; m != nil {
 		l.Method, l.Words, l.Settings, l.Rate = m.Name, m.Words, m.Settings, m.Rate
@@ -76,15 +76,6 @@ func (s *session) saved() *Loop {
 		l.Film.Text[i].File, l.Film.Text[i].Cell = place.File, place.Cell
 	}
 	return l
-}
-
-// firstValues has f at the iterates, many to a request. An iterate past the limit has its own when the timeline comes to it.
-func (o *ownLoop) firstValues() (values []float64) {
-	const batch, mostNumbers = 500, 2_000_000
-	for points := range slices.Chunk(o.view.Iterates, max(1, min(batch, mostNumbers/len(o.view.Last())))) {
-		values = append(values, o.view.Values(points...)...)
-	}
-	return values
 }
 
 func (o *ownLoop) timeOfF() float64 {

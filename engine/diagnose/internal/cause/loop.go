@@ -23,7 +23,7 @@ func reviewed(code Code, summary string) *Cause {
 
 // ofOutcome are the causes for which a loop whose code is right may still not have the answer.
 var ofOutcome = []Code{
-	Maximum, Saddle, Unbounded, MinimumAtInfinity, StoppedEarly, StepTooSmall, BadScaling, IllConditioned, StillConverging, LocalMinimum,
+	Maximum, Saddle, Unbounded, MinimumAtInfinity, StoppedEarly, StepTooSmall, BadScaling, IllConditioned, StillConverging,
 }
 
 // examineLoop has the loop's code reviewed, and then judges where it ended.
@@ -68,8 +68,6 @@ func adaptToLoop(l *lab.Lab, r *Result) (doubt string) {
 		switch f.Code {
 		case StoppedEarly, StillConverging:
 			f.Marks[0] = own.Test
-		case LocalMinimum:
-			f.Marks[0], f.Fault = own.Start, false
 		case StepTooSmall:
 			f.Cures = []account.Cure{account.Bolder}
 		case IllConditioned, BadScaling:

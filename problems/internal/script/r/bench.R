@@ -24,7 +24,9 @@ answer_for_loop <- function(request, values) {
   }
   restore_scope(visit$scope)
   for (step in work$steps) eval(str2expression(step), visit$first_home)
-  run_again(visit, loop_with_edits(visit), work)
+  clear_tape()
+  tape$plan <- work
+  tryCatch(eval(loop_with_edits(visit), visit$first_home), error = function(e) NULL, interrupt = function(i) NULL) # the tape has how it ended
   setTimeLimit()
   stop_tape()
   described_tape()
@@ -45,16 +47,15 @@ loop_with_edits <- function(visit) {
   if (visit$node$kind == "loop") as_statement(visit$node, tape$edits) else body_in_force(visit$node$id)
 }
 
-run_again <- function(visit, code, plan) {
-  clear_tape()
-  tape$plan <- plan
-  tryCatch(eval(code, visit$first_home), error = function(e) NULL, interrupt = function(i) NULL) # the tape has how it ended
+first_pass <- function(node) {
+  code <- as_plain(node, tape$edits)
+  if (node$name == "for") call("for", code[[2]], call("[", code[[3]], 1), code[[4]]) else call("for", quote(.once), 1, code[[length(code)]])
 }
 
 compute <- function(visit, work, points) {
   scope <- if (work$scope > 0) tape$scopes[[work$scope]] else visit$scope
   home <- scope[[length(scope)]]$home
-  steps <- if (work$scope > 0) str2expression(as.character(unlist(work$steps))) else loop_with_edits(visit)
+  steps <- if (work$scope > 0) str2expression(as.character(unlist(work$steps))) else first_pass(visit$node)
   results <- as.call(c(as.name("list"), lapply(work$results, function(text) str2lang(paste0("(", text, ")")))))
   restore_scope(c(visit$scope, scope))
   bindings <- Filter(function(binding) length(binding$old), lapply(work$bindings, prepared_binding, visit, home))
@@ -62,7 +63,7 @@ compute <- function(visit, work, points) {
   at <- function(x) {
     restore_scope(scope)
     for (binding in bindings) eval(call("<-", binding$target, like(binding$old, x[binding$numbers])), binding$home)
-    if (work$scope > 0) eval(steps, home) else run_again(visit, steps, list(passes = 1, from = 1, to = 0))
+    eval(steps, home)
     found <- unlist(lapply(eval(results, home), function(value) by_rows(if (is.list(value)) unlist(value) else value)))
     c(length(found), found)
   }

@@ -115,8 +115,15 @@ as_noted <- function(node, edits, noting = TRUE, visible = FALSE) {
   if (node$kind == "assign" && noting) {
     return(with_stores(node, code))
   }
-  silent <- node$kind %in% c("return", "leave", "loop", "nothing") || !is.call(code)
+  silent <- node$kind %in% c("return", "leave", "loop", "nothing") || !is.call(code) && !has_default(node)
   if (silent || visible || !noting) code else as.call(list(note_value, node$id, code))
+}
+
+# A variable is not noted, since the tape has what was stored in it. A parameter's default is not there.
+has_default <- function(node) {
+  around <- if (node$kind == "variable" && node$role != "receiver") function_around(node)
+  formals <- if (!is.null(around)) as.list(around$code[[2]])
+  node$name %in% names(formals)[nzchar(as.character(formals))]
 }
 
 # An element is noted, and then the array that it is in.

@@ -111,7 +111,7 @@ is_new_statement <- function(key) {
 
 # A parameter that is never assigned to stays in its frame as it is, and is not evaluated here.
 scope_of <- function(node, home) {
-  taken <- function(from, names) list(home = from, values = mget(intersect(names, names(from)), from))
+  taken <- function(from, names) list(home = from, values = mget(as.character(intersect(names, names(from))), from))
   around <- if (node$kind == "function") node else function_around(node)
   c(list(taken(globalenv(), c(tape$globals, ".Random.seed"))), if (!is.null(around)) list(taken(home, around$assigned)))
 }

@@ -164,7 +164,7 @@ class Bench:
                         binding, iter(points[at + binding["from"]:at + size]), own if binding["own"] else names, visit, unbind)]
                     results = self.results(work, edits, visit, names)
                     if gradient:
-                        results = list(sys.modules["torch"].autograd.grad(results[0].sum(), learned))
+                        results = list(sys.modules["torch"].autograd.grad(results[0].sum(), list({id(each): each for each in learned}.values())))
                     raw = numeric.read(results, sys.maxsize)[1] or b""
                 except (Exception, SystemExit):
                     raw = b""
@@ -211,6 +211,10 @@ class Bench:
         else:
             undo.callback(assign, text, old.copy() if text.endswith("]") and hasattr(old, "base") else old, names)
             assign(text, new, names)
+        last = visit.ends.get(text) if binding["own"] else None
+        if numeric.is_a(last, "numpy", "ndarray") and last.dtype.kind == "f" and last.flags.writeable and last.shape == getattr(new, "shape", 0):
+            undo.callback(last.__setitem__, Ellipsis, last.copy())
+            last[...] = new
         if binding["own"] and text in cells_of(visit.scope):
             undo.callback(setattr, cells_of(visit.scope)[text], "cell_contents", old)
             cells_of(visit.scope)[text].cell_contents = new

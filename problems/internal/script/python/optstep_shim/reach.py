@@ -38,8 +38,8 @@ def named(names: Iterable[str], local: Mapping[str, Any], shared: dict[str, Any]
     pending = list(found.values())
     for value in pending:
         if type(value) is FunctionType and value.__globals__ is shared:
-            fresh = {name: shared[name] for name in names_in(value.__code__) if name in shared and name not in local}
-            pending += [each for name, each in fresh.items() if name not in found]
+            fresh = {name: shared[name] for name in names_in(value.__code__) if name in shared and name not in found}
+            pending += fresh.values()
             found.update(fresh)
     return {name: value for name, value in found.items() if not name.startswith("__")}
 

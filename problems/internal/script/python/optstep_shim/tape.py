@@ -165,6 +165,7 @@ class Visit:
         self.codes: dict[str, CodeType] = {}
         self.last: dict[str, bytes | None] = {}
         self.moving: set[str] = set()
+        self.ends: dict[str, Any] = {}  # what those held last, which the script may have under other names too
         self.scoped: set[int] = set()
         self.state: State | None = None
         if self.followed and tape.plan is None:
@@ -281,6 +282,8 @@ class Visit:
         tape.open.remove(self)
         tape.events.extend((ENDED, self.number, how, LEFT, self.number, self.passes))
         self.carry(self.passes <= SEARCHED_PASSES, self.site.rows if how == EXHAUSTED and self.site.counted else None)
+        if self.state:
+            self.ends = {text: self.look_up(text, self.frame.f_locals, self.frame.f_globals) for text in self.moving}
         if self.plan:
             tape.found = [self.look_up(text, self.frame.f_locals, self.frame.f_globals) for text in tape.wanted]
         del self.frame
