@@ -63,6 +63,9 @@ func newWhy(c *console) *cobra.Command {
 			}
 			result.LeaveToDiagnosis()
 			status := statusOf(result.Status, strict && (result.NoMinimum() || diagnosis.Verdict != diagnose.Sound))
+			if strict && flags.source.As != "" {
+				status = gradeOf(diagnosis)
+			}
 			if asJSON {
 				return cmp.Or(report.WriteJSON(c.out, struct {
 					*report.Result
@@ -86,7 +89,8 @@ func newWhy(c *console) *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the run's object, with the findings")
-	cmd.Flags().BoolVar(&strict, "strict", false, "exit with 3 if the run converged but the verdict is not sound")
+	cmd.Flags().BoolVar(&strict, "strict", false, "exit with 3 if the run converged but the verdict is not sound; "+
+		"with --as, exit with 0 only if the loop is that method and has no fault")
 	cmd.Flags().IntVar(&budget, "budget",
 		0, fmt.Sprint("spend about `N` evaluations at most; by default ", debugger.UsualBudget))
 	cmd.Flags().Func("deadline", "the `TIME` that the experiments may take; by default "+debugger.UsualDeadline.String(),
@@ -96,6 +100,14 @@ func newWhy(c *console) *cobra.Command {
 		"draw the data with the curve as it is and as fixed, or else the convergence; the default on a terminal")
 	flags.register(cmd)
 	return cmd
+}
+
+// gradeOf is the status for --as with --strict, which judges the code and not how far it got.
+func gradeOf(d *report.Diagnosis) error {
+	if slices.Contains(d.RuledOut, "wrong-update") && d.Verdict != diagnose.Fault {
+		return nil
+	}
+	return errDoubtful
 }
 
 var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)

@@ -21,9 +21,8 @@ type Shim interface {
 // Bench asks a shim. After an error that is not a refusal it asks no more, and Err has that error.
 type Bench struct {
 	Shim
-	ctx  context.Context
-	err  error
-	pace time.Duration // of a pass, once one has been timed
+	ctx context.Context
+	err error
 	// Write makes patches, and Offers has the run with each that has been made, by its text.
 	Write  Writer
 	Offers map[string]*Case
@@ -48,11 +47,12 @@ func (b *Bench) note(err error) {
 
 // compute returns an entry for each point, which is nil where there is no answer.
 func (c *Case) compute(p *loop.Probe, gradient bool, points ...[]float64) [][]float64 {
-	const least, each = 2 * time.Second, 50 * time.Millisecond
+	const least, each, margin = 100 * time.Millisecond, time.Millisecond, 3
 	var answers [][]float64
+	defer clock(0, len(points))() //DBG
 	if c.err == nil && len(points) > 0 {
 		var err error
-		limit := least + time.Duration(len(points))*each
+		limit := least + time.Duration(len(points))*(each+margin*c.pace())
 		answers, err = c.Compute(c.ctx, c.home.Work(p, c.edits), gradient, limit, points)
 		c.note(err)
 	}
@@ -65,15 +65,14 @@ func (c *Case) compute(p *loop.Probe, gradient bool, points ...[]float64) [][]fl
 // rerun runs the loop again from its start, with edits, and records the lines of the passes from one to another.
 // It returns nil if that gives no loop.
 func (c *Case) rerun(m mend, passes, from, to int) *Case {
-	const least, unknown, margin, most = 150 * time.Millisecond, 5 * time.Second, 20, 5 * time.Second
+	const least, lined, margin, most = 100 * time.Millisecond, 5 * time.Microsecond, 4, 8 * time.Second
 	if c.err != nil {
 		return nil
 	}
+	defer clock(1, 0)() //DBG
 	work := protocol.Work{Visit: c.home.Visit.Number, Edits: loop.ForShim(m.edits), Steps: m.steps, Passes: passes, From: from, To: to}
-	limit := min(most, least+margin*time.Duration(passes)*c.pace)
-	if c.pace == 0 {
-		limit = unknown
-	}
+	recording := time.Duration(min(passes, to-from+1)*len(c.home.In(0))) * lined
+	limit := min(most, least*time.Duration(1+3*truth(c.InR))+margin*(time.Duration(passes)*c.pace()+recording))
 	record, err := c.Rerun(c.ctx, work, limit)
 	if c.note(err); record == nil || len(record.Visits) == 0 {
 		return nil
@@ -85,13 +84,20 @@ func (c *Case) rerun(m mend, passes, from, to int) *Case {
 	return &Case{Loop: again, Bench: c.Bench, Roles: c.Roles, home: c.home, edits: m.edits, mended: m, wish: c.wish}
 }
 
-// repeats reports whether the loop can be run again with the same result, and times it.
+// pace is the time that one of the script's own passes took. One that was stopped tells nothing of the others.
+func (c *Case) pace() time.Duration {
+	v := c.home.Visit
+	if v.Error != nil && v.Error.Interrupt {
+		return min(v.Took/time.Duration(max(1, v.Count)), 10*time.Millisecond)
+	}
+	return v.Took / time.Duration(max(1, v.Count))
+}
+
+// repeats reports whether the loop can be run again with the same result.
 func (c *Case) repeats() bool {
 	if c.repeatable == nil {
-		passes, began := min(trialPasses, max(1, c.Visit.Leading())), time.Now()
-		again := c.rerun(mend{}, passes+1, 0, passes)
-		c.pace = max(time.Microsecond, time.Since(began)/time.Duration(passes))
-		k := min(passes, 2)
+		k := min(2, c.Visit.Leading())
+		again := c.rerun(mend{}, k+1, 1, 0)
 		c.repeatable = new(again != nil && (c.X(k) == nil || !finite(c.X(k)) || near(again.X(k), c.X(k), 1e3*c.Precision())))
 	}
 	return *c.repeatable

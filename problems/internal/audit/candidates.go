@@ -23,7 +23,7 @@ func (c *Case) take(n *loop.Node, k int) *Function {
 			from = c.Visit.Passes[pass-1].From
 		}
 	}
-	p := c.Probe(n, x, from)
+	p := c.Probe(n, x, c.X(k+1), from)
 	if os.Getenv("DBG") == "2" {
 		dbg("take", n.Term.From.Line, n.Term.Brief(), k, p != nil)
 		if p != nil {
@@ -60,17 +60,13 @@ func (c *Case) passOf(n *loop.Node) int {
 
 // alike groups nodes by their values, in the order in which each first comes.
 func alike(nodes []*loop.Node) (groups [][]*loop.Node) {
-	places := map[*loop.Node]int{}
+	places := map[uint64]int{}
 	for _, n := range nodes {
-		at, known := places[n.Origin()]
-		if !known && !n.Origin().IsRead() && len(n.Numbers) < 50 {
-			at = slices.IndexFunc(groups, func(group []*loop.Node) bool { return group[0].Equal(n.Value) })
-			known = at >= 0
-		}
+		at, known := places[n.Key()]
 		if !known {
 			at, groups = len(groups), append(groups, nil)
 		}
-		places[n.Origin()], groups[at] = at, append(groups[at], n)
+		places[n.Key()], groups[at] = at, append(groups[at], n)
 	}
 	return groups
 }
@@ -113,13 +109,21 @@ func (c *Case) withCopies(nodes []*loop.Node, k int) []*loop.Node {
 	if k == 0 {
 		before = c.Nodes[max(0, c.Visit.From-nearby):c.Visit.Passes[0].From]
 	}
+	listed := map[*loop.Node]bool{}
+	for _, n := range nodes {
+		listed[n] = true
+	}
+	nodes = slices.Clone(nodes)
 	for _, n := range slices.Concat(c.In(k), before) {
-		if origins[n.Origin()] && !slices.Contains(nodes, n) {
-			nodes = append(slices.Clip(nodes), n)
+		if origins[n.Origin()] && !listed[n] {
+			nodes = append(nodes, n)
 		}
 	}
 	return nodes
 }
+
+// often is how many runs of a term in one pass show it to be a part of a sum or of a search.
+const often = 12
 
 // nearby is how many nodes before or after a loop are looked at.
 const nearby = 600
@@ -132,8 +136,12 @@ func (c *Case) feeding(size int, most int, places ...*loop.Place) (functions []*
 		nodes = slices.Clone(c.In(k))
 		slices.Reverse(nodes)
 	}
+	runs := map[*trace.Term]int{}
+	for _, n := range c.In(k) {
+		runs[n.Term]++
+	}
 	nodes = slices.DeleteFunc(nodes, func(n *loop.Node) bool {
-		return len(n.Numbers) != size || n.Form.Numbers == protocol.Booleans || n.Term.Kind == protocol.Literal ||
+		return runs[n.Term] > often || len(n.Numbers) != size || n.Form.Numbers == protocol.Booleans || n.Term.Kind == protocol.Literal ||
 			c.isPoint(n, k) || c.isPoint(n, k+1)
 	})
 	groups := alike(c.withCopies(nodes[:min(len(nodes), 10*most)], k))
@@ -161,8 +169,8 @@ type scalar struct {
 }
 
 // scalars lists them, from a pass and from the lines around the loop. The likeliest come first.
-func (c *Case) scalars() (found []*scalar) {
-	const most = 40
+func (c *Case) scalars(gradients []*Function) (found []*scalar) {
+	const most, few = 40, 2 // in all; of the values that one term gave
 	k, last := c.Telling(), len(c.Visit.Passes)
 	feeding := map[*loop.Node]bool{}
 	for _, n := range c.Feeding(k, c.Point...) {
@@ -175,21 +183,32 @@ func (c *Case) scalars() (found []*scalar) {
 		{c.In(k), []int{k, k + 1}}, {c.In(0), []int{0, 1}},
 		{c.after(), []int{last}}, {c.Nodes[max(0, c.Visit.From-nearby):c.Visit.From], []int{0}},
 	}
-	tried := map[*trace.Term]bool{}
+	tried, attempts := map[*trace.Term]bool{}, map[*trace.Term]int{}
 	for _, stretch := range stretches {
 		for _, group := range c.ranked(stretch.nodes, tried) {
 			if len(tried) > 4*most || len(found) >= most {
 				break
 			}
+			if !slices.ContainsFunc(group, func(n *loop.Node) bool { return attempts[n.Term] < few && n.Run.Frame == group[len(group)-1].Run.Frame }) {
+				continue
+			}
 			for _, n := range group {
+				attempts[n.Term]++
 				tried[n.Term] = true
 			}
-			if f := c.takeAny(group, stretch.anchors...); f != nil {
+			if f := c.takeAny(group, stretch.anchors...); f != nil && !c.isEntry(f, gradients) {
 				found = append(found, c.describe(f, group, feeding))
 			}
 		}
 	}
 	return found
+}
+
+// isEntry reports whether a scalar is one of the numbers of a vector that goes into the step.
+func (c *Case) isEntry(f *Function, vectors []*Function) bool {
+	return c.N > 1 && slices.ContainsFunc(vectors, func(g *Function) bool {
+		return g.node() != nil && slices.Contains(g.node().Numbers, f.node().Numbers[0])
+	})
 }
 
 // after lists the nodes that follow the loop closely, and those further on that a statement at the top level gave as a whole.
@@ -207,7 +226,6 @@ func (c *Case) after() []*loop.Node {
 
 // ranked groups the scalars in a stretch that are worth a try: not those of one row among many.
 func (c *Case) ranked(nodes []*loop.Node, tried map[*trace.Term]bool) [][]*loop.Node {
-	const often = 12 // runs of a term in one pass, past which it is a part of a sum
 	runs := map[*trace.Term]int{}
 	for _, n := range nodes {
 		runs[n.Term]++
@@ -228,12 +246,14 @@ func (c *Case) ranked(nodes []*loop.Node, tried map[*trace.Term]bool) [][]*loop.
 		return !slices.ContainsFunc(group, func(n *loop.Node) bool { return !tried[n.Term] && !n.IsRead() }) &&
 			!slices.ContainsFunc(group, func(n *loop.Node) bool { return !tried[n.Term] && n.Origin().At >= nodes[0].At })
 	})
-	rank := func(group []*loop.Node) int {
+	ranks := map[*loop.Node]int{}
+	for _, group := range groups {
 		called := slices.ContainsFunc(group, func(n *loop.Node) bool { return n.Callee != nil })
 		stored := slices.ContainsFunc(group, func(n *loop.Node) bool { return n.Stored && n.Run.Frame == c.Visit.Frame })
-		return 2*truth(!called) + 2*truth(used[group[0].Origin()]) + truth(!stored)
+		own := slices.ContainsFunc(group, func(n *loop.Node) bool { return n.Run.Frame == c.Visit.Frame })
+		ranks[group[0]] = 2*truth(!called) + 2*truth(used[group[0].Origin()]) + truth(!stored) + truth(!own)
 	}
-	slices.SortStableFunc(groups, func(a, b []*loop.Node) int { return rank(a) - rank(b) })
+	slices.SortStableFunc(groups, func(a, b []*loop.Node) int { return ranks[a[0]] - ranks[b[0]] })
 	return groups
 }
 
@@ -272,7 +292,7 @@ func returning(n *loop.Node) *trace.Term {
 		return nil
 	}
 	body := function.With(protocol.Body)
-	if n.Term.Outer.Is(protocol.Return) || n.Term.Outer.Is(protocol.List) && statement.Is(protocol.Return) || n.Term == body[len(body)-1] {
+	if n.Term.Outer.Is(protocol.Return) || n.Term.Outer.Is(protocol.List) && n.Term.Outer.Outer == statement && statement.Is(protocol.Return) || n.Term == body[len(body)-1] {
 		return function
 	}
 	return nil

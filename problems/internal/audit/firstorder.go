@@ -92,13 +92,20 @@ func (w *walk) recurrence() *recurrence {
 	if len(s) < 2+spare || !w.remembers() && w.Optimizer() == nil && !w.Point[0].Last().Learned {
 		return nil
 	}
-	if weights, miss := combination(s, before, g); miss < slack {
+	if weights, miss := combination(s, before, g); miss < slack && w.hasWeight(weights[0]) {
 		return &recurrence{weights[0], weights[1], 0}
 	}
-	if weights, miss := combination(s, before, g, earlier); miss < slack && len(s) >= 3+spare {
+	if weights, miss := combination(s, before, g, earlier); miss < slack && len(s) >= 3+spare && w.hasWeight(weights[0]) {
 		return &recurrence{weights[0], weights[1], weights[2]}
 	}
 	return nil
+}
+
+// hasWeight reports whether a pass has a number that could make β, since any smooth run nearly obeys some recurrence.
+func (w *walk) hasWeight(beta float64) bool {
+	return agree(math.Abs(beta), 1, 1e-5) || slices.ContainsFunc(w.constantsIn(), func(v float64) bool {
+		return agree(math.Abs(beta), v, 1e-4) || agree(beta, 1-v, 1e-4) || agree(beta, 1+v, 1e-4) || agree(beta, 1/v, 1e-4)
+	})
 }
 
 // isSound reports whether old gradients fade, and a steady one is followed the same way as the first.

@@ -15,9 +15,10 @@ type Function struct {
 	// Probes give its parts, one after another. A function that is made from others has none.
 	Probes []*loop.Probe
 	// Steady says that it gives what the loop had in later passes too. One that reads a batch, or the loop's memory, does not.
-	Steady bool
-	Scale  float64
-	made   func(c *Case, points [][]float64) [][]float64
+	Steady      bool
+	Scale       float64
+	differenced bool
+	made        func(c *Case, points [][]float64) [][]float64
 }
 
 func probed(steady bool, probes ...*loop.Probe) *Function {
@@ -174,12 +175,14 @@ func (c *Case) gradientOf(f *Function) *Function {
 	if c.N > mostDense {
 		return nil
 	}
-	return derived(f, func(c *Case, points [][]float64) (gradients [][]float64) {
+	gradient := derived(f, func(c *Case, points [][]float64) (gradients [][]float64) {
 		for _, x := range points {
 			gradients = append(gradients, c.differences(f, x, c.all()).matrix())
 		}
 		return gradients
 	})
+	gradient.differenced = true
+	return gradient
 }
 
 // jacobian returns a function's by rows, or nil.

@@ -21,7 +21,7 @@ func (c *Case) residualOfLinearSolver() *Function {
 		}
 		change := minus(r.At(k+1), r.At(k))
 		for _, p := range c.Memory {
-			if _, miss := multiple(minus(c.X(k+1), c.X(k)), p.At(k)); miss > 1e-6 {
+			if _, miss := multiple(minus(c.X(k+1), c.X(k)), p.At(k)); miss > 1e-6 || p == r && c.carriesVectors() > 1 {
 				continue
 			}
 			if product := c.productOf(p, change, k); product != nil {
@@ -32,15 +32,22 @@ func (c *Case) residualOfLinearSolver() *Function {
 	return nil
 }
 
+func (c *Case) carriesVectors() (count int) {
+	for _, p := range c.Memory {
+		count += truth(p.Size == c.N)
+	}
+	return count
+}
+
 // productOf finds the linear function of a place that is along a vector.
 func (c *Case) productOf(p *loop.Place, vector []float64, k int) func(c *Case, points [][]float64) [][]float64 {
 	byDirection := *c.Loop
 	byDirection.Point = []*loop.Place{p}
 	for _, n := range c.In(k) {
-		if _, miss := multiple(vector, n.Numbers); miss > 1e-6 || n.Term.Kind == protocol.Parameter {
+		if _, miss := multiple(vector, n.Numbers); miss > 1e-6 || n.Term.Kind == protocol.Parameter || n.IsRead() {
 			continue
 		}
-		probe := byDirection.Probe(n, p.At(k), c.Visit.Passes[k].From)
+		probe := byDirection.Probe(n, p.At(k), nil, c.Visit.Passes[k].From)
 		if probe == nil {
 			continue
 		}

@@ -54,7 +54,7 @@ var Checkable = strings.Fields(`gd heavy-ball bb1 bb2 cg newton chord bfgs dfp b
 // recognisers are tried in turn. Those that go by what a loop carries or computes come before those that go by its steps alone,
 // since on some problems several methods take the same steps.
 var recognisers = []func(w *walk) *Method{
-	byQuasiNewton, byLeastSquares, byTrustRegion, byOwnMatrix, byConjugacy, byGradient, byMomentum, byAdaptive,
+	byQuasiNewton, byLeastSquares, byTrustRegion, byOwnMatrix, byConjugacy, byGradient, byAdaptive, byMomentum,
 	byLookingAhead, byConjugateGradients, byLimitedMemory, byNewton, byCoordinates,
 }
 
@@ -71,6 +71,11 @@ func (c *Case) recognise() *Method {
 	}
 	for _, recognise := range recognisers {
 		if m := recognise(w); m != nil {
+			if m.isPlain() && c.N > 1 { // on a round bowl its steps are Newton's too
+				if newton := byNewton(w); newton != nil && c.solves(c.Telling()) {
+					return newton
+				}
+			}
 			if !c.gradient.Steady && m.family <= accelerated {
 				m.Kin = append(m.Kin, "sgd")
 			}

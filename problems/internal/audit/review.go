@@ -103,6 +103,8 @@ func (c *Case) hasBoth() bool { return c.f != nil && c.theirs != nil && c.fits.l
 // Review returns the first flaw, with a patch if one was tried and worked.
 func (c *Case) Review() *account.Review {
 	review, budget := &account.Review{}, mostTrials/(1+truth(c.InR))
+	Tick("review")         //DBG
+	defer Tick("reviewed") //DBG
 	failed := map[account.Check]bool{}
 	for _, row := range checks {
 		for at := c; at != nil; at = at.Batches {
@@ -118,6 +120,12 @@ func (c *Case) Review() *account.Review {
 		}
 	}
 	review.Passed = slices.DeleteFunc(review.Passed, func(code account.Check) bool { return failed[code] })
+	if wanted := c.wish.Method; wanted != "" { // for a grade, it stands for the method as a whole
+		review.Passed = slices.DeleteFunc(review.Passed, func(code account.Check) bool { return code == account.WrongUpdate })
+		if c.Steps().Method.PassesFor(wanted) {
+			review.Passed = append(review.Passed, account.WrongUpdate)
+		}
+	}
 	review.Doubt = c.Steps().doubt(failed)
 	return review
 }

@@ -99,7 +99,7 @@ func (c *Case) findRoles() {
 	if own := c.residualOfLinearSolver(); own != nil {
 		fields, c.linear = []*Function{own}, true
 	}
-	scalars := c.scalars()
+	scalars := c.scalars(slices.Concat(append(slices.Clone(parts), fields)...))
 	for _, g := range slices.Concat(append(parts, fields)...) {
 		dbg("field", nm(g))
 	}
@@ -145,6 +145,9 @@ func (c *Case) matchAny(scalars []*scalar, fields []*Function, parts [][]*Functi
 		}
 		theirs, m := c.bestMatch(s, t, fields, parts)
 		dbg("scalar", s.name, nm(s.Function), s.called, s.feeds, s.decides, s.sums, "->", nm(theirs), m.likeness)
+		if m.likeness < exact && m.likeness > partly && !s.called && !s.sums { // a part of a formula may be so by chance
+			m.likeness = unlike
+		}
 		merit[s] = 8*truth(m.likeness == partly) + 4*truth(s.decides) + 2*truth(s.called) + truth(s.sums)
 		if c.wish.Objective != "" || !s.feeds && merit[s] > 0 && !c.measuresStep(s, fields, parts) || s.decides || s.node() != nil && s.node().Tracked {
 			tentative = append(tentative, s)
@@ -243,7 +246,10 @@ func (c *Case) isDifferenced(g *Function) bool {
 // withoutAgreement is for a loop that computes no gradient of any f of its own. Its steps may be a method's all the same:
 // on the true gradient, if they need none written out; or on a vector of theirs, if it has no f or its gradient is wrong.
 func (c *Case) withoutAgreement(tentative []*scalar, fields []*Function, parts [][]*Function) {
-	const mostTried = 4
+	mostTried := 4
+	if inner := c.Inner(); inner != nil && inner.Visit.Count > c.N && !c.outer { // its passes go through the rows
+		mostTried = 0
+	}
 	for _, s := range tentative[:min(len(tentative), mostTried)] {
 		if c.f = s; c.judgeBy(c.gradientOf(s.Function)) {
 			c.fits = match{likeness: exact, scale: 1}

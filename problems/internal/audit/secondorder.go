@@ -49,20 +49,18 @@ func (w *walk) ownMatrix() *solved {
 // Both sides are tested, since an ill-conditioned M turns almost any step along the gradient.
 func (w *walk) solvedWith(m []float64, k int, slack float64) float64 {
 	const loose = 2e-2
-	if !finite(m) {
+	inverted := inverse(m)
+	if inverted == nil {
 		return 0
 	}
 	product, tight := times(m, w.s(k)), slack+20*w.tolerance(k)
-	rate, miss := multiple(product, w.g[k])
-	apart := 0.0
-	if inverted := inverse(m); inverted != nil {
-		s, full := w.s(k), times(inverted, w.g[k])
-		for i := range s { // in units in which the variables count alike
-			unit := cmp.Or(math.Sqrt(math.Abs(m[i*w.N+i])), 1)
-			s[i], full[i] = unit*s[i], unit*full[i]
-		}
-		rate, apart = multiple(s, full)
+	_, miss := multiple(product, w.g[k])
+	s, full := w.s(k), times(inverted, w.g[k])
+	for i := range s { // in units in which the variables count alike
+		unit := cmp.Or(math.Sqrt(math.Abs(m[i*w.N+i])), 1)
+		s[i], full[i] = unit*s[i], unit*full[i]
 	}
+	rate, apart := multiple(s, full)
 	if !(apart < tight || miss < tight && apart < loose) {
 		return 0
 	}
@@ -169,7 +167,7 @@ func byNewton(w *walk) *Method {
 			return bySecant(w)
 		}
 	}
-	if len(rates) == 0 || w.N == 1 && !constant(rates, 1e-3) && !agree(rates[len(rates)-1], 1, 1e-3) {
+	if 2*len(rates) < min(len(w.steps), most)-1 || len(rates) == 0 || w.N == 1 && !constant(rates, 1e-3) && !agree(rates[len(rates)-1], 1, 1e-3) {
 		return bySecant(w)
 	}
 	return w.newton(rates)

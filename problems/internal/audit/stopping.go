@@ -117,7 +117,7 @@ func checkStopping(c *Case) *flaw {
 		return c.onePass(f, tests)
 	}
 	finale, constrained := c.Finale(), c.Method != nil && c.Method.Constrained
-	if finale == nil || v.Count > 0 && (!c.isShort() && c.corners == nil || (constrained || c.corners != nil) && v.Count > 2 || !finite(c.End())) {
+	if finale == nil || v.Count > 1 && (!c.isShort() && c.corners == nil || (constrained || c.corners != nil) && v.Count > 2 || !finite(c.End())) {
 		return nil
 	}
 	moved := c.Moves(len(v.Passes)-1) && !near(c.End(), c.X(len(v.Passes)-1), 1e-4)
@@ -127,6 +127,8 @@ func checkStopping(c *Case) *flaw {
 		f.Evidence["measure"], f.Evidence["tolerance"] = measure, tolerance
 		f.suspects = c.suspectsOf(t, finale)
 		switch {
+		case v.Count == 1 && !c.isShort() && c.corners == nil && measure != 0:
+			continue
 		case measure < -tolerance && fell:
 			f.Headline = "The stopping test has no absolute value, so a large change downwards counts as a small one."
 			f.Advice = "Compare the size of the change with the tolerance."

@@ -44,14 +44,15 @@ func (c *Case) View() *View {
 		v.Unjudged = "it steps on batches, whose noise keeps it from ending at a minimum"
 	case c.Method != nil && c.Method.Constrained:
 		v.Unjudged = "it keeps to a constraint or a penalty of its own, so the gradient need not vanish at its answer"
-	case c.N > mostJudged:
-		v.Unjudged = say("it has more than %d variables", mostJudged)
+	case c.N > mostJudged || v.integrated && c.N > mostIntegrated:
+		v.Unjudged = say("it has %d variables, which is too many", c.N)
 	}
 	return v
 }
 
-// mostJudged is the largest n at which the engine's experiments are made on a loop's f.
-const mostJudged = 200
+// mostJudged is the largest n at which the engine's experiments are made on a loop's f, and mostIntegrated
+// that at which they are made on an integral of its gradient.
+const mostJudged, mostIntegrated = 200, 8
 
 func (v *View) chooseF() {
 	c := v.c
@@ -142,10 +143,10 @@ func (v *View) Values(points ...[]float64) []float64 { return v.c.Values(v.f, po
 
 // AtIterates returns f at them all. Where f is an integral, it is taken whole only now and then, and by trapezoids between.
 func (v *View) AtIterates() (values []float64) {
-	const batch, mostNumbers = 200, 2_000_000
-	size := max(1, min(batch, mostNumbers/len(v.Last())))
-	for points := range slices.Chunk(v.Iterates, size) {
-		if !v.integrated || len(values) < batch {
+	const first, batch, mostNumbers = 30, 1000, 2_000_000
+	values = v.Values(v.Iterates[:min(first, len(v.Iterates))]...)
+	for points := range slices.Chunk(v.Iterates[len(values):], max(1, min(batch, mostNumbers/len(v.Last())))) {
+		if !v.integrated {
 			values = append(values, v.Values(points...)...)
 			continue
 		}

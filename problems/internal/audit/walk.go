@@ -19,6 +19,9 @@ type walk struct {
 // The passes that are looked at, and those that an edit is first tried on.
 const walkedPasses, trialPasses = 25, 8
 
+// Fewer are looked at where a gradient takes an evaluation for each variable, or has very many.
+const fewPasses, affordable, manyVariables = 4, 100, 1000
+
 func (c *Case) walk() *walk {
 	if c.walked != nil {
 		return c.walked
@@ -28,6 +31,9 @@ func (c *Case) walk() *walk {
 	count := c.Visit.Leading()
 	if count < len(c.Visit.Passes) || count < c.Visit.Count {
 		count--
+	}
+	if c.gradient != nil && c.gradient.differenced || c.N > manyVariables {
+		count = min(count, max(fewPasses, affordable/c.N))
 	}
 	for k := 0; k <= min(count, walkedPasses) && finite(c.X(k)); k++ {
 		w.x = append(w.x, c.X(k))

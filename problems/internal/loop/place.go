@@ -30,7 +30,10 @@ func (p *Place) Name() string {
 
 // word is the variable or the attribute by which it is read.
 func (p *Place) word(inR bool) string {
-	plain := indexes.ReplaceAllString(p.Text, "")
+	plain := p.Text
+	if strings.Contains(plain, "[") {
+		plain = indexes.ReplaceAllString(plain, "")
+	}
 	if inR {
 		return plain
 	}

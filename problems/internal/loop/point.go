@@ -37,7 +37,7 @@ func (r *Record) findPoint(v *Visit) (point, memory []*Place) {
 			live = append(live, p)
 		}
 	}
-	live = withoutCopies(live)
+	live = withoutCopies(slices.DeleteFunc(slices.Clone(live), func(p *Place) bool { return slices.ContainsFunc(live, p.isHistoryOf) }))
 	if point == nil {
 		point = r.choose(v, live)
 	}
@@ -47,6 +47,21 @@ func (r *Record) findPoint(v *Visit) (point, memory []*Place) {
 func isTarget(p *Place, v *Visit) bool {
 	target := v.Term.Part(protocol.Target)
 	return target != nil && slices.ContainsFunc(slices.Collect(target.All()), func(t *trace.Term) bool { return t.Binds(p.Name()) })
+}
+
+// isHistoryOf reports whether all that a pass changes in it is to write down the next value of one of its rows.
+func (p *Place) isHistoryOf(row *Place) bool {
+	if row.Name() != p.Text || row.Size >= p.Size {
+		return false
+	}
+	for k := range min(2, len(p.Series)-2) {
+		for i, now := range p.At(k + 1) {
+			if i < len(p.At(k)) && now != p.At(k)[i] && now == now && !slices.Contains(row.At(k+1), now) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // withoutCopies drops a place that is the same as another, or a part of it, as a list's last item is.
@@ -118,9 +133,22 @@ func (r *Record) choose(v *Visit, live []*Place) []*Place {
 	slices.SortStableFunc(all, func(a, b *candidate) int { return a.order() - b.order() })
 	var point []*Place
 	for _, c := range all {
-		point = append(point, c.Place)
+		twin := slices.IndexFunc(point, c.isTwinOf)
+		if twin < 0 {
+			point = append(point, c.Place)
+		} else if r.escapes(v, c.Place) {
+			point[twin] = c.Place
+		}
 	}
 	return point
+}
+
+// isTwinOf reports whether two vectors start as one and end close together, as the two sequences of an accelerated method do.
+func (p *Place) isTwinOf(other *Place) bool {
+	const near = 0.2 // of the way that they came
+	end := p.Last().Numbers
+	return p.Size > 1 && p.Series[0].Equal(other.Series[0]) && len(end) == p.Size && len(other.Last().Numbers) == p.Size &&
+		len(p.Last().Shape) == len(other.Last().Shape) && floats.Distance(end, other.Last().Numbers, 2) < near*floats.Distance(end, p.At(0), 2)
 }
 
 func (c *candidate) order() int {

@@ -33,22 +33,23 @@ type Edit struct {
 // slicer works back from a value to the point.
 type slicer struct {
 	*Loop
-	x      []float64
-	frame  int
-	from   int // the earliest node that may be computed again
-	probe  *Probe
-	hangs  map[*Run]bool // on the point
-	needs  map[*Run][]*Node
-	broken bool
+	x, next []float64
+	frame   int
+	from    int // the earliest node that may be computed again
+	probe   *Probe
+	hangs   map[*Run]bool // on the point
+	needs   map[*Run][]*Node
+	broken  bool
 }
 
-// Probe returns the way to a node from a point that the loop had then. It is nil if the node does not depend on that.
-func (l *Loop) Probe(n *Node, x []float64, from int) *Probe {
+// Probe returns the way to a node from a point that the loop had then. It is nil if the node
+// does not depend on that, or does so by way of the next point. No statement before the node at from is run again.
+func (l *Loop) Probe(n *Node, x, next []float64, from int) *Probe {
 	const mostSteps = 40
 	if x == nil || n.Term.Kind == protocol.Parameter || n.Term.Kind == protocol.Update || inComprehension(n.Term) {
 		return nil
 	}
-	s := &slicer{Loop: l, x: x, frame: n.Run.Frame, from: from, hangs: map[*Run]bool{}, needs: map[*Run][]*Node{}}
+	s := &slicer{Loop: l, x: x, next: next, frame: n.Run.Frame, from: from, hangs: map[*Run]bool{}, needs: map[*Run][]*Node{}}
 	s.probe = &Probe{Node: n, result: n.Term, Text: n.Term.Text(), scope: l.scopeOf(n.Run)}
 	kept := map[*Run]bool{}
 	var hangs bool
@@ -107,9 +108,12 @@ func (l *Loop) scopeOf(run *Run) int {
 func (s *slicer) pieceOf(n *Node) int {
 	offset := 0
 	for _, p := range s.Point {
-		named := n.Named().Name == p.word(s.InR) || n.Named().Text() == p.Text
-		if named && len(n.Numbers) == p.Size && slices.Equal(n.Numbers, s.x[offset:offset+p.Size]) {
-			return offset
+		if len(n.Numbers) == p.Size && slices.Equal(n.Numbers, s.x[offset:offset+p.Size]) {
+			if n.Named().Name == p.word(s.InR) || n.Named().Text() == p.Text {
+				return offset
+			}
+		} else if s.next != nil && len(n.Numbers) == p.Size && slices.Equal(n.Numbers, s.next[offset:offset+p.Size]) {
+			s.broken = s.broken || n.Named().Name == p.word(s.InR) || n.Origin().At >= s.from && p.Size > 1 && isStep(n.Origin())
 		}
 		offset += p.Size
 	}
@@ -117,6 +121,12 @@ func (s *slicer) pieceOf(n *Node) int {
 		return n.runIn(s.x)
 	}
 	return -1
+}
+
+// isStep reports whether a node adds one thing to another.
+func isStep(n *Node) bool {
+	sign, _, _ := n.Operation()
+	return sign == "+" || sign == "-"
 }
 
 // isPassedOn reports whether a name has its value from the point's, by assignments and arguments alone.
@@ -179,7 +189,8 @@ func (s *slicer) bind(b protocol.Binding) {
 // hangsOnPoint reports whether a statement's result depends on the point.
 func (s *slicer) hangsOnPoint(run *Run) bool {
 	hangs, known := s.hangs[run]
-	if known {
+	const most = 2000 // statements, past which it is the loop's whole work and no function of the point
+	if s.broken = s.broken || len(s.hangs) > most; known || s.broken {
 		return hangs
 	}
 	s.hangs[run] = false
@@ -208,7 +219,7 @@ func (s *slicer) sourceOf(n *Node) *Run {
 
 func (s *slicer) keep(run *Run, kept map[*Run]bool) bool {
 	hangs := s.hangsOnPoint(run)
-	if !kept[run] {
+	if !kept[run] && !s.broken {
 		kept[run] = true
 		s.keepAll(s.needs[run], run, kept)
 	}

@@ -5,6 +5,7 @@ package loop
 import (
 	"errors"
 	"slices"
+	"time"
 
 	"optstep/problems/internal/protocol"
 	"optstep/problems/internal/trace"
@@ -74,6 +75,7 @@ type Visit struct {
 	Passes []*Pass
 	Count  int
 	Exit   protocol.Exit
+	Took   time.Duration
 	Error  *protocol.Error
 	// Carried has each place's value at the start of each of the Passes, and then at the end. It is nil where there was none.
 	Carried map[string][]*Value
@@ -172,6 +174,8 @@ func (r *reader) take(event protocol.Event, a, b int) bool {
 		}
 	case event == protocol.Left && visit != nil:
 		r.leave(visit, b)
+	case event == protocol.Timed && visit != nil:
+		visit.Took = time.Duration(b) * time.Microsecond
 	case event == protocol.Gap:
 		r.cut(len(r.open))
 	case event == protocol.Backward && isValue(a):

@@ -58,6 +58,9 @@ func (v *Value) IsSquare(n int) bool {
 	return len(v.Numbers) == n*n && (n == 1 || slices.Equal(v.Shape, []int{n, n}))
 }
 
+// Key is the same for values that are Equal.
+func (v *Value) Key() uint64 { return v.key }
+
 // Equal reports whether the two have the same numbers, whatever their shapes.
 func (v *Value) Equal(other *Value) bool { return v.key != 0 && v.key == other.key }
 

@@ -46,6 +46,7 @@ const (
 	Gap                   // lines are left out here
 	Backward              // a value that joins the tensors that are learned, and their gradients before and after backward()
 	Stepped               // a value: the class of PyTorch's optimizer, with its lr, momentum, weight_decay and nesterov
+	Timed                 // a visit, and the microseconds that it took
 )
 
 // Exit is how a visit ended. One that raised an error has Failed plus that error's index.

@@ -21,7 +21,9 @@ const mostLoops = 12
 // pickLoop reads the script's own loops, and returns the first of the worst kind with a list of them all.
 // It returns nil if there is none.
 func (s *session) pickLoop(ctx context.Context) (*audit.Case, []Call, error) {
+	audit.Tick("ran") //DBG
 	b, record, err := s.tape(ctx)
+	audit.Tick(fmt.Sprint("tape ", len(record.Nodes))) //DBG
 	if err != nil {
 		return nil, nil, err
 	}
@@ -30,6 +32,7 @@ func (s *session) pickLoop(ctx context.Context) (*audit.Case, []Call, error) {
 	if loops == nil {
 		return nil, nil, s.noSuchLoop(record)
 	}
+	audit.Tick("loops") //DBG
 	asked := audit.NewBench(ctx, b, b.write)
 	var cases []*audit.Case
 	for _, l := range loops[:min(len(loops), mostLoops)] {
@@ -130,6 +133,8 @@ func (s *Script) takeLoop(ctx context.Context) (bool, error) {
 		return false, fmt.Errorf("--objective: %s is no function or variable of the script that gives one number for the point %s",
 			objective, number.List(c.Variables()))
 	}
+	audit.Tick("read")          //DBG
+	defer audit.Tick("adopted") //DBG
 	s.Calls, s.Screened = listed[1:], len(listed)-1
 	if err := s.adopt(c, listed[0]); err != nil {
 		return false, err

@@ -87,6 +87,9 @@ func (s *Session) forkAt(ctx context.Context, k int, words string) error {
 	if err != nil {
 		return err
 	}
+	if parent.RunsLoop() {
+		likeLoop(c.settings, parent.Loaded.Loop, parent.Run.Problem())
+	}
 	if parent.Run.Solver() != nil && c.settings["method"] == "" { // their solver cannot be steered
 		c.settings["method"] = suitedMethod(parent.Run.Problem())
 	}
@@ -194,7 +197,7 @@ func BranchRow(b *Branch) []string {
 	t, last := b.Run.Timeline(), b.Last()
 	from, status, evaluations := "", "paused", text.Full(t.Value("evals", last))
 	if b.Parent != nil {
-		from = strconv.Itoa(b.ForkedAt)
+		from = b.origin()
 	}
 	if ending := b.Run.Ending(); ending != nil {
 		status, evaluations = string(ending.Status), strconv.Itoa(ending.Evaluations.F)

@@ -88,6 +88,9 @@ func (s *Session) try(ctx context.Context, b Breakpoint) (string, error) {
 	} else if line != nil {
 		return " (" + strings.TrimSpace(report.SourceText(line.Text)) + ")", nil
 	}
+	if s.Branch().RunsLoop() {
+		return "", fmt.Errorf("line %d is not in the loop or in the functions that it calls; list shows them", b.Line)
+	}
 	m, err := s.Moment(ctx)
 	if err != nil {
 		return "", err
@@ -140,6 +143,11 @@ func (b Breakpoint) matches(event engine.Event) bool {
 }
 
 func (b Breakpoint) firesAt(ctx context.Context, branch *Branch, k int) (bool, error) {
+	if branch.RunsLoop() && b.isOnLines() { // the lines of a pass are where it fires, if the record has them
+		if events, err := branch.Leaving(ctx, max(0, k-1)); b.Line > 0 || err != nil || len(events) > 0 && events[0].Value("line") > 0 {
+			return false, err
+		}
+	}
 	if line, err := branch.theirLine(ctx, k, b.Line); line != nil || err != nil {
 		return line != nil && (line.Ran || line.Call), err
 	}
@@ -165,6 +173,9 @@ type lineStop struct {
 // lineStops returns those of the step that leaves iteration k, in order,
 // and how many of them are before the cursor and at it.
 func (s *Session) lineStops(ctx context.Context, k int) (stops []lineStop, before, at int, err error) {
+	if s.Branch().RunsLoop() {
+		return s.loopStops(ctx, k)
+	}
 	if !slices.ContainsFunc(s.Breakpoints, func(b Breakpoint) bool { return b.Line > loopLine }) {
 		return nil, 0, 0, nil
 	}

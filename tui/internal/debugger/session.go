@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"optstep/engine"
@@ -35,11 +36,13 @@ type Branch struct {
 	refusal   error
 	remedies  bool // the fork is a finding's remedy
 	patch     string
-	unsettled bool                  // it could not be examined unasked
-	saved     bool                  // it is in a recording
-	flags     engine.Settings       // those from the command line
-	params    map[string]float64    // changed from the parent's
-	start     []float64             // if a branch with no parent has its own
+	unsettled bool               // it could not be examined unasked
+	saved     bool               // it is in a recording
+	flags     engine.Settings    // those from the command line
+	params    map[string]float64 // changed from the parent's
+	start     []float64          // if a branch with no parent has its own
+	partsAt   atomic.Int64
+	compared  int                   // with a loop, up to this iteration
 	frames    map[int]*engine.Frame // recently seen, with what was measured on them
 }
 
@@ -86,6 +89,7 @@ func (b *Branch) Reach(ctx context.Context, k int, progress func()) (bool, error
 		if err != nil {
 			return false, err
 		}
+		b.notePartings(ctx)
 		progress()
 	}
 	return true, nil

@@ -52,6 +52,9 @@ func (s *Session) locals(ctx context.Context, _ string) error {
 	if err != nil {
 		return err
 	}
+	if s.Branch().RunsLoop() {
+		s.listLoopLocals(m.Now)
+	}
 	if p := s.Branch().Run.Problem(); p.Variables != nil && len(p.Variables) <= mostListed {
 		s.say("the variables, in order: " + text.Line(strings.Join(p.Variables, ", ")))
 	}

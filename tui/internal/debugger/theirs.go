@@ -41,7 +41,11 @@ func (b *Branch) theirLine(ctx context.Context, k, number int) (*problems.Source
 }
 
 func (s *Session) listSource(ctx context.Context) error {
-	lines, err := s.Branch().sourceAt(ctx, s.Cursor.K)
+	m, err := s.Moment(ctx)
+	if err != nil {
+		return err
+	}
+	lines, err := s.Branch().SourceAt(ctx, m.Now)
 	var rows [][]string
 	for _, line := range lines {
 		mark := " "
@@ -66,15 +70,19 @@ func (b *Branch) localNames() []string {
 }
 
 // withTheirLocals rewrites a formula so that it parses: a dot in a name becomes _, and an index counts from 1.
-// It returns the locals that it uses, by their new names. One whose name has another meaning is not among them.
+// It returns the locals that it uses, by their new names. One whose name has another meaning is among them only in a loop.
 func withTheirLocals(written string, b *Branch) (string, map[string]string) {
 	used := map[string]string{}
 	written = theirName.ReplaceAllStringFunc(written, func(word string) string {
 		name, indexes, _ := strings.Cut(strings.TrimSuffix(word, "]"), "[")
-		if _, err := newScalar(name, b); err == nil || variablesNamed(name, b) != nil || !slices.Contains(b.localNames(), name) {
+		_, err := newScalar(name, b)
+		if ours := err == nil || variablesNamed(name, b) != nil; ours && !b.RunsLoop() || !slices.Contains(b.localNames(), name) {
 			return word
 		}
 		plain := strings.ReplaceAll(name, ".", "_")
+		if b.RunsLoop() {
+			plain += "_"
+		}
 		if used[plain] = name; indexes == "" {
 			return plain
 		}
@@ -91,16 +99,14 @@ func withTheirLocals(written string, b *Branch) (string, map[string]string) {
 // theirLocal reads a variable of the script's functions, at the point of a moment.
 func theirLocal(name string) operand {
 	return func(ctx context.Context, b *Branch, now *engine.Moment) (Value, error) {
-		numbers, shape, err := b.Loaded.Local(ctx, now.Point().X, name, array.MaxEntries)
-		switch {
-		case len(numbers) == 0:
-			return Value{Missing: name}, err
-		case len(numbers) == 1:
-			return Value{Array: array.NewNumber(numbers[0])}, nil
-		case len(shape) == 2:
-			return Value{Array: array.NewMatrix(shape[0], shape[1], numbers)}, nil
+		if b.Loaded.Loop != nil {
+			return b.loopLocal(name, now), nil
 		}
-		return Value{Array: array.NewVector(numbers)}, nil
+		numbers, shape, err := b.Loaded.Local(ctx, now.Point().X, name, array.MaxEntries)
+		if len(numbers) == 0 {
+			return Value{Missing: name}, err
+		}
+		return valueOf(numbers, shape), nil
 	}
 }
 
@@ -108,12 +114,12 @@ func theirLocal(name string) operand {
 func (b *Branch) keepSource(ctx context.Context) {
 	const patience, most = time.Second, 200 // iterates
 	began := time.Now()
-	for k := -1; k < min(b.Last(), most) && b.Loaded.Call != nil && (k < 1 || time.Since(began) < patience); k++ {
+	for k := -1; k < min(b.Last(), most) && b.Loaded.Call != nil && b.Loaded.Loop == nil && (k < 1 || time.Since(began) < patience); k++ {
 		_, _ = b.sourceAt(ctx, (k+b.Last()+1)%(b.Last()+1)) // a recording does without what cannot be listed
 	}
 }
 
-const sourceNote = "the recording holds the source of the script's functions and of its call"
+const sourceNote = "the recording holds the source of the script's functions and of its call or its loop"
 
 // SourceNote is what to say of a recording that has just been saved, or "".
 func (s *Session) SourceNote() string {

@@ -21,9 +21,10 @@ import (
 type Watch struct {
 	Text string
 
-	plain *scalar // if it has no vectors or matrices
-	expr  *array.Expr
-	names map[string]operand
+	plain  *scalar // if it has no vectors or matrices
+	expr   *array.Expr
+	names  map[string]operand
+	theirs bool // it reads one of a script's names
 }
 
 // operand gives the value of one name at a moment.
@@ -43,7 +44,9 @@ var element = regexp.MustCompile(`\$?[\pL_][\pL\d_]*\[\d+\]`)
 func NewWatch(text string, b *Branch) (*Watch, error) {
 	p, _ := b.Loaded.Whole()
 	written, theirs := text, map[string]string{}
-	if b.Loaded.Call != nil { // a script's own indexes may count from 0
+	if b.RunsLoop() {
+		written, theirs = withTheirLocals(written, b)
+	} else if b.Loaded.Call != nil { // a script's own indexes may count from 0
 		written = element.ReplaceAllStringFunc(text, func(name string) string {
 			if i := slices.Index(p.Variables, name); i >= 0 {
 				return fmt.Sprintf("x[%d]", i+1)
@@ -56,7 +59,7 @@ func NewWatch(text string, b *Branch) (*Watch, error) {
 	if plainErr == nil {
 		return &Watch{Text: text, plain: plain}, nil
 	}
-	w := &Watch{Text: text, names: map[string]operand{}}
+	w := &Watch{Text: text, names: map[string]operand{}, theirs: len(theirs) > 0}
 	var err error
 	w.expr, err = array.Parse(written)
 	meant := strings.ContainsAny(text, "$'") ||

@@ -20,7 +20,8 @@ var source = Panel{
 	Help: "Your functions, with what each line gives at this iterate, and ▸ your call of the solver. " +
 		"An array is shown by its least and its greatest value, and → is what a line returns or stores. " +
 		"A line that did not run is dim. At the end of the run, ^ marks what the verdict rests on. " +
-		"print and break take these names; write function.name where one has another meaning, as x has.",
+		"print and break take these names; write function.name where one has another meaning, as x has. " +
+		"In a loop of your own ▸ is the line that has just run, and your names come first.",
 }
 
 // codeRow is one row of the panel: a line or a part of one, what it gave, or what the verdict says of it.
@@ -48,6 +49,11 @@ func drawSource(s *scene.Scene, c *Canvas) {
 	}
 	// What is at fault is kept in view, and scrolling goes from there.
 	at := slices.IndexFunc(rows, func(row codeRow) bool { return row.line != nil && markOn(s, row.line) != nil })
+	if current := slices.IndexFunc(rows, func(row codeRow) bool { return row.line != nil && row.line.Call }); s.Branch().RunsLoop() {
+		at = firstOf(map[bool]int{true: current, false: -1}[s.Ending == nil], at, slices.IndexFunc(rows, func(row codeRow) bool {
+			return row.line != nil && row.line.Line == s.Loaded.Loop.Line
+		})+c.H/2-1)
+	}
 	home := max(0, min(at+1-c.H/2, len(rows)-c.H))
 	c.Scroll += home
 	first := c.scrolled(len(rows), c.H)
@@ -68,6 +74,11 @@ func drawSource(s *scene.Scene, c *Canvas) {
 	if first+c.H < len(rows) {
 		c.Put(0, c.H-1, '↓', plot.Accent)
 	}
+}
+
+// firstOf returns the first index that was found.
+func firstOf(indexes ...int) int {
+	return indexes[max(0, slices.IndexFunc(indexes, func(i int) bool { return i >= 0 }))]
 }
 
 func codeRows(s *scene.Scene, a plot.Area, lines []problems.SourceLine) (rows []codeRow) {

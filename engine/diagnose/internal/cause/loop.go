@@ -33,21 +33,27 @@ func examineLoop(l *lab.Lab) (r Result) {
 	if err != nil {
 		return Result{Untested: []Untested{{WrongUpdate, l.Try(func() { l.Skip(err.Error()) })}}}
 	}
+	doubts := []string{review.Doubt}
 	if flaw := review.Flaw; flaw != nil {
-		return Result{Found: []*Finding{{
+		r.Found = []*Finding{{
 			Code: Code(flaw.Check), Fault: true, Since: min(flaw.Since, l.Last()), Headline: flaw.Headline, Detail: flaw.Detail,
 			Advice: flaw.Advice, Subjects: flaw.Subjects, Evidence: flaw.Evidence, Marks: flaw.Marks, Patch: flaw.Patch, Slip: flaw.Kind,
-		}}}
-	}
-	doubts := []string{review.Doubt}
-	if reason := l.Loop().Unjudged; reason != "" {
+		}}
+		doubts = nil
+	} else if reason := l.Loop().Unjudged; reason != "" {
 		doubts = append(doubts, "where it ends was not judged: "+reason)
 	} else {
 		r = testAll(l, slices.DeleteFunc(slices.Clone(Table), func(c *Cause) bool { return !slices.Contains(ofOutcome, c.Code) }))
-		doubts = append(doubts, adaptToLoop(l, &r))
+		doubts = slices.Insert(doubts, 0, adaptToLoop(l, &r))
+	}
+	// A classifier that is trained by small steps is used for its predictions, which are none the worse.
+	if len(r.Found) > 0 && r.Found[0].Code == MinimumAtInfinity && l.Loop().Rate > 0 {
+		r.Found[0].Fault, doubts = false, []string{"f has no minimum to reach, so the point only says how long the loop ran"}
 	}
 	for _, check := range review.Passed {
-		r.Absent = append(r.Absent, Code(check))
+		if review.Flaw == nil {
+			r.Absent = append(r.Absent, Code(check))
+		}
 	}
 	for _, doubt := range slices.Backward(doubts) {
 		if doubt != "" {
@@ -76,10 +82,13 @@ func adaptToLoop(l *lab.Lab, r *Result) (doubt string) {
 		if slices.Contains(slowness, f.Code) && f.Fault {
 			doubt = "it stops short of the minimum"
 			l.Try(func() { f.Fault = l.F(0)-l.End.F < hardly*(l.F(0)-experiment.Polish.Of(l).F) })
+			if f.Fault {
+				doubt = ""
+			}
 		}
 	}
 	slices.SortStableFunc(r.Found, func(a, b *Finding) int { return compareTruths(b.Fault, a.Fault) })
-	if short := true; doubt == "" && l.Failed() {
+	if short := true; doubt == "" && l.Failed() && len(r.Found) == 0 {
 		if l.Try(func() { short = experiment.GapToMinimum(l).Matters }); short {
 			doubt = "it ran out of passes, and was not shown to be at the minimum"
 		}

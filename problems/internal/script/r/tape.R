@@ -2,7 +2,10 @@
 
 # These files are read as one, which the linter cannot know.
 # nolint start: object_usage_linter.
-event <- list(gave = 0, began = 1, scoped = 2, entered = 3, visited = 4, passed = 5, skimmed = 6, carried = 7, left = 8, ended = 9, gap = 10)
+event <- list(
+  gave = 0, began = 1, scoped = 2, entered = 3, visited = 4, passed = 5, skimmed = 6, carried = 7, left = 8, ended = 9, gap = 10,
+  timed = 13
+)
 exit <- list(broke = 0, exhausted = 1, open = 2, cut_off = 3, failed = 4)
 
 # docs/loops.md states these limits.
@@ -39,7 +42,7 @@ reel <- local({
     count <<- count + 1
     if (!is.numeric(value) && !is.logical(value)) {
       value <- NULL
-    } else if (length(value) > most || numbers > most_numbers) {
+    } else if (length(value) > most || most == small && numbers > most_numbers) {
       value <- list(if (is.null(dim(value))) length(value) else dim(value))
     }
     numbers <<- numbers + length(value)
@@ -210,7 +213,7 @@ is_whole <- function(visit, j) {
   }
   spent <- tape$spent[[visit$key]] <- c(tape$spent[[visit$key]], 0)[1] + reel$events - visit$mark
   visit$mark <- reel$events
-  roomy <- reel$events < soft_events
+  roomy <- reel$events < soft_events && reel$numbers < most_numbers / 3
   j < (if (visit$followed && roomy) first_passes else few_passes) || spent < loop_events && roomy
 }
 
@@ -263,6 +266,7 @@ leave_visit <- function(visit, how, passes = if (visit$node$kind == "loop") hidd
   }
   visit$open <- FALSE
   tape$open <- Filter(function(other) other$open, tape$open)
+  reel$add(event$timed, visit$number, 1e6 * (now() - visit$began))
   reel$add(event$ended, visit$number, how)
   reel$add(event$left, visit$number, passes)
   carry(visit, if (how != exit$failed && visit$node$counted) visit$node$rows)

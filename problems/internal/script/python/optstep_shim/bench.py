@@ -3,43 +3,20 @@ from __future__ import annotations
 
 import ast
 import contextlib
-import functools
 import sys
 from array import array
 from types import CellType, CodeType, FunctionType, GeneratorType
-from typing import Any, Dict, Iterator, Sequence
+from typing import Any, Sequence
 
 from . import guard, living, magics, numeric, place, tensors
-from .instrument import TAPE
+from .binding import NEW, Binding, Names, cells_of, code_of
+from .instrument import TAPE, Instrument
 from .limit import Alarm, TooSlow
 from .state import Restore
 from .tape import Enough, Scope, Visit
 from .taping import Taping, Text
+from .terms import FUNCTIONS
 
-NEW = "__optstep_new__"
-Names = Dict[str, Any]
-
-
-@functools.lru_cache(maxsize=1000)
-def code_of(text: str, mode: str) -> CodeType:
-    code: CodeType = compile(text, "<statement>", mode, dont_inherit=True)
-    return code
-
-
-def assign(text: str, value: Any, names: Names) -> None:
-    names[NEW] = value
-    exec(code_of(f"{text} = {NEW}", "exec"), names)
-
-
-def cells_of(scope: Scope) -> dict[str, CellType]:
-    """Those through which a function's inner functions see its variables."""
-    inner = (value for value in (scope.locals or {}).values() if type(value) is FunctionType and value.__closure__)
-    pairs = (pair for function in inner for pair in zip(function.__code__.co_freevars, function.__closure__ or ()))
-    return {name: cell for name, cell in pairs if name in (scope.locals or ()) and holds_a_value(cell)}
-
-
-def holds_a_value(cell: CellType) -> bool:
-    return cell != CellType()
 
 
 class Bench:
@@ -48,6 +25,8 @@ class Bench:
         self.record = self.tape.described()
         self.guard: guard.Guard | None = None
         self.living: list[FunctionType] = []
+        self.edits: dict[int, str] = {}  # the last, with the code that they make in each file
+        self.edited: dict[str, dict[CodeType, CodeType]] = {}
         self.loops: dict[tuple[object, ...], CodeType] = {}
 
     def answer(self, request: dict[str, Any], numbers: bytes) -> tuple[dict[str, object], bytes]:
@@ -74,11 +53,21 @@ class Bench:
         return next(text for text in self.texts if term in text.nodes)
 
     def edit_functions(self, edits: dict[int, str], undo: contextlib.ExitStack) -> None:
-        for text in {self.text_with(term) for term in edits}:
-            lines = [text.nodes[term].lineno for term in edits if term in text.nodes]
-            units = [unit for unit in text.terms.tree.body if any(unit.lineno <= line <= (unit.end_lineno or 0) for line in lines)]
-            code = magics.compiled(text.instrument(edits).module(units), text.filename)
-            undo.callback(living.Swap(self.living, text.filename, {each: each for each in living.within(code)}).undo)
+        if edits != self.edits:
+            self.edited = {text.filename: self.with_edits(text, edits) for text in {self.text_with(term) for term in edits}}
+            self.edits = edits
+        for filename, codes in self.edited.items():
+            undo.callback(living.Swap(self.living, filename, codes).undo)
+
+    def with_edits(self, text: Text, edits: dict[int, str]) -> dict[CodeType, CodeType]:
+        """Compiles the functions that the edits are in."""
+        def holds(unit: Any) -> bool:
+            return any(unit.lineno <= text.nodes[term].lineno <= unit.end_lineno for term in edits if term in text.nodes)
+
+        units = [Instrument.changed(unit, body=list(filter(holds, unit.body))) if isinstance(unit, ast.ClassDef) else unit
+                 for unit in filter(holds, text.terms.tree.body)]
+        defining = [unit for unit in units if any(isinstance(part, FUNCTIONS) for part in ast.walk(unit))]
+        return {each: each for each in living.within(magics.compiled(text.instrument(edits).module(defining), text.filename))}
 
     @staticmethod
     def enter(scope: Scope, undo: contextlib.ExitStack) -> Names:
@@ -150,24 +139,27 @@ class Bench:
                 undo: contextlib.ExitStack) -> bytes:
         visit, size, answers = self.tape.kept[work["visit"]], work["size"], array("d")
         restores = [] if work["scope"] else self.rewind(visit, undo)
+        for restore in restores:
+            restore()
         own = names = self.enter(visit.scope, undo)
         if work["scope"]:
             names = self.enter(self.tape.scopes[work["scope"] - 1], undo)
+        bindings = [Binding(each, own if each["own"] else names, visit, undo) for each in work["bindings"]]
+        learned = list({id(tensor): tensor for binding in bindings for tensor in binding.learned}.values())
         base = dict(names)
         for at in range(0, len(points), size):
             for restore in restores:
                 restore()
             names.update(base)
-            with contextlib.ExitStack() as unbind:
-                try:
-                    learned = [tensor for binding in work["bindings"] for tensor in self.bind(
-                        binding, iter(points[at + binding["from"]:at + size]), own if binding["own"] else names, visit, unbind)]
-                    results = self.results(work, edits, visit, names)
-                    if gradient:
-                        results = list(sys.modules["torch"].autograd.grad(results[0].sum(), list({id(each): each for each in learned}.values())))
-                    raw = numeric.read(results, sys.maxsize)[1] or b""
-                except (Exception, SystemExit):
-                    raw = b""
+            try:
+                for binding in bindings:
+                    binding.set(points[at:at + size])
+                results = self.results(work, edits, visit, names)
+                if gradient:
+                    results = list(sys.modules["torch"].autograd.grad(results[0].sum(), learned))
+                raw = numeric.read(results[0] if len(results) == 1 else results, sys.maxsize)[1] or b""
+            except (Exception, SystemExit):
+                raw = b""
             answers.append(len(raw) // 8)
             answers.frombytes(raw)
         return answers.tobytes()
@@ -187,40 +179,6 @@ class Bench:
             self.tape.stop()
             self.tape.wanted = []
         return self.tape.found
-
-    @staticmethod
-    def bind(binding: dict[str, Any], numbers: Iterator[float], names: Names, visit: Visit,
-             undo: contextlib.ExitStack) -> list[Any]:
-        """Returns the tensors to be trained that it has set."""
-        text = binding["place"]
-        try:
-            old = eval(code_of(f"({text})", "eval"), names)
-        except Exception:
-            if binding["own"]:  # as X[k] has no value before the first pass
-                return []
-            raise
-        learned = [tensor for each in (old if isinstance(old, (list, tuple)) else [old]) for tensor in numeric.tensors_of(each)]
-        for tensor in learned:
-            undo.callback(setattr, tensor, "data", tensor.data)
-            tensor.data = numeric.like(tensor, numbers).to(tensor.dtype)
-        if learned:
-            return learned
-        new = numeric.like(old, numbers)
-        if binding.get("as") or text.isidentifier():
-            names[binding.get("as") or text] = new
-        else:
-            undo.callback(assign, text, old.copy() if text.endswith("]") and hasattr(old, "base") else old, names)
-            assign(text, new, names)
-        last = visit.ends.get(text) if binding["own"] else None
-        if numeric.is_a(last, "numpy", "ndarray") and last.dtype.kind == "f" and last.flags.writeable and last.shape == getattr(new, "shape", 0):
-            undo.callback(last.__setitem__, Ellipsis, last.copy())
-            last[...] = new
-        if binding["own"] and text in cells_of(visit.scope):
-            undo.callback(setattr, cells_of(visit.scope)[text], "cell_contents", old)
-            cells_of(visit.scope)[text].cell_contents = new
-        elif binding["own"] and text in visit.scope.shared and text not in (visit.scope.locals or ()):
-            visit.scope.shared[text] = new
-        return []
 
 
 def serve(channel: Any, taping: Taping) -> None:

@@ -1,6 +1,7 @@
 """Reads the numbers in any value of the user's, and makes a value like it from others. It needs no library."""
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 import sys
@@ -28,9 +29,9 @@ def is_a(value: Any, module: str, name: str) -> bool:
 def tensors_of(value: Any) -> list[Any]:
     """Those that a value holds to be trained, if it is PyTorch's."""
     if is_a(value, "torch.nn", "Module"):
-        return [each for each in value.parameters() if each.requires_grad]
+        return [each for each in (value.parameters() if "_parameters" in vars(value) else ()) if each.requires_grad]
     if is_a(value, "torch.optim", "Optimizer"):
-        return [each for group in value.param_groups for each in group["params"]]
+        return [each for group in getattr(value, "param_groups", ()) for each in group["params"]]
     return [value] if is_a(value, "torch", "Tensor") and value.requires_grad and value.is_leaf else []
 
 
@@ -74,6 +75,8 @@ def read_other(value: Any, name: str, most: int) -> tuple[Form, bytes | None]:
 
 
 def read_array(value: Any, name: str, most: int) -> tuple[Form, bytes | None]:
+    if value.dtype.kind == "c" and value.size <= most and not value.imag.any():  # as after eig()
+        value = value.real
     kind = value.dtype.kind
     if kind == "O" and value.size <= most:
         return read_items(value.tolist(), name, most)
@@ -113,8 +116,11 @@ def read_items(items: Sequence[Any], name: str, most: int) -> tuple[Form, bytes 
 
 def like(value: Any, given: Iterator[float]) -> Any:
     """Returns a new value of the same make, which holds floats."""
+    if type(value) in PLAIN:
+        return next(given)
+
     def take(count: int) -> list[float]:
-        return [next(given) for _ in range(count)]
+        return list(itertools.islice(given, count))
 
     if is_a(value, "numpy", "ndarray"):
         return sys.modules["numpy"].array(take(value.size), float).reshape(value.shape).view(type(value))

@@ -11,7 +11,7 @@ from typing import Any, Callable, NamedTuple
 from . import living, numeric, place, reach
 from .state import State
 
-GAVE, BEGAN, SCOPED, ENTERED, VISITED, PASSED, SKIMMED, CARRIED, LEFT, ENDED, GAP, BACKWARD, STEPPED = range(13)
+GAVE, BEGAN, SCOPED, ENTERED, VISITED, PASSED, SKIMMED, CARRIED, LEFT, ENDED, GAP, BACKWARD, STEPPED, TIMED = range(14)
 BROKE, EXHAUSTED, OPEN, CUT_OFF, FAILED = range(5)
 
 # docs/loops.md states these limits.
@@ -88,7 +88,7 @@ class Tape:
             known = self.latest.get(id(value))
             if known is not None and known[0] == form and known[1] == raw:
                 return known[2]
-            if most == SMALL and len(self.pool) > MOST_NUMBERS / 2 or len(self.pool) > MOST_NUMBERS and len(raw) > 8 * SMALL:
+            if most == SMALL and len(self.pool) > MOST_NUMBERS / 2:
                 raw = None
             else:
                 self.latest[id(value)] = form, raw, self.values
@@ -211,8 +211,9 @@ class Visit:
         self.mark = len(tape.events)
         if self.plan:
             return self.plan["from"] <= j <= self.plan["to"]
-        first = FIRST_PASSES if self.followed and total < SOFT_EVENTS else FEW_PASSES
-        return j < first or tape.live and tape.spent[self.loop] < LOOP_EVENTS and total < SOFT_EVENTS
+        roomy = total < SOFT_EVENTS and len(tape.pool) < MOST_NUMBERS / 3
+        first = FIRST_PASSES if self.followed and roomy else FEW_PASSES
+        return j < first or tape.live and tape.spent[self.loop] < LOOP_EVENTS and roomy
 
     def next_due(self, j: int) -> int:
         """The passes that are noted are all at first, and then so many for each doubling of their count."""
@@ -280,7 +281,7 @@ class Visit:
         if self not in tape.open:
             return
         tape.open.remove(self)
-        tape.events.extend((ENDED, self.number, how, LEFT, self.number, self.passes))
+        tape.events.extend((TIMED, self.number, 1e6 * (time.monotonic() - self.began), ENDED, self.number, how, LEFT, self.number, self.passes))
         self.carry(self.passes <= SEARCHED_PASSES, self.site.rows if how == EXHAUSTED and self.site.counted else None)
         if self.state:
             self.ends = {text: self.look_up(text, self.frame.f_locals, self.frame.f_globals) for text in self.moving}
