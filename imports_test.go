@@ -13,7 +13,7 @@ import (
 // rooms lists the packages from the bottom up. Each may import only those before it.
 // A folder's subfolders stand with it, unless they are listed themselves.
 var rooms = strings.Fields(`
-	internal/account
+	internal/account internal/interrupt
 	engine/internal/linalg engine/internal/qp engine/internal/core engine/internal/kkt
 	engine/internal/listing engine/internal/linesearch engine/internal/quasi
 	engine/internal/objective engine/internal/method engine/internal/config engine/internal/verdict

@@ -94,7 +94,8 @@ func TestEachCauseTellsItsTwinsApart(t *testing.T) {
 		if c.Code == "cause-not-found" || c.Summary == "" { // what is left when the others are absent, and second rows
 			continue
 		}
-		if c.Code == cause.CodeSlip { // its twins are scripts, in tui/cli/testdata/slips
+		// The twins of these are scripts, in tui/cli/testdata/slips and loops.
+		if slices.Contains([]cause.Code{cause.CodeSlip, cause.WrongUpdate, cause.WrongLineSearch, cause.WrongStoppingTest}, c.Code) {
 			continue
 		}
 		t.Run(string(c.Code), func(t *testing.T) {

@@ -13,6 +13,7 @@ import (
 	"syscall"
 	"time"
 
+	"optstep/internal/interrupt"
 	"optstep/tui/internal/report"
 )
 
@@ -36,9 +37,8 @@ const slowToStop = 2 * time.Second
 
 // Main runs the command with the process's arguments and returns its exit status.
 func Main() int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	ctx, stop := untilSignal()
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second signal is not caught
 
 	c := &console{in: os.Stdin, out: os.Stdout, errs: os.Stderr}
 	defer context.AfterFunc(ctx, func() { // a large factorization cannot be interrupted
@@ -58,6 +58,23 @@ func Main() int {
 	}
 	c.warn(cmp.Or(c.failure, err).Error())
 	return exitBadInput
+}
+
+// untilSignal returns a context that the first signal ends, unless a script's loop takes it. The next is not caught.
+func untilSignal() (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	go func() {
+		for received := range signals {
+			if received != os.Interrupt || !interrupt.Offer() {
+				break
+			}
+		}
+		signal.Stop(signals)
+		cancel()
+	}()
+	return ctx, cancel
 }
 
 func execute(ctx context.Context, c *console) (err error) {

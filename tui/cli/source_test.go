@@ -23,7 +23,7 @@ counts = peak(wl, 900, 532, 3, 40) + 5 * (-1) ** np.arange(61)
 curve_fit(peak, wl, counts)
 `
 
-func folderWith(t *testing.T, name, text string) string {
+func folderWith(t testing.TB, name, text string) string {
 	folder := t.TempDir()
 	if err := os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600); err != nil {
 		t.Fatal(err)

@@ -22,6 +22,8 @@ type answer struct {
 	F               json.RawMessage
 	Findings        []finding
 	Solver          struct{ Line int }
+	Loop            struct{ Variables []string }
+	RuledOut        []string `json:"ruled_out"`
 	Calls           []struct {
 		Number json.Number
 		Line   int

@@ -3,8 +3,12 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
 	"time"
 
 	"optstep/problems/internal/loop"
@@ -21,8 +25,13 @@ type Shim interface {
 // Bench asks a shim. After an error that is not a refusal it asks no more, and Err has that error.
 type Bench struct {
 	Shim
-	ctx context.Context
-	err error
+	ctx      context.Context
+	err      error
+	until    time.Time // if it is not zero, nothing is computed after it
+	began    time.Time // of the work in hand
+	cutShort bool
+	overdue  bool
+	bug      string // the first of optstep's own
 	// Write makes patches, and Offers has the run with each that has been made, by its text.
 	Write  Writer
 	Offers map[string]*Case
@@ -34,7 +43,7 @@ func NewBench(ctx context.Context, shim Shim, write Writer) *Bench {
 }
 
 // Use begins new work, within another context.
-func (b *Bench) Use(ctx context.Context) { b.ctx, b.err = ctx, nil }
+func (b *Bench) Use(ctx context.Context) { b.ctx, b.err, b.began = ctx, nil, time.Now() }
 
 // Err returns why the work was cut short, or nil.
 func (b *Bench) Err() error { return b.err }
@@ -45,14 +54,41 @@ func (b *Bench) note(err error) {
 	}
 }
 
+// Reading cuts short the search for the loops' roles, which comes before any deadline of the user's begins.
+func (b *Bench) Reading(work func()) {
+	const longest = 20 * time.Second
+	b.until = time.Now().Add(longest)
+	work()
+	b.until = time.Time{}
+}
+
+func (b *Bench) isOverdue() bool {
+	late := !b.until.IsZero() && time.Now().After(b.until)
+	b.overdue = b.overdue || late
+	return late
+}
+
+// guarded does work on a stranger's numbers. An error in optstep itself then costs only that work, and is reported.
+func (b *Bench) guarded(work func()) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			b.bug = cmp.Or(b.bug, fmt.Sprintf("optstep failed at a step of its own, which is a bug (%v)", cause))
+			if os.Getenv("DBG") != "" {
+				debug.PrintStack()
+			} //DBG
+		}
+	}()
+	work()
+}
+
 // compute returns an entry for each point, which is nil where there is no answer.
 func (c *Case) compute(p *loop.Probe, gradient bool, points ...[]float64) [][]float64 {
 	const least, each, margin = 100 * time.Millisecond, time.Millisecond, 3
 	var answers [][]float64
 	defer clock(0, len(points))() //DBG
-	if c.err == nil && len(points) > 0 {
+	if c.err == nil && len(points) > 0 && !c.isOverdue() {
 		var err error
-		limit := least + time.Duration(len(points))*(each+margin*c.pace())
+		limit := least + time.Duration(len(points))*(each+margin*c.pace()+time.Duration(c.N)*time.Microsecond)
 		answers, err = c.Compute(c.ctx, c.home.Work(p, c.edits), gradient, limit, points)
 		c.note(err)
 	}

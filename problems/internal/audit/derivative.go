@@ -145,7 +145,7 @@ func (c *Case) mendsOfDerivative(f *Function, entry *loop.Node, points [][]float
 		if _, _, same := with(edit); same {
 			mends = append(mends, mend{edits: []loop.Edit{edit}, place: edit.Term, note: note})
 		}
-		return len(mends) > 0 || c.err != nil
+		return len(mends) > 0 || c.err != nil || c.isLate()
 	}
 	if slices.ContainsFunc(all[:min(len(all), most)], try) || !constants {
 		return mends

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"time"
 
 	"optstep/internal/account"
 	"optstep/problems/internal/loop"
@@ -34,22 +35,40 @@ func (c *Case) search(f *flaw, whole *Case, budget *int) (mend, *Case) {
 	if !f.final {
 		mends = append(mends, c.tokenEdits(f)...)
 	}
-	cost := 1 + len(c.In(0))/nodesToATrial
+	cost := (1 + len(c.In(0))/nodesToATrial) * (1 + 4*truth(len(c.Visit.Passes) > 0 && c.Visit.Passes[0].Cut))
 	for _, m := range mends {
-		if *budget -= cost; *budget < 0 || c.err != nil {
+		if *budget -= cost; *budget < 0 || c.err != nil || c.isLate() {
 			break
 		}
 		if len(m.edits) > 0 {
 			dbg("try", m.edits[0].Term.From.Line, m.edits[0].Text)
 		}
-		if !f.late && m.place != nil && !c.passesEarly(c.tried(m, trialPasses, trialPasses), f) {
-			continue
-		}
-		if fixed := whole.triedWhole(m); whole.endsWell(fixed, f) {
+		if fixed := c.attempt(m, f, whole); fixed != nil {
 			return m, fixed
 		}
 	}
 	return mend{}, nil
+}
+
+// isLate reports whether the search for an edit has had its share of the deadline, so that the other checks have theirs.
+func (c *Case) isLate() bool {
+	deadline, limited := c.ctx.Deadline()
+	late := limited && time.Since(c.began) > 2*time.Until(deadline)
+	c.cutShort = c.cutShort || late
+	return late
+}
+
+// attempt returns the whole run with a mend, if it works. An edit may give anything at all, and what cannot be read has not worked.
+func (c *Case) attempt(m mend, f *flaw, whole *Case) (fixed *Case) {
+	defer func(bug string) { c.bug = bug }(c.bug)
+	c.guarded(func() {
+		if f.late || m.place == nil || c.passesEarly(c.tried(m, trialPasses, trialPasses), f) {
+			if again := whole.triedWhole(m); whole.endsWell(again, f) {
+				fixed = again
+			}
+		}
+	})
+	return fixed
 }
 
 // tried runs the loop with a mend, and reads it in the same roles.

@@ -54,8 +54,8 @@ var Checkable = strings.Fields(`gd heavy-ball bb1 bb2 cg newton chord bfgs dfp b
 // recognisers are tried in turn. Those that go by what a loop carries or computes come before those that go by its steps alone,
 // since on some problems several methods take the same steps.
 var recognisers = []func(w *walk) *Method{
-	byQuasiNewton, byLeastSquares, byTrustRegion, byOwnMatrix, byConjugacy, byGradient, byAdaptive, byMomentum,
-	byLookingAhead, byConjugateGradients, byLimitedMemory, byNewton, byCoordinates,
+	byQuasiNewton, byLeastSquares, byTrustRegion, byConjugacy, byOwnMatrix, byGradient, byAdaptive, byMomentum,
+	byLookingAhead, byTrailingPoint, byConjugateGradients, byLimitedMemory, byNewton, byCoordinates,
 }
 
 func (c *Case) recognise() *Method {

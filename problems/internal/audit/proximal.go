@@ -46,6 +46,25 @@ func byLookingAhead(w *walk) *Method {
 	return m
 }
 
+// byTrailingPoint is byLookingAhead for a loop whose point is the one ahead, and that carries the iterate beside it.
+func byTrailingPoint(w *walk) *Method {
+	for _, p := range w.Memory {
+		if p.Size != w.N || !w.gradient.Steady {
+			continue
+		}
+		behind := *w
+		behind.x = [][]float64{w.x[0]}
+		for k := 1; k < len(w.x); k++ {
+			behind.x = append(behind.x, p.At(k))
+		}
+		behind.steps = slices.DeleteFunc(slices.Clone(w.steps), func(k int) bool { return !finite(behind.x[k+1]) || norm(behind.s(k)) == 0 })
+		if m := byLookingAhead(&behind); m != nil && m.family == accelerated {
+			return m
+		}
+	}
+	return nil
+}
+
 // basesFor lists the points that a step may have been taken from: the iterate, and those ahead of it that the pass suggests.
 func (w *walk) basesFor(k int) [][]float64 {
 	const most = 30

@@ -107,13 +107,17 @@ func (c *Case) Review() *account.Review {
 	defer Tick("reviewed") //DBG
 	failed := map[account.Check]bool{}
 	for _, row := range checks {
-		for at := c; at != nil; at = at.Batches {
-			if f := row.find(at); f != nil && at.settle(f, c, &budget) {
-				review.Flaw = &f.Flaw
-				return review
-			} else if f != nil && at.Batches == nil {
-				failed[row.code] = true
-			}
+		for at := c; at != nil && review.Flaw == nil; at = at.Batches {
+			c.guarded(func() {
+				if f := row.find(at); f != nil && at.settle(f, c, &budget) {
+					review.Flaw = &f.Flaw
+				} else if f != nil && at.Batches == nil {
+					failed[row.code] = true
+				}
+			})
+		}
+		if review.Flaw != nil {
+			return review
 		}
 		if (row.tested == nil || row.tested(c.Steps())) && !slices.Contains(review.Passed, row.code) {
 			review.Passed = append(review.Passed, row.code)
@@ -126,16 +130,19 @@ func (c *Case) Review() *account.Review {
 			review.Passed = append(review.Passed, account.WrongUpdate)
 		}
 	}
-	review.Doubt = c.Steps().doubt(failed)
+	review.Doubt = cmp.Or(c.bug, c.Steps().doubt(failed))
 	return review
 }
 
 // IsSuspect reports whether a check fails that needs no edit to prove it.
-func (c *Case) IsSuspect() bool {
-	return slices.ContainsFunc(checks, func(row check) bool {
-		f := row.find(c.Steps())
-		return f != nil && !f.unproven
+func (c *Case) IsSuspect() (suspect bool) {
+	c.guarded(func() {
+		suspect = slices.ContainsFunc(checks, func(row check) bool {
+			f := row.find(c.Steps())
+			return f != nil && !f.unproven
+		})
 	})
+	return suspect
 }
 
 // settle looks for an edit, and reports whether the flaw stands.
@@ -176,6 +183,10 @@ func (c *Case) difference(m mend, fixed *Case) string {
 // doubt says what keeps a loop with no flaw from being cleared, or is "".
 func (c *Case) doubt(failed map[account.Check]bool) string {
 	switch wanted := c.wish.Method; {
+	case c.overdue:
+		return "its functions are too slow for all of it to have been read"
+	case c.cutShort:
+		return "it departs from the textbook, and the deadline cut short the search for an edit that would say why"
 	case wanted != "" && !slices.Contains(Checkable, wanted):
 		return "a loop cannot be checked against " + wanted
 	case c.Method == nil && wanted != "":

@@ -53,22 +53,25 @@ type Roles struct {
 // Read finds the roles in a loop, and its method.
 func Read(b *Bench, l *loop.Loop, wish Wish) *Case {
 	c := &Case{Loop: l, Bench: b, home: l, wish: wish}
-	if len(l.Visit.Passes) == 0 || !finite(l.X(0)) {
-		return c
+	if len(l.Visit.Passes) > 0 && finite(l.X(0)) {
+		b.guarded(c.read)
 	}
+	return c
+}
+
+func (c *Case) read() {
 	if c.findSimplex() {
 		c.Method = c.recognise()
-		return c
+		return
 	}
 	c.findRoles()
 	c.dump()
-	if inner := l.Inner(); c.Method == nil && inner != nil || inner != nil && c.Optimizer() != nil {
-		if batches := Read(b, inner, Wish{Method: wish.Method}); batches.Method != nil || batches.theirs != nil && !batches.theirs.Steady {
+	if inner := c.Inner(); inner != nil && (c.Method == nil || c.Optimizer() != nil) {
+		if batches := Read(c.Bench, inner, Wish{Method: c.wish.Method}); batches.Method != nil || batches.theirs != nil && !batches.theirs.Steady {
 			c.Batches, batches.outer = batches, true
 			c.theirs, c.gradient, c.walked = nil, nil, nil
 		}
 	}
-	return c
 }
 
 // Optimizes reports whether it has an f that it was shown to work on, or is a method.
@@ -261,7 +264,10 @@ func (c *Case) withoutAgreement(tentative []*scalar, fields []*Function, parts [
 	if joined := c.join(parts); joined != nil {
 		fields = append(fields, joined)
 	}
-	step := c.stepField()
+	var step *Function
+	if mostTried > 0 && c.N <= mostDense/4 {
+		step = c.stepField()
+	}
 	var plain *Function // on which it is gradient descent, which any step is on itself
 	for _, g := range slices.Concat(fields, c.behindNewtonStep(step), []*Function{step}) {
 		if c.Method = nil; g == nil || !c.judgeBy(g) {
@@ -283,7 +289,7 @@ func (c *Case) withoutAgreement(tentative []*scalar, fields []*Function, parts [
 			c.Method = nil
 		}
 	}
-	if tentative = slices.DeleteFunc(tentative, func(s *scalar) bool { return s.name == "" }); len(tentative) == 0 {
+	if tentative = slices.DeleteFunc(tentative, func(s *scalar) bool { return s.name == "" || c.linear }); len(tentative) == 0 {
 		return
 	}
 	if c.f = tentative[0]; c.theirs != nil {
@@ -332,7 +338,7 @@ func (c *Case) stepField() *Function {
 
 // behindNewtonStep lists the gradients that a step would imply, if it were solved for with one of the loop's matrices.
 func (c *Case) behindNewtonStep(step *Function) (gradients []*Function) {
-	if step == nil || c.N > mostDense {
+	if step == nil || c.N > mostDense/4 {
 		return nil
 	}
 	for _, matrix := range c.feeding(c.N*c.N, 3, c.Point...) {

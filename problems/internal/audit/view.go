@@ -58,7 +58,7 @@ func (v *View) chooseF() {
 	c := v.c
 	sign, library := c.sign(), c.Optimizer()
 	switch agrees := c.fits.likeness >= weighted || library != nil; {
-	case c.f != nil && (c.f.Steady && agrees || c.Batches != nil || c.gradient == nil || !c.gradient.Steady):
+	case c.f != nil && (c.f.Steady && agrees || c.Batches != nil || c.theirs == nil || !c.gradient.Steady):
 		v.f, v.Objective = c.f.times(sign), c.f.name
 		if c.theirs != nil && c.theirs.Steady && c.fits.likeness == exact && !c.isDifferenced(c.theirs) {
 			v.gradient = c.theirs.times(sign)

@@ -31,7 +31,9 @@ type candidate struct {
 func (r *Record) findPoint(v *Visit) (point, memory []*Place) {
 	var live []*Place
 	for _, p := range placesOf(v) {
-		if p.Last().Learned {
+		if p.Last().Learned && (len(p.At(0)) != p.Size || isTarget(p, v)) {
+			continue
+		} else if p.Last().Learned {
 			point = append(point, p)
 		} else if p.everMoves() && !p.counts() && !isTarget(p, v) && r.isLive(p, v) {
 			live = append(live, p)
@@ -221,7 +223,7 @@ func (r *Record) follow(v *Visit, p *Place) *candidate {
 	if c.added = reached[goal]; c.added == nil && pass.Cut && partial != nil {
 		c.made, c.added = partial, partial.Inputs[1:]
 	}
-	c.feeds = pass.Cut && c.made == nil || r.feeds(v, c)
+	c.feeds = pass.Cut && (c.made == nil || c.Size > 1 && c.added != nil) || r.feeds(v, c)
 	return c
 }
 

@@ -270,7 +270,7 @@ func stores(statement *trace.Term, name string) bool {
 // arrange puts the statements in order. One that lies in a loop or a branch brings that with it.
 func (s *slicer) arrange(kept map[*Run]bool, last *trace.Term) {
 	first, own := map[*trace.Term]int{}, map[*trace.Term]bool{}
-	for grown := true; grown; {
+	for grown := true; grown && !s.broken; {
 		grown = false
 		for run := range kept {
 			own[run.Term] = true

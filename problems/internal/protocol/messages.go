@@ -12,7 +12,7 @@ type Start struct {
 	Version int    `json:"version"`
 	Port    int    `json:"port"`  // on loopback
 	Token   string `json:"token"` // the shim's first bytes, by which it is known
-	Pulse   string `json:"pulse"` // a file to touch each second while a solver is at work
+	Pulse   string `json:"pulse"` // a file to touch each second while a solver is at work; a long loop makes it with .loop added
 
 	Script string   `json:"script"`
 	Module bool     `json:"module"` // it was named as python -m takes it

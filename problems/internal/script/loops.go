@@ -35,9 +35,11 @@ func (s *session) pickLoop(ctx context.Context) (*audit.Case, []Call, error) {
 	audit.Tick("loops") //DBG
 	asked := audit.NewBench(ctx, b, b.write)
 	var cases []*audit.Case
-	for _, l := range loops[:min(len(loops), mostLoops)] {
-		cases = append(cases, readBest(asked, l, audit.Wish{Objective: wish.Objective, Method: wish.Method}))
-	}
+	asked.Reading(func() {
+		for _, l := range loops[:min(len(loops), mostLoops)] {
+			cases = append(cases, readBest(asked, l, audit.Wish{Objective: wish.Objective, Method: wish.Method}))
+		}
+	})
 	if asked.Err() != nil {
 		return nil, nil, asked.Err()
 	}

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"optstep/internal/account"
+	"optstep/internal/interrupt"
 	"optstep/problems/internal/program"
 	"optstep/problems/internal/protocol"
 )
@@ -128,6 +129,7 @@ func (s *shim) awaitSummary(ctx context.Context, timeout time.Duration) (*protoc
 	began, interrupted := time.Now(), time.Time{}
 	ticker, watch := time.NewTicker(look), program.NewPauseWatch(look)
 	defer ticker.Stop()
+	defer interrupt.Claim(s.stopLoop)()
 	exited, gone := s.child.Exited, (<-chan time.Time)(nil)
 	for {
 		select {
@@ -161,6 +163,16 @@ func (s *shim) awaitSummary(ctx context.Context, timeout time.Duration) (*protoc
 			}
 		}
 	}
+}
+
+// stopLoop interrupts a script whose own loop has been at work for a while, and reports whether there was one.
+func (s *shim) stopLoop() bool {
+	if _, err := os.Stat(s.pulse + ".loop"); err != nil {
+		return false
+	}
+	s.client.AddLog("optstep: the script is interrupted, and its loop is taken as far as it has got; Ctrl-C again quits")
+	s.child.Interrupt()
+	return true
 }
 
 const longerTimeout = "a slow one needs a longer --timeout"

@@ -22,6 +22,7 @@ visit_numbers <- 2e6
 most_numbers <- 1.2e7
 small <- 2500 # numbers in a value that is kept whatever it is
 largest_place <- 200000
+long <- 0.5 # seconds, after which optstep is told that a loop is at work
 endless_passes <- 5000 # a loop that has made fewer is slow rather than endless
 
 tape <- list2env(list(wanted = FALSE, edited = FALSE, on = FALSE, live = FALSE, kept = list(), scopes = list()))
@@ -193,7 +194,7 @@ attend <- function(visit) {
     leave_visit(visit, exit$cut_off, j)
     stop(structure(list(message = "optstep ended the loop", call = NULL), class = c("interrupt", "condition")))
   }
-  if (visit$node$counted) pulse()
+  mind_the_time(visit)
   tape$live <- is_whole(visit, j)
   if (refuel() || visit$followed) {
     reel$add(if (tape$on) event$passed else event$skimmed, visit$number, j)
@@ -202,6 +203,13 @@ attend <- function(visit) {
   visit$due <- next_due(visit, j)
   assign(paste0(".due", visit$key), visit$due, visit$home)
   tape$on
+}
+
+mind_the_time <- function(visit) {
+  if (visit$node$counted) pulse()
+  if (watcher$active && is.null(tape$marked) && now() > visit$began + long) {
+    tape$marked <- file.create(paste0(watcher$start$pulse, ".loop"), showWarnings = FALSE)
+  }
 }
 
 is_whole <- function(visit, j) {

@@ -3,6 +3,8 @@ from __future__ import annotations
 
 import ast
 import contextlib
+import json
+import re
 import sys
 from array import array
 from types import CellType, CodeType, FunctionType, GeneratorType
@@ -133,6 +135,9 @@ class Bench:
         shared = [name for name in visit.site.names if name in visit.globals_set]
         outer: Any = ast.parse(f"def outer({names}):\n def loop():\n  nonlocal {names}\n  global {', '.join([TAPE, *shared])}")
         outer.body[0].body[0].body += module.body
+        if visit.scope.owner():
+            within: Any = ast.parse(f"class {visit.scope.owner()}: pass").body[0]
+            within.body, outer.body = outer.body, [within]
         return next(code for code in living.within(magics.compiled(outer, text.filename)) if code.co_name == "loop")
 
     def compute(self, work: dict[str, Any], edits: dict[int, str], gradient: bool, points: Sequence[float],
@@ -144,6 +149,9 @@ class Bench:
         own = names = self.enter(visit.scope, undo)
         if work["scope"]:
             names = self.enter(self.tape.scopes[work["scope"] - 1], undo)
+        owner = (self.tape.scopes[work["scope"] - 1] if work["scope"] else visit.scope).owner()
+        if owner:
+            work = json.loads(re.sub(r"\.(__\w*[A-Za-z0-9])\b", rf"._{owner}\1", json.dumps(work)))
         bindings = [Binding(each, own if each["own"] else names, visit, undo) for each in work["bindings"]]
         learned = list({id(tensor): tensor for binding in bindings for tensor in binding.learned}.values())
         base = dict(names)

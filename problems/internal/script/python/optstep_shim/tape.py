@@ -1,7 +1,9 @@
 """What the script's own lines did. Rewritten code tells it, and it thins the record so that time and memory stay bounded."""
 from __future__ import annotations
 
+import contextlib
 import math
+import re
 import sys
 import time
 from array import array
@@ -20,6 +22,7 @@ PASS_EVENTS, LOOP_EVENTS, SOFT_EVENTS, MOST_EVENTS = 20_000, 60_000, 400_000, 1_
 EVERY_PASS, PER_DOUBLING, VISIT_NUMBERS, MOST_NUMBERS = 20_000, 2000, 2_000_000, 12_000_000
 SMALL = 2500  # numbers in a value that is kept whatever it is
 SEARCHED_PASSES = 8  # in which new places are looked for
+LONG = 0.5  # seconds, after which optstep is told that a loop is at work
 ENDLESS_PASSES = 5000  # a loop that has made fewer is slow rather than endless
 
 
@@ -34,6 +37,12 @@ class Scope:
     def __init__(self, frame: FrameType) -> None:
         self.shared, self.globals = frame.f_globals, dict(frame.f_globals)
         self.locals = None if frame.f_locals is frame.f_globals else dict(frame.f_locals)
+        self.code = frame.f_code
+
+    def owner(self) -> str:
+        """The class in which its private names, such as self.__rate, are spelled. It is "" if it has none."""
+        found = (re.fullmatch(r"_([A-Za-z]\w*?)__\w+", name) for name in self.code.co_names)
+        return next((match[1] for match in found if match), "")
 
 
 class Enough(BaseException):
@@ -41,8 +50,8 @@ class Enough(BaseException):
 
 
 class Tape:
-    def __init__(self, endless: float, pulse: Callable[[], None]) -> None:
-        self.endless, self.pulse = endless, pulse
+    def __init__(self, endless: float, pulse: Callable[[], None], marker: str) -> None:
+        self.endless, self.pulse, self.marker = endless, pulse, marker
         self.sites: dict[int, Site] = {}
         self.scopes: list[Scope] = []
         self.kept: dict[int, Visit] = {}
@@ -75,6 +84,7 @@ class Tape:
         for visit in self.open[::-1]:
             visit.leave(OPEN)
         self.on = self.live = self.recurs = False
+        self.marker = ""
 
     def refuel(self) -> bool:
         self.on, self.fuel = self.live and len(self.events) < 3 * MOST_EVENTS, PASS_EVENTS
@@ -199,6 +209,10 @@ class Visit:
         self.due = self.next_due(j)
 
     def mind_the_time(self, j: int) -> None:
+        if self.tape.marker and time.monotonic() > self.began + LONG:
+            with contextlib.suppress(OSError):  # the script must not fail for it
+                open(self.tape.marker, "w").close()
+            self.tape.marker = ""
         if self.site.counted:
             self.tape.pulse()
         elif j >= ENDLESS_PASSES and 0 < self.tape.endless < time.monotonic() - self.began:

@@ -34,7 +34,7 @@ class Text:
 
 class Taping:
     def __init__(self, start: dict[str, Any], pulse: Callable[[], None]) -> None:
-        self.tape = Tape(start["endless"], pulse)
+        self.tape = Tape(start["endless"], pulse, start["pulse"] + ".loop")
         self.texts: list[Text] = []
         self.solvers = [] if start["loops"] else start["solvers"]
         self.folders = tuple(os.path.join(each, "") for each in (os.getcwd(), os.path.dirname(os.path.abspath(start["script"]))))
