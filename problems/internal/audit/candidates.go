@@ -131,17 +131,13 @@ const nearby = 600
 // feeding lists the functions of the point, of one size, that go into the step of some places. The nearest to the step comes first.
 func (c *Case) feeding(size int, most int, places ...*loop.Place) (functions []*Function) {
 	k := c.Telling()
-	nodes := c.Feeding(k, places...)
-	if len(nodes) == 0 { // it never got as far as a step
-		nodes = slices.Clone(c.In(k))
-		slices.Reverse(nodes)
-	}
+	nodes := c.behindStep(places...)
 	runs := map[*trace.Term]int{}
 	for _, n := range c.In(k) {
 		runs[n.Term]++
 	}
 	nodes = slices.DeleteFunc(nodes, func(n *loop.Node) bool {
-		return runs[n.Term] > often || len(n.Numbers) != size || n.Form.Numbers == protocol.Booleans || n.Term.Kind == protocol.Literal ||
+		return runs[n.Term] > often || n.Stored && n.Term.Role == protocol.Receiver && c.isOwnName(n) || len(n.Numbers) != size || n.Form.Numbers == protocol.Booleans || n.Term.Kind == protocol.Literal ||
 			c.isPoint(n, k) || c.isPoint(n, k+1)
 	})
 	groups := alike(c.withCopies(nodes[:min(len(nodes), 10*most)], k))
@@ -153,10 +149,25 @@ func (c *Case) feeding(size int, most int, places ...*loop.Place) (functions []*
 	return functions
 }
 
+// behindStep lists what went into the step of some places, the nearest first. If no step was taken, that is all of the pass.
+func (c *Case) behindStep(places ...*loop.Place) []*loop.Node {
+	k := c.Telling()
+	if nodes := c.Feeding(k, places...); len(nodes) > 0 && c.Moves(k) {
+		return nodes
+	}
+	nodes := slices.Clone(c.In(k))
+	slices.Reverse(nodes)
+	return nodes
+}
+
+func (c *Case) isOwnName(n *loop.Node) bool {
+	return slices.ContainsFunc(c.Point, func(p *loop.Place) bool { return p.Text == n.Term.Text() })
+}
+
 // isPoint reports whether a node has the value of the point in a pass, or of one of its places.
 func (c *Case) isPoint(n *loop.Node, k int) bool {
-	return slices.Equal(n.Numbers, c.X(k)) ||
-		slices.ContainsFunc(c.Point, func(p *loop.Place) bool { return slices.Equal(n.Numbers, p.At(k)) })
+	return n.Numbers != nil && (len(n.Numbers) == c.N && slices.Equal(n.Numbers, c.X(k)) ||
+		slices.ContainsFunc(c.Point, func(p *loop.Place) bool { return slices.Equal(n.Numbers, p.At(k)) }))
 }
 
 // scalar is a number that the script computes from the point, and may be its f.
@@ -165,7 +176,8 @@ type scalar struct {
 	name string
 	// called: one of their functions gives it. feeds: the step is computed from it. decides: a test compares it.
 	called, feeds, decides, sums bool
-	order                        int
+	// part says that it is added to something else that depends on the point, as a term of f is.
+	part bool
 }
 
 // scalars lists them, from a pass and from the lines around the loop. The likeliest come first.
@@ -232,7 +244,7 @@ func (c *Case) ranked(nodes []*loop.Node, tried map[*trace.Term]bool) [][]*loop.
 	}
 	kept := slices.DeleteFunc(slices.Clone(nodes), func(n *loop.Node) bool {
 		return !n.IsScalar() || n.Form.Numbers != protocol.Floats && !n.Term.Source.InR && n.Callee == nil || n.Term.Kind == protocol.Literal ||
-			runs[n.Term] > often && !c.passesPoint(n) || !finite(n.Numbers)
+			(runs[n.Term] > often || c.isOfRow(n)) && !c.passesPoint(n) || !finite(n.Numbers)
 	})
 	used := map[*loop.Node]bool{} // by arithmetic, so that it is not a result
 	for _, n := range nodes {
@@ -257,6 +269,13 @@ func (c *Case) ranked(nodes []*loop.Node, tried map[*trace.Term]bool) [][]*loop.
 	return groups
 }
 
+// isOfRow reports whether a node is computed in a loop with a count that lies within this one's pass, or within a function.
+func (c *Case) isOfRow(n *loop.Node) bool {
+	around := n.Term.Within(protocol.Loop)
+	return around != nil && n.Callee == nil && around.Part(protocol.Over) != nil && !around.Holds(c.Visit.Term) &&
+		around.Within(protocol.Function) == n.Term.Within(protocol.Function)
+}
+
 // passesPoint reports whether a node is a call of theirs whose one array is as large as the point.
 func (c *Case) passesPoint(n *loop.Node) bool {
 	return n.Callee != nil && c.N > 1 && len(n.Term.Operands()) == 1 && n.Inputs[0].Size() == c.N
@@ -266,7 +285,7 @@ func isComparison(sign string) bool { return slices.Contains([]string{"<", "<=",
 
 func (c *Case) describe(f *Function, group []*loop.Node, feeding map[*loop.Node]bool) *scalar {
 	n := f.node()
-	s := &scalar{Function: f, name: n.Term.Brief(), feeds: feeding[n.Origin()], order: n.At}
+	s := &scalar{Function: f, name: n.Term.Brief(), feeds: feeding[n.Origin()]}
 	for _, same := range slices.Backward(group) {
 		if same.Stored && same.Term.Kind != protocol.Parameter && !s.called {
 			s.name = same.Term.Brief()
@@ -281,8 +300,18 @@ func (c *Case) describe(f *Function, group []*loop.Node, feeding map[*loop.Node]
 	s.sums = slices.ContainsFunc(loop.Upstream([]*loop.Node{n}, n.At-nearby, nil), func(source *loop.Node) bool {
 		return source.Size() > c.N || source.Term.Is(protocol.Invoke, "sum") || source.Tracked
 	})
-	s.decides = c.decidesBy(s)
+	s.decides, s.part = c.decidesBy(s), !s.called && c.isTerm(n)
 	return s
+}
+
+// isTerm reports whether a number, or a multiple of it, is added to another in its own statement.
+func (c *Case) isTerm(n *loop.Node) bool {
+	for t := n.Origin().Term; t.Outer.Is(protocol.Operator); t = t.Outer {
+		if t.Outer.Is(protocol.Operator, "+", "-") && len(t.Outer.Parts) == 2 {
+			return true
+		}
+	}
+	return false
 }
 
 // returning gives the function whose result a node is, or nil.

@@ -14,6 +14,24 @@ import (
 // checkGradient: what the loop steps by is f's gradient, up to a constant. It passes a gradient with a penalty that f lacks,
 // and one of another function than the script reports, as where it trains on a likelihood and prints the squared error.
 func checkGradient(c *Case) *flaw {
+	const most = 4
+	f := c.gradientFlaw()
+	if f == nil || len(f.mends) > 0 || c.edits != nil || c.fits.likeness == penalized {
+		return f
+	}
+	// Another of the vectors that go into the step may be the one that was meant.
+	for _, field := range c.fields[:min(len(c.fields), most)] {
+		other, t := *c, c.truthOf(c.f.Function)
+		other.theirs, other.fits = field, t.compare(c.At(field, t.points...), c.toleranceFor(field))
+		if own := other.gradientFlaw(); field != c.theirs && own != nil && len(own.mends) > 0 {
+			c.theirs, c.gradient, c.fits, c.walked = field, field, other.fits, nil
+			return own
+		}
+	}
+	return f
+}
+
+func (c *Case) gradientFlaw() *flaw {
 	if c.f == nil || c.theirs == nil || c.theirs.node() == nil || c.theirs.made != nil || c.fits.likeness >= parallel || c.Optimizer() != nil {
 		return nil
 	}

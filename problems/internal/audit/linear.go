@@ -91,14 +91,13 @@ func (c *Case) affine(product func(c *Case, points [][]float64) [][]float64, p, 
 // findResiduals looks for a matrix with a column for each variable that is the Jacobian of a vector, or nearly.
 func (c *Case) findResiduals() {
 	const mostRows = 2500
-	k := c.Telling()
 	sizes := map[int]bool{}
-	for _, n := range c.Feeding(k, c.Point...) {
+	for _, n := range c.behindStep(c.Point...) {
 		if len(n.Shape) == 2 && slices.Contains(n.Shape, c.N) && len(n.Numbers) > c.N*c.N && len(n.Numbers) <= mostRows && c.N > 1 {
 			sizes[len(n.Numbers)/c.N] = true
 		}
 	}
-	if !c.solves(k) || len(sizes) != 1 {
+	if !c.solves() || len(sizes) != 1 {
 		return
 	}
 	for m := range sizes {
@@ -107,15 +106,16 @@ func (c *Case) findResiduals() {
 }
 
 // solves reports whether a square matrix goes into the step, or a library's solver does.
-func (c *Case) solves(k int) bool {
-	return c.N <= mostDense && slices.ContainsFunc(c.Feeding(k, c.Point...), func(n *loop.Node) bool {
-		return n.IsSquare(c.N) || n.Term.Is(protocol.Invoke, "lstsq", "pinv", "qr.solve", "ginv", "lm.fit")
+func (c *Case) solves() bool {
+	return c.N <= mostDense && slices.ContainsFunc(c.behindStep(c.Point...), func(n *loop.Node) bool {
+		return c.N > 1 && n.IsSquare(c.N) || n.Term.Is(protocol.Invoke, "lstsq", "pinv", "qr.solve", "ginv", "lm.fit")
 	})
 }
 
 func (c *Case) matchResiduals(vectors, matrices []*Function, m int) {
 	x := c.trialPoints()[1]
 	shortest := math.Inf(1)
+	slices.Reverse(matrices) // so that J comes before what is made of it
 	for _, r := range vectors {
 		truth := c.differences(r, x, c.all())
 		for _, rows := range matrices {

@@ -91,8 +91,8 @@ func (c *Case) refit() bool {
 	}
 	if c.fits = t.compare(c.At(c.theirs, t.points...), c.toleranceFor(c.theirs)); c.fits.likeness >= penalized {
 		c.theirs = c.theirs.times(1 / c.fits.scale)
+		c.gradient = c.theirs
 	}
-	c.gradient = c.theirs
 	return true
 }
 
@@ -108,7 +108,7 @@ func (c *Case) passesEarly(again *Case, f *flaw) bool {
 		return false
 	}
 	// Dropping what a loop remembers would make any method gradient descent.
-	if again.Method == nil || f.unproven && again.Method.isPlain() && c.usesMemory() && (c.Method == nil || !c.Method.isPlain()) {
+	if again.Method == nil || f.unproven && (again.Method.isPlain() || !again.usesMemory()) && c.usesMemory() && c.Method == nil {
 		return !f.unproven && c.Method == nil && again.Method == nil && f.Check != account.WrongUpdate && again.isClean(f, false)
 	}
 	return again.isClean(f, false)

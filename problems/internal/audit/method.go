@@ -72,7 +72,7 @@ func (c *Case) recognise() *Method {
 	for _, recognise := range recognisers {
 		if m := recognise(w); m != nil {
 			if m.isPlain() && c.N > 1 { // on a round bowl its steps are Newton's too
-				if newton := byNewton(w); newton != nil && c.solves(c.Telling()) {
+				if newton := byNewton(w); newton != nil && c.solves() {
 					return newton
 				}
 			}

@@ -26,7 +26,7 @@ func checkIndefinite(w *walk) *flaw {
 		if inverse(matrix) == nil || dot(w.g[k], times(inverse(matrix), w.g[k])) > 0 {
 			continue
 		}
-		failedHere := k == w.Visit.Count-1
+		failedHere := k == w.Visit.Count-1 && w.Visit.Exit == protocol.Failed
 		if !failedHere && (k+1 >= len(w.x) || sign*dot(w.g[k], w.s(k)) <= 0 || w.height(w.End()) < w.height(w.x[k])) {
 			continue
 		}

@@ -44,6 +44,8 @@ type Roles struct {
 	rowsFit         match
 	// linear says that the loop solves Ax = b, and keeps its residual up by itself.
 	linear bool
+	// fields are all that may be its gradient, if none is f's.
+	fields []*Function
 	// matrices has the one that may be its Hessian.
 	matrices []*Function
 	// corners is set for a simplex, whose best vertex is the point.
@@ -114,12 +116,19 @@ func (c *Case) findRoles() {
 		tentative = append(c.matchAny(c.uncalled(slices.Concat(append(parts, fields)...), scalars), fields, parts), tentative...)
 	}
 	if c.fits.likeness >= penalized {
+		if c.f.Steady && !c.theirs.Steady && c.fits.likeness == exact { // it is taken at a point ahead, and on no batch
+			c.theirs.Steady = true
+		}
 		c.gradient = c.theirs
 		if c.Method = c.recognise(); c.Method == nil && c.fits.likeness == parallel {
 			c.judgeBy(c.gradientOf(c.f.Function))
 		}
-		return
+		if c.Method != nil || !c.f.part {
+			return
+		}
+		c.fits, c.theirs, c.gradient, c.walked = match{}, nil, nil, nil // a term of f and its derivative
 	}
+	c.fields, tentative = fields, slices.DeleteFunc(tentative, func(s *scalar) bool { return s.part })
 	c.withoutAgreement(tentative, fields, parts)
 }
 
@@ -155,7 +164,7 @@ func (c *Case) matchAny(scalars []*scalar, fields []*Function, parts [][]*Functi
 		if c.wish.Objective != "" || !s.feeds && merit[s] > 0 && !c.measuresStep(s, fields, parts) || s.decides || s.node() != nil && s.node().Tracked {
 			tentative = append(tentative, s)
 		}
-		better := c.f == nil || cmp.Or(cmp.Compare(m.likeness, c.fits.likeness), truth(s.Steady)-truth(c.f.Steady),
+		better := c.f == nil || cmp.Or(cmp.Compare(m.likeness, c.fits.likeness), truth(s.Steady)-truth(c.f.Steady), truth(c.f.part)-truth(s.part),
 			truth(s.decides)-truth(c.f.decides), truth(c.f.feeds)-truth(s.feeds)) > 0
 		// With one variable, a derivative has a derivative too.
 		if m.likeness >= penalized && better && (c.N > 1 && s.called || !s.feeds || s.decides || c.isDifferenced(theirs)) {
@@ -185,7 +194,7 @@ func (c *Case) measuresStep(s *scalar, fields []*Function, parts [][]*Function) 
 		func(source *loop.Node) bool {
 			return slices.ContainsFunc(all, func(g *Function) bool {
 				own := g.node()
-				return own != nil && own.Origin().Term == source.Origin().Term && (own.Callee != nil || !s.sums || c.N > 1 && source.Size() == c.N && !s.called)
+				return own != nil && g.Steady && !c.isOwnName(own) && own.Origin().Term == source.Origin().Term && (own.Callee != nil || !s.sums || c.N > 1 && source.Size() == c.N && !s.called)
 			})
 		})
 }
@@ -284,6 +293,9 @@ func (c *Case) withoutAgreement(tentative []*scalar, fields []*Function, parts [
 	} else if c.Method == nil && len(fields) > 0 {
 		c.theirs, c.gradient = fields[0], fields[0]
 	}
+	if c.Method != nil && c.Method.isPlain() && c.N > 1 && c.solves() && c.theirs.node() != nil && !c.isMatrixConstant() {
+		c.Method = nil // it steps along what it has solved for
+	}
 	if c.Method != nil && c.theirs == step && c.Method.isPlain() {
 		if c.Method.Words, c.Method.Settings = "gradient descent", nil; c.N == 1 || c.hasCurl(step) || c.Inner() != nil && c.Inner().Visit.Count > c.N {
 			c.Method = nil
@@ -302,8 +314,13 @@ func (c *Case) withoutAgreement(tentative []*scalar, fields []*Function, parts [
 	if c.fits.likeness >= penalized {
 		c.theirs = c.theirs.times(1 / c.fits.scale)
 		c.judgeBy(c.theirs)
+	} else if truth := c.gradientOf(c.f.Function); c.Method == nil && truth != nil && c.f.Steady && (c.f.called || c.f.decides) {
+		c.gradient, c.walked = truth, nil
 	}
 }
+
+// isMatrixConstant reports whether the square matrices in a step are only data.
+func (c *Case) isMatrixConstant() bool { return len(c.feeding(c.N*c.N, 1, c.Point...)) == 0 }
 
 // join takes for each place the vector of highest standing.
 func (c *Case) join(parts [][]*Function) *Function {

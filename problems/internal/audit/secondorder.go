@@ -201,6 +201,9 @@ func byLeastSquares(w *walk) *Method {
 		for i, column := range slices.Collect(slices.Chunk(columns, len(r))) {
 			diagonal[i] *= dot(column, column)
 		}
+		if _, miss := multiple(downhill, w.g[k]); miss > 10*slack && w.hasBoth() {
+			return nil
+		}
 		if rate, miss := multiple(curved, downhill); miss < slack/10 && rate > 0 {
 			continue
 		}

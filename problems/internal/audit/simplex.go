@@ -128,6 +128,8 @@ func (c *Case) simplexBreach(k int) string {
 			return say("the simplex stays as it is from here on, though it is %v wide and its worst vertex has f = %v", size, values[n])
 		}
 		return ""
+	case len(fresh) == 0:
+		return "a vertex is replaced by a copy of another"
 	case len(fresh) != 1:
 		if has(gone)(old[0]) || slices.ContainsFunc(fresh, func(x []float64) bool {
 			return !slices.ContainsFunc(old[1:], func(from []float64) bool {

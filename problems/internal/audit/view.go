@@ -72,7 +72,7 @@ func (v *View) chooseF() {
 		}
 		if library != nil && library.Numbers[2] > 0 {
 			v.Unjudged = "its weight decay is not in " + c.f.name
-		} else if !agrees || !c.f.Steady {
+		} else if (!agrees || !c.f.Steady) && c.Batches == nil {
 			v.Unjudged = c.f.name + " was not shown to be what it minimizes"
 		}
 	case c.gradient != nil && c.gradient.Steady && !c.hasCurl(c.gradient) && (c.N > 1 || c.Method == nil || c.Method.family < secondOrder):

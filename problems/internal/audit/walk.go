@@ -135,9 +135,12 @@ func signOf(values []float64) float64 {
 // scalarsIn lists the different numbers between 0 and 1 that a pass has.
 func (w *walk) scalarsIn(passes ...int) (values []float64) {
 	for _, k := range passes {
-		for _, n := range w.In(k) {
-			if n.IsScalar() && n.Numbers[0] > 0 && n.Numbers[0] < 1 && !slices.Contains(values, n.Numbers[0]) {
-				values = append(values, n.Numbers[0])
+		for _, n := range slices.Concat(w.In(k), w.home.In(k)) { // what is within an edit is not noted
+			if !n.IsScalar() {
+				continue
+			}
+			if v := math.Abs(n.Numbers[0]); v > 0 && v < 1 && !slices.Contains(values, v) {
+				values = append(values, v)
 			}
 		}
 	}

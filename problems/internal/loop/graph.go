@@ -247,7 +247,7 @@ func (g *graph) partsOf(term *trace.Term, run *Run) (nodes []*Node) {
 func (g *graph) take(part *trace.Term, run *Run) []*Node {
 	if last := g.latest[part]; last == nil || last.Run != run {
 		switch number, err := strconv.ParseFloat(strings.TrimSuffix(part.Name, "L"), 64); {
-		case part.Kind == protocol.Variable && g.record.InR:
+		case part.Kind == protocol.Variable && (g.record.InR || part.Role != protocol.Receiver): // in Python, within an edit
 			g.expression(part, nil, run)
 		case part.Kind == protocol.Literal && err == nil && g.record.InR:
 			g.add(part, newValue(protocol.Form{Numbers: protocol.Floats, Bits: 64}, []float64{number}), run, nil)

@@ -1,4 +1,4 @@
-# want heavy-ball on self.w
+# want heavy-ball on ball.w
 import numpy as np
 
 A = np.array([[3.0, 0.4, 0.0], [0.4, 1.0, 0.2], [0.0, 0.2, 0.3]])
