@@ -11,5 +11,7 @@ dependencies:
   - statsmodels>=0.15
   - scikit-learn
   - matplotlib-base
+  - sympy
+  - pytorch-cpu=2.9.1 # 2.10.0 crashes on import unless SciPy was imported first
   - r-base>=4.5
   - r-knitr

@@ -22,7 +22,7 @@ var (
 	slipComment = regexp.MustCompile(`(?:# slip|;) (.+?) → (.+?): ([a-z-]+)( elsewhere)?`)
 )
 
-// loopInterpreter skips a script whose libraries are missing. Debian has no PyTorch that CI installs.
+// loopInterpreter skips a script whose libraries are missing. Those are tested with today's libraries alone.
 func loopInterpreter(t *testing.T, script, text string) string {
 	for _, module := range []string{"torch", "sympy"} {
 		if strings.Contains(text, "import "+module) {

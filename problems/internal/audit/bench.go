@@ -7,8 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"runtime/debug"
 	"time"
 
 	"optstep/problems/internal/loop"
@@ -73,9 +71,6 @@ func (b *Bench) guarded(work func()) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			b.bug = cmp.Or(b.bug, fmt.Sprintf("optstep failed at a step of its own, which is a bug (%v)", cause))
-			if os.Getenv("DBG") != "" {
-				debug.PrintStack()
-			} //DBG
 		}
 	}()
 	work()
@@ -85,7 +80,6 @@ func (b *Bench) guarded(work func()) {
 func (c *Case) compute(p *loop.Probe, gradient bool, points ...[]float64) [][]float64 {
 	const least, each, margin = 100 * time.Millisecond, time.Millisecond, 3
 	var answers [][]float64
-	defer clock(0, len(points))() //DBG
 	if c.err == nil && len(points) > 0 && !c.isOverdue() {
 		var err error
 		limit := least + time.Duration(len(points))*(each+margin*c.pace()+time.Duration(c.N)*time.Microsecond)
@@ -105,7 +99,6 @@ func (c *Case) rerun(m mend, passes, from, to int) *Case {
 	if c.err != nil {
 		return nil
 	}
-	defer clock(1, 0)() //DBG
 	work := protocol.Work{Visit: c.home.Visit.Number, Edits: loop.ForShim(m.edits), Steps: m.steps, Passes: passes, From: from, To: to}
 	recording := time.Duration(min(passes, to-from+1)*len(c.home.In(0))) * lined
 	limit := min(most, least*time.Duration(1+3*truth(c.InR))+margin*(time.Duration(passes)*c.pace()+recording))

@@ -2,7 +2,6 @@ package audit
 
 import (
 	"cmp"
-	"os"
 	"slices"
 	"strings"
 
@@ -24,12 +23,6 @@ func (c *Case) take(n *loop.Node, k int) *Function {
 		}
 	}
 	p := c.Probe(n, x, c.X(k+1), from)
-	if os.Getenv("DBG") == "2" {
-		dbg("take", n.Term.From.Line, n.Term.Brief(), k, p != nil)
-		if p != nil {
-			dbg(c.Work(p, nil), c.compute(p, false, x), n.Numbers)
-		}
-	}
 	if p == nil {
 		return nil
 	}
@@ -244,7 +237,7 @@ func (c *Case) ranked(nodes []*loop.Node, tried map[*trace.Term]bool) [][]*loop.
 	}
 	kept := slices.DeleteFunc(slices.Clone(nodes), func(n *loop.Node) bool {
 		return !n.IsScalar() || n.Form.Numbers != protocol.Floats && !n.Term.Source.InR && n.Callee == nil || n.Term.Kind == protocol.Literal ||
-			(runs[n.Term] > often || c.isOfRow(n)) && !c.passesPoint(n) || !finite(n.Numbers)
+			(runs[n.Term] > often || c.isOfRow(n)) && !c.passesPoint(n) || !finite(n.Numbers) || isInArray(n.Origin().Term)
 	})
 	used := map[*loop.Node]bool{} // by arithmetic, so that it is not a result
 	for _, n := range nodes {
@@ -267,6 +260,13 @@ func (c *Case) ranked(nodes []*loop.Node, tried map[*trace.Term]bool) [][]*loop.
 	}
 	slices.SortStableFunc(groups, func(a, b []*loop.Node) int { return ranks[a[0]] - ranks[b[0]] })
 	return groups
+}
+
+// isInArray reports whether a term is part of an item of a vector that is written out, as one of several residuals is.
+func isInArray(t *trace.Term) bool {
+	list := t.Within(protocol.List)
+	return list != nil && len(list.Parts) > 1 && (list.Source.InR && list.Name == "c" && list.Outer.Is(protocol.Function) || list.Outer.Is(protocol.List) ||
+		list.Outer.Is(protocol.Invoke, "array", "matrix", "Matrix", "tensor"))
 }
 
 // isOfRow reports whether a node is computed in a loop with a count that lies within this one's pass, or within a function.

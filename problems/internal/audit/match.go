@@ -2,7 +2,6 @@ package audit
 
 import (
 	"math"
-	"os"
 	"slices"
 )
 
@@ -96,9 +95,6 @@ func (t *truthAt) compare(all [][]float64, tolerance float64) (m match) {
 		}
 		scales[i], matched = scale, matched+1
 	}
-	if os.Getenv("DBG") == "3" {
-		dbg(theirs, t.values, t.errors)
-	} //DBG
 	whole, _ := multiple(slices.Concat(theirs...), slices.Concat(t.values...))
 	inEach := func(p int, scale float64) bool {
 		return every(len(scales), func(i int) bool { return fits(p, i, scale) })

@@ -41,7 +41,6 @@ func (c *Case) search(f *flaw, whole *Case, budget *int) (mend, *Case) {
 			break
 		}
 		if len(m.edits) > 0 {
-			dbg("try", m.edits[0].Term.From.Line, m.edits[0].Text)
 		}
 		if fixed := c.attempt(m, f, whole); fixed != nil {
 			return m, fixed

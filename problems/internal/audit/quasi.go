@@ -125,15 +125,15 @@ func (m *learned) secantMiss(k int) float64 {
 	return miss
 }
 
-// formula returns the engine's method whose update pass k made, or "". The matrix may have been scaled first.
-func (m *learned) formula(k int) string {
+// formulas lists the engine's methods whose update pass k made. The matrix may have been scaled first.
+func (m *learned) formulas(k int) (methods []string) {
 	s, y := m.pair(k, false)
 	before, after := m.At(k), m.At(k+1)
 	if m.inverse {
 		before, after = inverse(before), inverse(after)
 	}
 	if s == nil || before == nil || after == nil {
-		return ""
+		return nil
 	}
 	if dot(times(after, s), y) < 0 {
 		y = scaled(-1, y)
@@ -142,11 +142,14 @@ func (m *learned) formula(k int) string {
 		for _, method := range []string{"bfgs", "dfp", "sr1"} {
 			own := updated(m.w.ctx, method, scaled(scale, before), s, y)
 			if own != nil && norm(minus(own, after)) < 1e-3*norm(minus(after, scaled(scale, before))) {
-				return method
+				methods = append(methods, method)
 			}
 		}
+		if methods != nil {
+			break
+		}
 	}
-	return ""
+	return methods
 }
 
 // isBroyden reports whether an update lies in the plane of y and the old B·s, as those of Broyden's class do.
@@ -181,23 +184,27 @@ func byQuasiNewton(w *walk) *Method {
 		}
 		if from, to := m.pair(k, m.inverse); from != nil && compared < most && finite(m.At(k+1)) && !slices.Equal(m.At(k), m.At(k+1)) {
 			if _, miss := multiple(times(m.At(k+1), from), to); miss < 1e-4 && math.Abs(dot(from, to)) > 1e-4*norm(from)*norm(to) {
-				name := m.formula(k)
-				if name == "" && m.isBroyden(k) {
-					name = "broyden"
+				names := m.formulas(k)
+				if compared++; names == nil && m.isBroyden(k) {
+					names = []string{"broyden"}
 				}
-				counts[name], compared = counts[name]+1, compared+1
+				for _, name := range names {
+					counts[name]++
+				}
 			}
 		}
 	}
-	for _, name := range []string{"bfgs", "dfp", "sr1", "broyden"} {
-		if len(rates) > 0 && counts[name] > 0 && 2*counts[name] > compared-counts[""]/2 {
-			found := &Method{Name: name, Words: methodWords[name], Kin: []string{"broyden"}, family: quasiNewton}
-			found.Sign = -math.Copysign(1, dot(w.s(w.steps[0]), w.g[w.steps[0]]))
-			found.Settings = map[string]string{"h0": "identity"}
-			return found
-		}
+	// Where the steps keep to one line, the formulas all give the same.
+	names := []string{"bfgs", "dfp", "sr1", "broyden"}
+	best := slices.MaxFunc(names, func(a, b string) int { return counts[a] - counts[b] })
+	if len(rates) == 0 || 2*counts[best] <= compared {
+		return nil
 	}
-	return nil
+	return &Method{
+		Name: best, Words: methodWords[best], family: quasiNewton, Settings: map[string]string{"h0": "identity"},
+		Kin:  slices.DeleteFunc(names, func(name string) bool { return counts[name] < counts[best] && name != "broyden" }),
+		Sign: -math.Copysign(1, dot(w.s(w.steps[0]), w.g[w.steps[0]])),
+	}
 }
 
 var methodWords = map[string]string{"bfgs": "BFGS", "dfp": "DFP", "sr1": "SR1", "broyden": "a method of Broyden's class"}

@@ -103,8 +103,6 @@ func (c *Case) hasBoth() bool { return c.f != nil && c.theirs != nil && c.fits.l
 // Review returns the first flaw, with a patch if one was tried and worked.
 func (c *Case) Review() *account.Review {
 	review, budget := &account.Review{}, mostTrials/(1+truth(c.InR))
-	Tick("review")         //DBG
-	defer Tick("reviewed") //DBG
 	failed := map[account.Check]bool{}
 	for _, row := range checks {
 		for at := c; at != nil && review.Flaw == nil; at = at.Batches {
@@ -148,7 +146,6 @@ func (c *Case) IsSuspect() (suspect bool) {
 // settle looks for an edit, and reports whether the flaw stands.
 func (c *Case) settle(f *flaw, whole *Case, budget *int) bool {
 	m, fixed := c.search(f, whole, budget)
-	dbg("flaw", f.Headline, f.unproven, fixed != nil, *budget, c.repeats())
 	if fixed == nil {
 		return !f.unproven
 	}

@@ -67,7 +67,6 @@ func (c *Case) read() {
 		return
 	}
 	c.findRoles()
-	c.dump()
 	if inner := c.Inner(); inner != nil && (c.Method == nil || c.Optimizer() != nil) {
 		if batches := Read(c.Bench, inner, Wish{Method: c.wish.Method}); batches.Method != nil || batches.theirs != nil && !batches.theirs.Steady {
 			c.Batches, batches.outer = batches, true
@@ -106,7 +105,6 @@ func (c *Case) findRoles() {
 	}
 	scalars := c.scalars(slices.Concat(append(slices.Clone(parts), fields)...))
 	for _, g := range slices.Concat(append(parts, fields)...) {
-		dbg("field", nm(g))
 	}
 	if c.findResiduals(); c.residuals != nil {
 		scalars = append(scalars, &scalar{Function: sumOfSquares(c.residuals), sums: true})
@@ -156,11 +154,10 @@ func (c *Case) matchAny(scalars []*scalar, fields []*Function, parts [][]*Functi
 			continue
 		}
 		theirs, m := c.bestMatch(s, t, fields, parts)
-		dbg("scalar", s.name, nm(s.Function), s.called, s.feeds, s.decides, s.sums, "->", nm(theirs), m.likeness)
 		if m.likeness < exact && m.likeness > partly && !s.called && !s.sums { // a part of a formula may be so by chance
 			m.likeness = unlike
 		}
-		merit[s] = 8*truth(m.likeness == partly) + 4*truth(s.decides) + 2*truth(s.called) + truth(s.sums)
+		merit[s] = 8*truth(m.likeness == partly && (s.called || s.sums || s.node() != nil && s.node().Stored)) + 4*truth(s.decides) + 2*truth(s.called) + truth(s.sums)
 		if c.wish.Objective != "" || !s.feeds && merit[s] > 0 && !c.measuresStep(s, fields, parts) || s.decides || s.node() != nil && s.node().Tracked {
 			tentative = append(tentative, s)
 		}

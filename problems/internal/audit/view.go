@@ -227,7 +227,11 @@ func (c *Case) Marks() (start, update, end account.Mark) {
 func (c *Case) Best() *loop.Loop {
 	best, lowest := c.Loop, c.height(c.End())
 	for _, other := range c.Others {
-		if own := c.height(other.End()); other.Visit.Count > 0 && (own < lowest || math.IsNaN(lowest) && !math.IsNaN(own)) {
+		like := c.Like(c.Record, other.Visit)
+		if like == nil {
+			continue
+		}
+		if own := c.height(like.End()); other.Visit.Count > 0 && (own < lowest || math.IsNaN(lowest) && !math.IsNaN(own)) {
 			best, lowest = other, own
 		}
 	}

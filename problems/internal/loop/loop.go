@@ -132,10 +132,15 @@ func (l *Loop) Like(r *Record, v *Visit) *Loop {
 	if len(point) != len(l.Point) {
 		return nil
 	}
-	_, memory := r.findPoint(v)
-	return r.newLoop(v, point, slices.DeleteFunc(memory, func(p *Place) bool {
-		return slices.ContainsFunc(point, func(own *Place) bool { return own.Text == p.Text })
-	}))
+	// What is read within an edit is not on the tape, so this loop's memory is taken to be the other's too.
+	memory := same(l.Memory)
+	found, remembered := r.findPoint(v)
+	for _, p := range slices.Concat(found, remembered) {
+		if !slices.ContainsFunc(slices.Concat(point, memory), func(own *Place) bool { return own.Text == p.Text }) {
+			memory = append(memory, p)
+		}
+	}
+	return r.newLoop(v, point, memory)
 }
 
 // With takes other places for the point.

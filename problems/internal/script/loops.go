@@ -21,9 +21,7 @@ const mostLoops = 12
 // pickLoop reads the script's own loops, and returns the first of the worst kind with a list of them all.
 // It returns nil if there is none.
 func (s *session) pickLoop(ctx context.Context) (*audit.Case, []Call, error) {
-	audit.Tick("ran") //DBG
 	b, record, err := s.tape(ctx)
-	audit.Tick(fmt.Sprint("tape ", len(record.Nodes))) //DBG
 	if err != nil {
 		return nil, nil, err
 	}
@@ -32,7 +30,6 @@ func (s *session) pickLoop(ctx context.Context) (*audit.Case, []Call, error) {
 	if loops == nil {
 		return nil, nil, s.noSuchLoop(record)
 	}
-	audit.Tick("loops") //DBG
 	asked := audit.NewBench(ctx, b, b.write)
 	var cases []*audit.Case
 	asked.Reading(func() {
@@ -125,7 +122,12 @@ func (s *session) noSuchLoop(record *loop.Record) error {
 }
 
 // takeLoop takes the script's own loop, and reports whether it has one.
-func (s *Script) takeLoop(ctx context.Context) (bool, error) {
+func (s *Script) takeLoop(ctx context.Context) (taken bool, err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // so that the script is still stopped, and its output is not buried
+			err = fmt.Errorf("optstep failed in reading its loop, which is a bug (%v); --loop and --point may get round it", cause)
+		}
+	}()
 	live := s.session
 	c, listed, err := live.pickLoop(ctx)
 	if c == nil || err != nil {
@@ -135,8 +137,6 @@ func (s *Script) takeLoop(ctx context.Context) (bool, error) {
 		return false, fmt.Errorf("--objective: %s is no function or variable of the script that gives one number for the point %s",
 			objective, number.List(c.Variables()))
 	}
-	audit.Tick("read")          //DBG
-	defer audit.Tick("adopted") //DBG
 	s.Calls, s.Screened = listed[1:], len(listed)-1
 	if err := s.adopt(c, listed[0]); err != nil {
 		return false, err

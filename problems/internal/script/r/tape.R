@@ -31,30 +31,30 @@ tape <- list2env(list(wanted = FALSE, edited = FALSE, on = FALSE, live = FALSE, 
 reel <- local({
   codes <- firsts <- seconds <- numeric()
   values <- list()
-  events <- count <- numbers <- 0
+  events <- numbers <- 0
   add <- function(code, first, second) {
-    events <<- events + 1
-    codes[events] <<- code
-    firsts[events] <<- first
-    seconds[events] <<- second
+    force(second) # which may keep a value
+    codes[events + 1] <<- code
+    firsts[events + 1] <<- first
+    seconds[events + 1] <<- second
+    events <<- events + 1 # last, so that an interrupt never leaves half an event
   }
   keep <- function(value, most) {
     if (is.list(value) && length(value) <= small) value <- tryCatch(unlist(value, use.names = FALSE), error = function(e) NULL)
-    count <<- count + 1
     if (!is.numeric(value) && !is.logical(value)) {
       value <- NULL
     } else if (length(value) > most || most == small && numbers > most_numbers) {
       value <- list(if (is.null(dim(value))) length(value) else dim(value))
     }
     numbers <<- numbers + length(value)
-    values[count] <<- list(value)
-    count - 1
+    values[length(values) + 1] <<- list(value)
+    length(values) - 1
   }
   environment()
 }, new.env(parent = environment()))
 
 clear_tape <- function() {
-  list2env(list(codes = numeric(), firsts = numeric(), seconds = numeric(), values = list(), events = 0, count = 0, numbers = 0), reel)
+  list2env(list(codes = numeric(), firsts = numeric(), seconds = numeric(), values = list(), events = 0, numbers = 0), reel)
   list2env(list(
     on = TRUE, live = TRUE, fuel = pass_events, visits = 0, frames = 0, places = character(), sizes = numeric(),
     spent = list(), ordinals = list(), errors = list(), open = list(), scoped = new.env()
@@ -300,7 +300,8 @@ described_tape <- function() {
   flat <- vector("list", 2 * length(values))
   flat[c(TRUE, FALSE)] <- as.list(match(keys, keys[firsts]) - 1)
   flat[2 * which(given)] <- lapply(values[given], by_rows)
+  noted <- seq_len(reel$events)
   message <- list(forms = forms, places = I(tape$places), events = reel$events, errors = tape$errors)
-  list(message = message, values = c(rbind(reel$codes, reel$firsts, reel$seconds), unlist(flat)))
+  list(message = message, values = c(rbind(reel$codes[noted], reel$firsts[noted], reel$seconds[noted]), unlist(flat)))
 }
 # nolint end

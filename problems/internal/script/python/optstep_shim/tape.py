@@ -4,6 +4,7 @@ from __future__ import annotations
 import contextlib
 import math
 import re
+import struct
 import sys
 import time
 from array import array
@@ -63,8 +64,9 @@ class Tape:
         # Lines are recorded while it is on, and loops while it is live, which it is in passes that are kept whole.
         self.on = self.live = self.recurs = True
         self.found: list[Any] = []
-        self.fuel, self.visits, self.frames_made, self.values = PASS_EVENTS, 0, 0, 0
-        self.events, self.pool = array("d"), array("d")
+        self.fuel, self.visits, self.frames_made, self.numbers = PASS_EVENTS, 0, 0, 0
+        self.events = array("d")
+        self.values: list[bytes] = []
         self.forms: dict[tuple[numeric.Form, bool], int] = {}
         self.places: dict[str, int] = {}
         self.latest: dict[int, tuple[numeric.Form, bytes, int]] = {}  # by the id of an array
@@ -98,17 +100,17 @@ class Tape:
             known = self.latest.get(id(value))
             if known is not None and known[0] == form and known[1] == raw:
                 return known[2]
-            if most == SMALL and len(self.pool) > MOST_NUMBERS / 2:
-                raw = None
-            else:
-                self.latest[id(value)] = form, raw, self.values
+            if most == SMALL and self.numbers > MOST_NUMBERS / 2:
+                return self.add(form, None)
+            self.latest[id(value)] = form, raw, self.add(form, raw)
+            return len(self.values) - 1
         return self.add(form, raw)
 
     def add(self, form: numeric.Form, raw: bytes | None) -> int:
-        self.pool.append(self.forms.setdefault((form, raw is not None), len(self.forms)))
-        self.pool.frombytes(raw or b"")
-        self.values += 1
-        return self.values - 1
+        """One append keeps a value, so that an interrupt never leaves half of one."""
+        self.values.append(struct.pack("<d", self.forms.setdefault((form, raw is not None), len(self.forms))) + (raw or b""))
+        self.numbers += len(self.values[-1]) // 8
+        return len(self.values) - 1
 
     def note(self, term: int, value: Any) -> Any:
         if self.on:
@@ -157,7 +159,7 @@ class Tape:
     def described(self) -> tuple[dict[str, object], bytes]:
         forms = [{**form._asdict(), "given": given} for form, given in self.forms]
         message = {"forms": forms, "places": list(self.places), "events": len(self.events) // 3, "errors": self.errors}
-        return message, self.events.tobytes() + self.pool.tobytes()
+        return message, self.events.tobytes() + b"".join(self.values)
 
 
 class Visit:
@@ -225,13 +227,13 @@ class Visit:
         self.mark = len(tape.events)
         if self.plan:
             return self.plan["from"] <= j <= self.plan["to"]
-        roomy = total < SOFT_EVENTS and len(tape.pool) < MOST_NUMBERS / 3
+        roomy = total < SOFT_EVENTS and tape.numbers < MOST_NUMBERS / 3
         first = FIRST_PASSES if self.followed and roomy else FEW_PASSES
         return j < first or tape.live and tape.spent[self.loop] < LOOP_EVENTS and roomy
 
     def next_due(self, j: int) -> int:
         """The passes that are noted are all at first, and then so many for each doubling of their count."""
-        dense = j < EVERY_PASS and self.numbers < VISIT_NUMBERS and self.followed and len(self.tape.pool) < MOST_NUMBERS / 2
+        dense = j < EVERY_PASS and self.numbers < VISIT_NUMBERS and self.followed and self.tape.numbers < MOST_NUMBERS / 2
         each = 1 + self.numbers // (j + 1)
         rate = max(8, min(PER_DOUBLING, VISIT_NUMBERS // 8 // each)) if self.followed else 8
         due = j + 1 if dense or self.tape.live else j + 1 + j // rate
@@ -255,10 +257,10 @@ class Visit:
                 self.moving.discard(text)  # a history, which would cost more with each pass
                 continue
             if form.numbers or isinstance(value, (list, tuple)) or numeric.tensors_of(value):
-                before = len(tape.pool)
+                before = tape.numbers
                 index = tape.keep(value, reach.MOST_NUMBERS)
                 tape.events.extend((CARRIED, tape.places.setdefault(text, len(tape.places)), index))
-                self.numbers += len(tape.pool) - before
+                self.numbers += tape.numbers - before
 
     def is_moving(self, text: str, form: numeric.Form, raw: bytes | None) -> bool:
         """A place is noted when it is first seen too, since it may move later."""
@@ -267,7 +269,7 @@ class Visit:
         seen = text in self.last
         if form.learned or seen and self.last[text] != raw:
             self.moving.add(text)
-            if len(self.tape.pool) < MOST_NUMBERS / 2:
+            if self.tape.numbers < MOST_NUMBERS / 2:
                 self.tape.sizes.add(len(raw) // 8)
         self.last[text] = raw
         return text in self.moving or not seen
