@@ -40,8 +40,6 @@ func (c *Case) search(f *flaw, whole *Case, budget *int) (mend, *Case) {
 		if *budget -= cost; *budget < 0 || c.err != nil || c.isLate() {
 			break
 		}
-		if len(m.edits) > 0 {
-		}
 		if fixed := c.attempt(m, f, whole); fixed != nil {
 			return m, fixed
 		}

@@ -104,8 +104,6 @@ func (c *Case) findRoles() {
 		fields, c.linear = []*Function{own}, true
 	}
 	scalars := c.scalars(slices.Concat(append(slices.Clone(parts), fields)...))
-	for _, g := range slices.Concat(append(parts, fields)...) {
-	}
 	if c.findResiduals(); c.residuals != nil {
 		scalars = append(scalars, &scalar{Function: sumOfSquares(c.residuals), sums: true})
 	}
