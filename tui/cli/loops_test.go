@@ -151,7 +151,7 @@ func TestAScriptsLoopIsSteppedBothWays(t *testing.T) {
 	t.Parallel()
 	folder := folderWith(t, "hw.py", halvingScript)
 	commands := "next 2\nprint x\nstep\nstep\nstep\nstep\nprint twice\nlist\nbreak x < 3.6\ncontinue\nprint $x\nclear\n" +
-		"break line 2\nreverse-continue\nprint slope.x\nlocals\nsave hw\n"
+		"break line 2\nrev continue\nprint slope.x\nlocals\nsave hw\n"
 	output, err := runIn(folder, commands, "optstep", "hw.py", "--batch", "--interpreter", pythonWith(t, "sys"))
 	if err != nil {
 		t.Fatal(err, output)

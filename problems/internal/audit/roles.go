@@ -354,6 +354,9 @@ func (c *Case) behindNewtonStep(step *Function) (gradients []*Function) {
 		return nil
 	}
 	for _, matrix := range c.feeding(c.N*c.N, 3, c.Point...) {
+		if c.N == 1 && c.isFactorOf(matrix, step) {
+			continue
+		}
 		g := derived(matrix, func(c *Case, points [][]float64) [][]float64 {
 			steps, matrices := c.At(step, points...), c.At(matrix, points...)
 			for i, s := range steps {
@@ -368,4 +371,10 @@ func (c *Case) behindNewtonStep(step *Function) (gradients []*Function) {
 		}
 	}
 	return gradients
+}
+
+// isFactorOf reports whether one number is a fixed multiple of another, and so is no divisor of it.
+func (c *Case) isFactorOf(factor, whole *Function) bool {
+	a, b := slices.Concat(c.At(factor, c.X(0), c.X(1))...), slices.Concat(c.At(whole, c.X(0), c.X(1))...)
+	return len(a) == 2 && len(b) == 2 && agree(a[0]*b[1], a[1]*b[0], 1e-9)
 }
