@@ -36,7 +36,8 @@ func newLoop(s *script.Script) *Loop {
 	}
 	return &Loop{
 		File: where.File, Line: where.Line, Cell: where.Cell, Variables: own.Variables, Objective: own.Objective, Method: own.Method,
-		Passes: own.Passes, Words: own.Words, Origin: own.Origin, Settings: maps.Clone(own.Settings), film: own.Film, names: own.Film.Names(),
+		Passes: own.Passes, Words: own.Words, Origin: own.Origin, Settings: maps.Clone(own.Settings), film: own.Film,
+		names: own.Film.Names(),
 	}
 }
 

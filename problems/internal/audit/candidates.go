@@ -130,7 +130,8 @@ func (c *Case) feeding(size int, most int, places ...*loop.Place) (functions []*
 		runs[n.Term]++
 	}
 	nodes = slices.DeleteFunc(nodes, func(n *loop.Node) bool {
-		return runs[n.Term] > often || n.Stored && n.Term.Role == protocol.Receiver && c.isOwnName(n) || len(n.Numbers) != size || n.Form.Numbers == protocol.Booleans || n.Term.Kind == protocol.Literal ||
+		return runs[n.Term] > often || n.Stored && n.Term.Role == protocol.Receiver && c.isOwnName(n) || len(n.Numbers) != size ||
+			n.Form.Numbers == protocol.Booleans || n.Term.Kind == protocol.Literal ||
 			c.isPoint(n, k) || c.isPoint(n, k+1)
 	})
 	groups := alike(c.withCopies(nodes[:min(len(nodes), 10*most)], k))
@@ -194,7 +195,10 @@ func (c *Case) scalars(gradients []*Function) (found []*scalar) {
 			if len(tried) > 4*most || len(found) >= most {
 				break
 			}
-			if !slices.ContainsFunc(group, func(n *loop.Node) bool { return attempts[n.Term] < few && n.Run.Frame == group[len(group)-1].Run.Frame }) {
+			if !slices.ContainsFunc(group, func(n *loop.Node) bool {
+				return attempts[n.Term] < few &&
+					n.Run.Frame == group[len(group)-1].Run.Frame
+			}) {
 				continue
 			}
 			for _, n := range group {
@@ -236,7 +240,8 @@ func (c *Case) ranked(nodes []*loop.Node, tried map[*trace.Term]bool) [][]*loop.
 		runs[n.Term]++
 	}
 	kept := slices.DeleteFunc(slices.Clone(nodes), func(n *loop.Node) bool {
-		return !n.IsScalar() || n.Form.Numbers != protocol.Floats && !n.Term.Source.InR && n.Callee == nil || n.Term.Kind == protocol.Literal ||
+		return !n.IsScalar() || n.Form.Numbers != protocol.Floats && !n.Term.Source.InR && n.Callee == nil ||
+			n.Term.Kind == protocol.Literal ||
 			(runs[n.Term] > often || c.isOfRow(n)) && !c.passesPoint(n) || !finite(n.Numbers) || isInArray(n.Origin().Term)
 	})
 	used := map[*loop.Node]bool{} // by arithmetic, so that it is not a result
@@ -265,8 +270,9 @@ func (c *Case) ranked(nodes []*loop.Node, tried map[*trace.Term]bool) [][]*loop.
 // isInArray reports whether a term is part of an item of a vector that is written out, as one of several residuals is.
 func isInArray(t *trace.Term) bool {
 	list := t.Within(protocol.List)
-	return list != nil && len(list.Parts) > 1 && (list.Source.InR && list.Name == "c" && list.Outer.Is(protocol.Function) || list.Outer.Is(protocol.List) ||
-		list.Outer.Is(protocol.Invoke, "array", "matrix", "Matrix", "tensor"))
+	return list != nil && len(list.Parts) > 1 &&
+		(list.Source.InR && list.Name == "c" && list.Outer.Is(protocol.Function) || list.Outer.Is(protocol.List) ||
+			list.Outer.Is(protocol.Invoke, "array", "matrix", "Matrix", "tensor"))
 }
 
 // isOfRow reports whether a node is computed in a loop with a count that lies within this one's pass, or within a function.
@@ -321,7 +327,8 @@ func returning(n *loop.Node) *trace.Term {
 		return nil
 	}
 	body := function.With(protocol.Body)
-	if n.Term.Outer.Is(protocol.Return) || n.Term.Outer.Is(protocol.List) && n.Term.Outer.Outer == statement && statement.Is(protocol.Return) || n.Term == body[len(body)-1] {
+	if n.Term.Outer.Is(protocol.Return) || n.Term.Outer.Is(protocol.List) && n.Term.Outer.Outer == statement &&
+		statement.Is(protocol.Return) || n.Term == body[len(body)-1] {
 		return function
 	}
 	return nil

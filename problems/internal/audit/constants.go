@@ -55,7 +55,10 @@ func writtenAt(n *loop.Node) *trace.Term {
 		t = t.Within(protocol.Function).Find(func(formal *trace.Term) bool { return formal.Is(protocol.Parameter, n.Term.Name) })
 	}
 	if t == nil || t.Kind != protocol.Parameter {
-		if t != nil && t.Find(func(part *trace.Term) bool { return part.Kind != protocol.Literal && part.Kind != protocol.Operator }) == nil {
+		if t != nil && t.Find(func(part *trace.Term) bool {
+			return part.Kind != protocol.Literal &&
+				part.Kind != protocol.Operator
+		}) == nil {
 			return t
 		}
 		return nil
@@ -93,14 +96,17 @@ func (c *Case) withRate(share float64) (mends []mend) {
 	for _, n := range steps.Feeding(0, steps.Point...) {
 		sign, left, right := n.Operation()
 		for _, operand := range []*loop.Node{left, right} {
-			if (sign == "*" || sign == "/" && operand == left) && operand.IsScalar() && operand.Numbers[0] != 0 && !c.comesFromPoint(operand) &&
-				operand.Term.Kind != protocol.Operator && !slices.ContainsFunc(factors, func(other *loop.Node) bool { return other.Equal(operand.Value) }) {
+			if (sign == "*" || sign == "/" && operand == left) && operand.IsScalar() && operand.Numbers[0] != 0 &&
+				!c.comesFromPoint(operand) &&
+				operand.Term.Kind != protocol.Operator &&
+				!slices.ContainsFunc(factors, func(other *loop.Node) bool { return other.Equal(operand.Value) }) {
 				factors = append(factors, operand)
 			}
 		}
 	}
 	distance := func(n *loop.Node) float64 {
-		return math.Abs(math.Log(math.Abs(n.Numbers[0])/steps.Method.Rate)) + 10*float64(truth(n.Numbers[0] == 2 || n.Numbers[0] == steps.Method.Momentum))
+		return math.Abs(math.Log(math.Abs(n.Numbers[0])/steps.Method.Rate)) +
+			10*float64(truth(n.Numbers[0] == 2 || n.Numbers[0] == steps.Method.Momentum))
 	}
 	slices.SortStableFunc(factors, func(a, b *loop.Node) int { return cmp.Compare(distance(a), distance(b)) })
 	for _, n := range factors[:min(len(factors), most)] {
@@ -124,7 +130,8 @@ func (c *Case) optimizerCall() *trace.Term {
 func (c *Case) withCount(times float64) []mend {
 	count := float64(c.Visit.Count)
 	for _, n := range c.Nodes[c.Visit.From:c.Visit.Passes[0].To] {
-		if n.IsScalar() && math.Abs(n.Numbers[0]-count) <= 1 && count > 2 && c.isConstant(n) && !c.isInInnerLoop(n) && n.Term.Kind != protocol.Operator {
+		if n.IsScalar() && math.Abs(n.Numbers[0]-count) <= 1 && count > 2 && c.isConstant(n) && !c.isInInnerLoop(n) &&
+			n.Term.Kind != protocol.Operator {
 			return c.withValue(n, times*n.Numbers[0])
 		}
 	}
@@ -144,7 +151,8 @@ func (c *Case) Retry(change account.Change) *account.Rerun {
 		}
 	case change.Cure == account.Tighter:
 		for _, t := range c.testsIn(c.In(0)) {
-			ways = slices.Concat(ways, c.withValue(t.tolerance, t.tolerance.Numbers[0]/factors[2]), c.withValue(t.tolerance, t.tolerance.Numbers[0]/1e6))
+			ways = slices.Concat(ways, c.withValue(t.tolerance, t.tolerance.Numbers[0]/factors[2]),
+				c.withValue(t.tolerance, t.tolerance.Numbers[0]/1e6))
 		}
 	}
 	if change.Way >= len(ways) {
@@ -156,7 +164,8 @@ func (c *Case) Retry(change account.Change) *account.Rerun {
 		return outcome
 	}
 	if patch := c.patchOf(fixed); patch != nil {
-		outcome = &account.Rerun{Arguments: map[string]string{"line": strings.Join(patch.Lines, "\n")}, Success: true, X: patch.X, F: patch.F}
+		outcome = &account.Rerun{Arguments: map[string]string{"line": strings.Join(patch.Lines, "\n")}, Success: true, X: patch.X,
+			F: patch.F}
 		outcome.Offer = func(context.Context) *account.Patch { return patch }
 	}
 	return outcome

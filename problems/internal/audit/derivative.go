@@ -32,7 +32,8 @@ func checkGradient(c *Case) *flaw {
 }
 
 func (c *Case) gradientFlaw() *flaw {
-	if c.f == nil || c.theirs == nil || c.theirs.node() == nil || c.theirs.made != nil || c.fits.likeness >= parallel || c.Optimizer() != nil {
+	if c.f == nil || c.theirs == nil || c.theirs.node() == nil || c.theirs.made != nil || c.fits.likeness >= parallel ||
+		c.Optimizer() != nil {
 		return nil
 	}
 	m, names := c.fits, c.Names()
@@ -41,22 +42,25 @@ func (c *Case) gradientFlaw() *flaw {
 	}
 	name := names[m.coordinate]
 	f := newFlaw(account.WrongSlope, 0, say("The gradient is not that of %v.", c.f.name))
-	f.Detail = say("At %v the loop has %v for the derivative by %v, and differences of %v give %v.", m.at, m.theirs, name, c.f.name, m.truth)
+	f.Detail = say("At %v the loop has %v for the derivative by %v, and differences of %v give %v.", m.at, m.theirs, name,
+		c.f.name, m.truth)
 	f.Advice, f.Subjects = "Differentiate that term again.", []string{name}
 	f.Evidence["given"], f.Evidence["measured"] = m.theirs, m.truth
 	entry, note := c.entryOf(c.theirs, m.coordinate), say("this gives %v for %v, and the derivative is %v", m.theirs, name, m.truth)
 	f.mark(entry, note)
 	f.final, f.exact = true, true
-	sure := m.likeness <= partly && !c.isDifferenced(c.theirs) && (c.f.decides && c.Method != nil || c.isSwapped() || c.hasCurl(c.theirs) && c.isShort())
+	sure := m.likeness <= partly && !c.isDifferenced(c.theirs) &&
+		(c.f.decides && c.Method != nil || c.isSwapped() || c.hasCurl(c.theirs) && c.isShort())
 	if f.unproven = !sure; c.edits == nil {
 		t := c.truthOf(c.f.Function)
-		f.mends = c.mendsOfDerivative(c.theirs, entry, t.points, note, m.likeness != penalized, func(values [][]float64) ([]float64, []float64, bool) {
-			var own []float64
-			for _, v := range values {
-				own = append(own, pick(v, t.coordinates)...)
-			}
-			return own, slices.Concat(t.values...), t.compare(values, c.toleranceFor(c.theirs)).likeness == exact
-		})
+		f.mends = c.mendsOfDerivative(c.theirs, entry, t.points, note, m.likeness != penalized,
+			func(values [][]float64) ([]float64, []float64, bool) {
+				var own []float64
+				for _, v := range values {
+					own = append(own, pick(v, t.coordinates)...)
+				}
+				return own, slices.Concat(t.values...), t.compare(values, c.toleranceFor(c.theirs)).likeness == exact
+			})
 	}
 	return f
 }
@@ -93,7 +97,8 @@ func (c *Case) hasCurl(field *Function) bool {
 			noise := 10*(first.errors[a][j]+first.errors[b][i]+second.errors[a][j]+second.errors[b][i]) +
 				1e-6*math.Sqrt(math.Abs(first.columns[a][i]*first.columns[b][j]))
 			ratio, miss := multiple(upper, lower)
-			if max(norm(upper), norm(lower)) > 100*noise && (min(norm(upper), norm(lower)) < noise || ratio < 0 || miss*norm(upper) > 10*noise && miss > 1e-3) {
+			if max(norm(upper), norm(lower)) > 100*noise &&
+				(min(norm(upper), norm(lower)) < noise || ratio < 0 || miss*norm(upper) > 10*noise && miss > 1e-3) {
 				return true
 			}
 		}
@@ -112,7 +117,8 @@ func (c *Case) entryOf(f *Function, i int) *loop.Node {
 			continue
 		}
 		found, value := p.Node.Origin(), p.Node.Numbers[i]
-		for _, n := range loop.Upstream([]*loop.Node{p.Node}, p.Node.Run.From, func(n *loop.Node) bool { return !slices.Contains(n.Numbers, value) && n.Numbers != nil }) {
+		for _, n := range loop.Upstream([]*loop.Node{p.Node}, p.Node.Run.From,
+			func(n *loop.Node) bool { return !slices.Contains(n.Numbers, value) && n.Numbers != nil }) {
 			if slices.Contains(n.Numbers, value) && !n.IsRead() && !n.Stored && n.Term.Kind != protocol.Literal {
 				found = n
 			}
@@ -149,7 +155,8 @@ func (c *Case) mendsOfDerivative(f *Function, entry *loop.Node, points [][]float
 		edited := *c
 		edited.edits = []loop.Edit{edit}
 		values := edited.At(f, points...)
-		if slices.ContainsFunc(values, func(v []float64) bool { return !finite(v) || len(v) != len(values[0]) }) || len(values[0]) != c.sizeOf(f) {
+		if slices.ContainsFunc(values, func(v []float64) bool { return !finite(v) || len(v) != len(values[0]) }) ||
+			len(values[0]) != c.sizeOf(f) {
 			return nil, nil, false
 		}
 		return judge(values)
@@ -194,12 +201,14 @@ func factorsOf(suspects []*loop.Node) (factors []factor) {
 	var missing []factor
 	for _, n := range suspects {
 		t := n.Term
-		if slices.ContainsFunc(slices.Concat(factors, missing), func(f factor) bool { return f.term == t }) || t.Within(protocol.Index) != nil {
+		if slices.ContainsFunc(slices.Concat(factors, missing), func(f factor) bool { return f.term == t }) ||
+			t.Within(protocol.Index) != nil {
 			continue
 		}
 		if t.Kind == protocol.Literal && n.IsScalar() && t.Outer.Kind != protocol.Invoke {
 			factors = append(factors, factor{t, n.Numbers[0]})
-		} else if (t.Outer.Is(protocol.Operator, "+", "-") || t.Outer.Is(protocol.List)) && !n.Stored && !t.Is(protocol.Operator, "+", "-") {
+		} else if (t.Outer.Is(protocol.Operator, "+", "-") || t.Outer.Is(protocol.List)) && !n.Stored &&
+			!t.Is(protocol.Operator, "+", "-") {
 			missing = append(missing, factor{t, 1})
 		}
 	}
@@ -324,7 +333,8 @@ func checkHessian(w *walk) *flaw {
 // checkCurl is for a loop with no f: its steps follow something that is the gradient of no function, and do not settle.
 // A game or a simulation does so on purpose, so it takes an edit to prove it.
 func checkCurl(w *walk) *flaw {
-	if w.f != nil || w.theirs.node() == nil || w.theirs.made != nil || w.Method == nil || w.Method.family == secondOrder || !w.hasCurl(w.theirs) {
+	if w.f != nil || w.theirs.node() == nil || w.theirs.made != nil || w.Method == nil || w.Method.family == secondOrder ||
+		!w.hasCurl(w.theirs) {
 		return nil
 	}
 	f := newFlaw(account.WrongSlope, 0, "What the loop takes for a gradient is that of no function.")

@@ -240,7 +240,8 @@ func byAdaptive(w *walk) *Method {
 						m.Settings = map[string]string{"step": setting(m.Rate), "momentum": setting(b1)}
 						return m
 					} else if m.Sign != 0 && w.N > 1 && loose == nil {
-						loose, m.Doubt = m, "its step length changes from pass to pass, by a schedule or by a slip in the correction for bias"
+						loose = m
+						m.Doubt = "its step length changes from pass to pass, by a schedule or by a slip in the correction for bias"
 					}
 				}
 			}

@@ -146,7 +146,7 @@ func (c *Case) endsWell(fixed *Case, f *flaw) bool {
 		!finite(fixed.End()) || fixed.Visit.Count == 0 {
 		return false
 	}
-	if c.Batches == nil && !fixed.isClean(f, true) {
+	if f.unproven && c.Steps().hasAnotherF(fixed.Steps()) || c.Batches == nil && !fixed.isClean(f, true) {
 		return false
 	}
 	start, own, mended := fixed.height(fixed.X(0)), fixed.height(c.End()), fixed.height(fixed.End())
@@ -163,6 +163,17 @@ func (c *Case) endsWell(fixed *Case, f *flaw) bool {
 		return !f.unproven || fixed.Visit.Count < c.Visit.Count
 	}
 	return mended < own || !f.unproven && mended-own < 1e-3*fall
+}
+
+// hasAnotherF reports whether an edit has changed the problem. That the steps suit another problem proves nothing of this one.
+func (c *Case) hasAnotherF(fixed *Case) bool {
+	const single = 1e-4 // rows that are summed in another order, in float32
+	if c.f == nil || fixed.f == nil || c.corners != nil || !c.f.called && (c.f.node() == nil || !c.f.node().Tracked) {
+		return false
+	}
+	points := c.trialPoints()
+	own, edited := c.Values(c.f.Function, points...), fixed.Values(fixed.f.Function, points...)
+	return finite(own) && !near(own, edited, single)
 }
 
 // height is what the loop makes small: f, or else the norm of its gradient. It is NaN if there is neither.

@@ -99,7 +99,8 @@ func (c *Case) byLibrary() *Method {
 	case step.Type == "SGD":
 		m.Name, m.Kin, m.Momentum, m.family = "gd", []string{"sgd"}, momentum, descent
 		if m.Settings = fixedStep(rate); momentum > 0 {
-			m.Name, m.family, m.Settings["momentum"] = map[bool]string{false: "heavy-ball", true: "nesterov"}[nesterov], accelerated, setting(momentum)
+			m.Name, m.family, m.Settings["momentum"] = map[bool]string{false: "heavy-ball", true: "nesterov"}[nesterov],
+				accelerated, setting(momentum)
 		}
 	case strings.Contains(step.Type, "Adam"):
 		m.Name, m.family, m.Settings = "adam", adaptive, map[string]string{"step": setting(rate)}

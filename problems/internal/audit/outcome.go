@@ -13,7 +13,8 @@ import (
 
 // checkIndefinite: a run that failed took a step uphill, because its matrix was not definite and nothing tested for that.
 func checkIndefinite(w *walk) *flaw {
-	if w.Method == nil || w.Method.family != secondOrder && w.Method.family != quasiNewton || !w.gradient.Steady || !w.isShort() && w.Visit.Exit != protocol.Failed || w.f == nil {
+	if w.Method == nil || w.Method.family != secondOrder && w.Method.family != quasiNewton || !w.gradient.Steady ||
+		!w.isShort() && w.Visit.Exit != protocol.Failed || w.f == nil {
 		return nil
 	}
 	own, sign := w.learned(), w.Method.Sign
@@ -30,7 +31,8 @@ func checkIndefinite(w *walk) *flaw {
 		if !failedHere && (k+1 >= len(w.x) || sign*dot(w.g[k], w.s(k)) <= 0 || w.height(w.End()) < w.height(w.x[k])) {
 			continue
 		}
-		f := newFlaw(account.Indefinite, k, "The matrix of the step is not positive definite, so the direction goes uphill, and nothing tests for that.")
+		f := newFlaw(account.Indefinite, k,
+			"The matrix of the step is not positive definite, so the direction goes uphill, and nothing tests for that.")
 		f.Detail = say("In pass %d it has the eigenvalue %v. The formulas themselves are right.", k+1, lowest)
 		f.Advice = "Test that the direction goes downhill. If it does not, step against the gradient, or add a multiple of I to the matrix."
 		f.Evidence["lambda_min"], f.final = lowest, true
@@ -97,15 +99,20 @@ func checkStep(c *Case) *flaw {
 		return nil
 	}
 	f := newFlaw(account.StepTooLarge, since, "The step is too long: it jumps over the valley, so the loop cannot settle.")
-	f.Advice, f.final, f.late = "Take a shorter step, or let a line search choose it. If the variables have very different units, standardise the data first.", true, true
+	f.Advice = "Take a shorter step, or let a line search choose it. " +
+		"If the variables have very different units, standardise the data first."
+	f.final, f.late = true, true
 	note, shares := "this step is taken untested", []float64{0.1, 0.01, 1e-3}
-	if curvature := steps.steepest(min(since, steps.Visit.Leading())); m.family <= accelerated && m.Rate*curvature > 2*(1+m.Momentum) || m.Constrained && m.Rate*curvature > 2 {
+	if curvature := steps.steepest(min(since, steps.Visit.Leading())); m.family <= accelerated &&
+		m.Rate*curvature > 2*(1+m.Momentum) || m.Constrained && m.Rate*curvature > 2 {
 		limit := 2 * (1 + m.Momentum) / curvature
 		f.Evidence["step"], f.Evidence["lambda_max"], f.Evidence["stable_below"] = m.Rate, curvature, limit
 		f.Detail = say("The curvature, %v, allows a step below %v, and the step is %v.", curvature, limit, m.Rate)
-		note, shares = say("this step is %v times the longest that is stable", m.Rate/limit), []float64{limit / m.Rate / 2, limit / m.Rate / 20}
+		note, shares = say("this step is %v times the longest that is stable", m.Rate/limit),
+			[]float64{limit / m.Rate / 2, limit / m.Rate / 20}
 	} else if m.family == secondOrder {
-		f.Detail, f.Advice = "The formulas are right, but a full step is safe only near the answer.", "Halve the step until f falls, or start nearer."
+		f.Detail, f.Advice = "The formulas are right, but a full step is safe only near the answer.",
+			"Halve the step until f falls, or start nearer."
 	}
 	if step := c.Optimizer(); step != nil {
 		f.Marks = []account.Mark{step.Run.Term.Mark(note)}
@@ -118,7 +125,8 @@ func checkStep(c *Case) *flaw {
 	if maker := c.optimizerCall(); maker != nil && m.Name == "lbfgs" && !strings.Contains(maker.Text(), "line_search_fn") {
 		f.Detail, f.Advice = "PyTorch's LBFGS has no line search unless it is asked for one.", "Give it one."
 		f.mends = nil
-		f.mendAt(c, loop.Edit{Term: maker, Text: strings.TrimRight(strings.TrimSuffix(maker.Text(), ")"), ", \n") + `, line_search_fn="strong_wolfe")`})
+		f.mendAt(c, loop.Edit{Term: maker, Text: strings.TrimRight(strings.TrimSuffix(maker.Text(), ")"), ", \n") +
+			`, line_search_fn="strong_wolfe")`})
 	}
 	return f
 }
@@ -150,11 +158,13 @@ func checkError(c *Case) *flaw {
 	if failure == nil || failure.Interrupt && held < 0 {
 		return nil
 	}
-	f := newFlaw(account.ProgramError, c.Visit.Count, say("Pass %d raises %v", c.Visit.Count, strings.TrimSuffix(failure.Summary(), "."))+".")
+	f := newFlaw(account.ProgramError, c.Visit.Count,
+		say("Pass %d raises %v", c.Visit.Count, strings.TrimSuffix(failure.Summary(), "."))+".")
 	f.Advice, f.suspects, f.late = "Step through the last pass: open the script in optstep, and press s.", c.everything(), true
 	if held >= 0 {
 		f.Headline = say("Pass %d never ends.", c.Visit.Count)
-		f.Marks = []account.Mark{c.Visits[held].Term.Mark(say("this loop had made %d passes when optstep stopped it", c.Visits[held].Count))}
+		f.Marks = []account.Mark{c.Visits[held].Term.Mark(say("this loop had made %d passes when optstep stopped it",
+			c.Visits[held].Count))}
 		return f
 	}
 	finale := c.Finale()
@@ -167,9 +177,10 @@ func checkError(c *Case) *flaw {
 		slices.Reverse(f.suspects)
 	}
 	for _, n := range nodes {
-		if len(n.Numbers) > 0 && !number.AllFinite(n.Numbers) && !n.IsRead() && len(n.Inputs) > 0 && !slices.ContainsFunc(n.Inputs, func(input *loop.Node) bool {
-			return !number.AllFinite(input.Numbers) || input.Term.Kind == protocol.Literal && input.Size() == 0
-		}) && n.Inputs[len(n.Inputs)-1].Numbers != nil {
+		if len(n.Numbers) > 0 && !number.AllFinite(n.Numbers) && !n.IsRead() && len(n.Inputs) > 0 &&
+			!slices.ContainsFunc(n.Inputs, func(input *loop.Node) bool {
+				return !number.AllFinite(input.Numbers) || input.Term.Kind == protocol.Literal && input.Size() == 0
+			}) && n.Inputs[len(n.Inputs)-1].Numbers != nil {
 			f.mark(n, say("this is %v, from %v", n.Numbers, n.Inputs[len(n.Inputs)-1].Numbers))
 			break
 		}
@@ -188,7 +199,8 @@ func checkError(c *Case) *flaw {
 func checkRunaway(c *Case) *flaw {
 	const doublings, vanished = 16, 1e-9
 	end := c.End()
-	if c.hasBoth() || c.Method == nil || c.gradient == nil || !c.gradient.Steady || c.Method.Constrained || !finite(end) || norm(end) < 2*norm(c.X(0)) {
+	if c.hasBoth() || c.Method == nil || c.gradient == nil || !c.gradient.Steady || c.Method.Constrained || !finite(end) ||
+		norm(end) < 2*norm(c.X(0)) {
 		return nil
 	}
 	var points [][]float64
@@ -205,7 +217,8 @@ func checkRunaway(c *Case) *flaw {
 	if len(slopes) < 3 || !(slopes[2] < 0) || slices.Max(slopes) > -vanished*slopes[0] || slopes[len(slopes)-1] < vanished*slopes[0] {
 		return nil
 	}
-	f := newFlaw(account.AtInfinity, 0, say("There is no minimum to reach: f goes on falling as %v is scaled up, however far.", number.List(c.Variables())))
+	f := newFlaw(account.AtInfinity, 0, say("There is no minimum to reach: f goes on falling as %v is scaled up, however far.",
+		number.List(c.Variables())))
 	f.Detail = say("Its slope that way is %v at the end point and %v at four times that, and it dies away without turning. "+
 		"A logistic model is like this when the data are separated. Where the loop ended only says how long it ran.", slopes[0], slopes[2])
 	f.Advice, f.final = "No step or number of passes can help. Add a small penalty on the coefficients, or use more data.", true
@@ -214,7 +227,8 @@ func checkRunaway(c *Case) *flaw {
 	return f
 }
 
-// checkTwins: the columns of a matrix that start alike get the same steps for ever. That is a fault if a start that tells them apart does better.
+// checkTwins: the columns of a matrix that start alike get the same steps for ever. That is a fault if a start
+// that tells them apart does better.
 func checkTwins(c *Case) *flaw {
 	if len(c.Point) < 2 || c.f == nil || !c.f.Steady && c.Batches != nil || !finite(c.End()) {
 		return nil
@@ -223,7 +237,8 @@ func checkTwins(c *Case) *flaw {
 	f := newFlaw(account.Symmetry, 0, "")
 	for _, p := range c.Point {
 		last, first := p.Last(), c.Initial(p)
-		if len(last.Shape) != 2 || min(last.Shape[0], last.Shape[1]) < 2 || last.Equal(p.Series[0]) || first == nil || len(first.Inputs) != 1 ||
+		if len(last.Shape) != 2 || min(last.Shape[0], last.Shape[1]) < 2 || last.Equal(p.Series[0]) || first == nil ||
+			len(first.Inputs) != 1 ||
 			!hasTwinRows(last.Numbers, last.Shape[1]) && !hasTwinRows(transposed(last.Numbers, last.Shape[1]), last.Shape[0]) {
 			continue
 		}
@@ -235,7 +250,8 @@ func checkTwins(c *Case) *flaw {
 		}
 		step := say("%v = %v + %v", p.Text, p.Text, noise)
 		statement := start.Statement()
-		m.steps, m.written = append(m.steps, step), append(m.written, loop.Edit{Term: statement, Text: statement.Text() + "\n" + loop.Margin(statement) + step})
+		m.steps, m.written = append(m.steps, step),
+			append(m.written, loop.Edit{Term: statement, Text: statement.Text() + "\n" + loop.Margin(statement) + step})
 	}
 	if m.steps == nil {
 		return nil
@@ -246,5 +262,6 @@ func checkTwins(c *Case) *flaw {
 }
 
 func hasTwinRows(numbers []float64, width int) bool {
-	return !slices.ContainsFunc(slices.Collect(slices.Chunk(numbers, width)), func(row []float64) bool { return !near(row, numbers[:width], 1e-9) })
+	return !slices.ContainsFunc(slices.Collect(slices.Chunk(numbers, width)),
+		func(row []float64) bool { return !near(row, numbers[:width], 1e-9) })
 }

@@ -57,7 +57,8 @@ func byTrailingPoint(w *walk) *Method {
 		for k := 1; k < len(w.x); k++ {
 			behind.x = append(behind.x, p.At(k))
 		}
-		behind.steps = slices.DeleteFunc(slices.Clone(w.steps), func(k int) bool { return !finite(behind.x[k+1]) || norm(behind.s(k)) == 0 })
+		behind.steps = slices.DeleteFunc(slices.Clone(w.steps),
+			func(k int) bool { return !finite(behind.x[k+1]) || norm(behind.s(k)) == 0 })
 		if m := byLookingAhead(&behind); m != nil && m.family == accelerated {
 			return m
 		}
@@ -77,7 +78,8 @@ func (w *walk) basesFor(k int) [][]float64 {
 		if len(n.Numbers) != w.N || w.N == 1 {
 			continue
 		}
-		if beta, miss := multiple(minus(n.Numbers, w.x[k]), w.s(k-1)); miss < 1e-6 && beta > -1 && beta < 1 && !slices.Contains(betas, beta) {
+		if beta, miss := multiple(minus(n.Numbers, w.x[k]), w.s(k-1)); miss < 1e-6 && beta > -1 && beta < 1 &&
+			!slices.Contains(betas, beta) {
 			betas = append(betas, beta)
 		}
 	}

@@ -261,8 +261,10 @@ func checkSecant(w *walk) *flaw {
 			relation = say("%v·y − s", m.Name())
 		}
 		update := w.Update(m.Place, k)
-		f := newFlaw(account.WrongUpdate, k, "The quasi-Newton update is wrong: the new matrix does not agree with the step that it learned from.")
-		f.Detail = say("Every such update makes %v vanish, where s is the step and y the change in the gradient. That is the secant equation.", relation)
+		f := newFlaw(account.WrongUpdate, k,
+			"The quasi-Newton update is wrong: the new matrix does not agree with the step that it learned from.")
+		f.Detail = say("Every such update makes %v vanish, where s is the step and y the change in the gradient. "+
+			"That is the secant equation.", relation)
 		f.Advice = "Compare the update with the formula term by term, and see that each product has the shape that you meant."
 		f.Evidence["secant_residual"] = miss
 		f.suspects = loop.Upstream([]*loop.Node{update}, w.Visit.Passes[k].From, func(n *loop.Node) bool { return w.isPoint(n, k+1) })

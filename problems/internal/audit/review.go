@@ -154,7 +154,7 @@ func (c *Case) settle(f *flaw, whole *Case, budget *int) bool {
 		return true
 	}
 	// The edit shows the line at fault, which may come before the one at which the relation fails.
-	mark := m.place.Mark(cmp.Or(m.note, c.difference(m, fixed)))
+	mark := m.place.Mark(cmp.Or(m.note, c.difference(fixed)))
 	if len(f.Marks) > 0 && f.Marks[0].Line == mark.Line && f.Marks[0].File == mark.File {
 		return true
 	}
@@ -163,7 +163,7 @@ func (c *Case) settle(f *flaw, whole *Case, budget *int) bool {
 }
 
 // difference says what an edit changes, in the first step that it does.
-func (c *Case) difference(m mend, fixed *Case) string {
+func (c *Case) difference(fixed *Case) string {
 	if c.Batches != nil || fixed.Visit.Term != c.Visit.Term {
 		return "with this changed, the relation holds"
 	}

@@ -68,7 +68,8 @@ func (c *Case) read() {
 	}
 	c.findRoles()
 	if inner := c.Inner(); inner != nil && (c.Method == nil || c.Optimizer() != nil) {
-		if batches := Read(c.Bench, inner, Wish{Method: c.wish.Method}); batches.Method != nil || batches.theirs != nil && !batches.theirs.Steady {
+		if batches := Read(c.Bench, inner, Wish{Method: c.wish.Method}); batches.Method != nil ||
+			batches.theirs != nil && !batches.theirs.Steady {
 			c.Batches, batches.outer = batches, true
 			c.theirs, c.gradient, c.walked = nil, nil, nil
 		}
@@ -78,7 +79,8 @@ func (c *Case) read() {
 // Optimizes reports whether it has an f that it was shown to work on, or is a method.
 func (c *Case) Optimizes() bool {
 	steps := c.Steps()
-	return steps.f != nil && steps.fits.likeness > unlike || steps.Method != nil && (steps.Method.Rate != 1 || !steps.Method.isPlain()) && c.slopeLeft() < 1 ||
+	return steps.f != nil && steps.fits.likeness > unlike ||
+		steps.Method != nil && (steps.Method.Rate != 1 || !steps.Method.isPlain()) && c.slopeLeft() < 1 ||
 		c.Optimizer() != nil || c.f != nil && c.f.called
 }
 
@@ -155,11 +157,14 @@ func (c *Case) matchAny(scalars []*scalar, fields []*Function, parts [][]*Functi
 		if m.likeness < exact && m.likeness > partly && !s.called && !s.sums { // a part of a formula may be so by chance
 			m.likeness = unlike
 		}
-		merit[s] = 8*truth(m.likeness == partly && (s.called || s.sums || s.node() != nil && s.node().Stored)) + 4*truth(s.decides) + 2*truth(s.called) + truth(s.sums)
-		if c.wish.Objective != "" || !s.feeds && merit[s] > 0 && !c.measuresStep(s, fields, parts) || s.decides || s.node() != nil && s.node().Tracked {
+		merit[s] = 8*truth(m.likeness == partly && (s.called || s.sums || s.node() != nil && s.node().Stored)) +
+			4*truth(s.decides) + 2*truth(s.called) + truth(s.sums)
+		if c.wish.Objective != "" || !s.feeds && merit[s] > 0 && !c.measuresStep(s, fields, parts) || s.decides ||
+			s.node() != nil && s.node().Tracked {
 			tentative = append(tentative, s)
 		}
-		better := c.f == nil || cmp.Or(cmp.Compare(m.likeness, c.fits.likeness), truth(s.Steady)-truth(c.f.Steady), truth(c.f.part)-truth(s.part),
+		better := c.f == nil || cmp.Or(cmp.Compare(m.likeness, c.fits.likeness), truth(s.Steady)-truth(c.f.Steady),
+			truth(c.f.part)-truth(s.part),
 			truth(s.decides)-truth(c.f.decides), truth(c.f.feeds)-truth(s.feeds)) > 0
 		// With one variable, a derivative has a derivative too.
 		if m.likeness >= penalized && better && (c.N > 1 && s.called || !s.feeds || s.decides || c.isDifferenced(theirs)) {
@@ -189,7 +194,8 @@ func (c *Case) measuresStep(s *scalar, fields []*Function, parts [][]*Function) 
 		func(source *loop.Node) bool {
 			return slices.ContainsFunc(all, func(g *Function) bool {
 				own := g.node()
-				return own != nil && g.Steady && !c.isOwnName(own) && own.Origin().Term == source.Origin().Term && (own.Callee != nil || !s.sums || c.N > 1 && source.Size() == c.N && !s.called)
+				return own != nil && g.Steady && !c.isOwnName(own) && own.Origin().Term == source.Origin().Term &&
+					(own.Callee != nil || !s.sums || c.N > 1 && source.Size() == c.N && !s.called)
 			})
 		})
 }
@@ -229,7 +235,8 @@ func (c *Case) standing(g *Function, m match) int {
 	if n == nil {
 		return 0
 	}
-	named := slices.ContainsFunc(c.home.Nodes[n.At:min(len(c.home.Nodes), n.At+3)], func(next *loop.Node) bool { return next.Stored && next.Equal(n.Value) })
+	named := slices.ContainsFunc(c.home.Nodes[n.At:min(len(c.home.Nodes), n.At+3)],
+		func(next *loop.Node) bool { return next.Stored && next.Equal(n.Value) })
 	return 8*truth(g.Steady) + 4*truth(n.Callee != nil) + 2*truth(named) + truth(agree(m.scale, 1, 1e-3))
 }
 
@@ -292,7 +299,8 @@ func (c *Case) withoutAgreement(tentative []*scalar, fields []*Function, parts [
 		c.Method = nil // it steps along what it has solved for
 	}
 	if c.Method != nil && c.theirs == step && c.Method.isPlain() {
-		if c.Method.Words, c.Method.Settings = "gradient descent", nil; c.N == 1 || c.hasCurl(step) || c.Inner() != nil && c.Inner().Visit.Count > c.N {
+		if c.Method.Words, c.Method.Settings = "gradient descent", nil; c.N == 1 || c.hasCurl(step) ||
+			c.Inner() != nil && c.Inner().Visit.Count > c.N {
 			c.Method = nil
 		}
 	}

@@ -59,9 +59,10 @@ func (w *walk) readTrial(s *search, test *loop.Node, sign float64) {
 		}
 		sources := loop.Upstream([]*loop.Node{side}, from, nil)
 		for _, point := range sources[:min(len(sources), nearby)] {
-			if op, _, _ := point.Operation(); len(point.Numbers) != w.N || op != "+" && op != "-" || !slices.ContainsFunc(point.Inputs, func(n *loop.Node) bool {
-				return slices.Equal(n.Numbers, x)
-			}) || near(point.Numbers, x, 1e-9) {
+			if op, _, _ := point.Operation(); len(point.Numbers) != w.N || op != "+" && op != "-" ||
+				!slices.ContainsFunc(point.Inputs, func(n *loop.Node) bool {
+					return slices.Equal(n.Numbers, x)
+				}) || near(point.Numbers, x, 1e-9) {
 				continue
 			}
 			f := w.Values(w.f.Function, point.Numbers)[0]
@@ -78,7 +79,8 @@ func (w *walk) readTrial(s *search, test *loop.Node, sign float64) {
 			return
 		}
 	}
-	s.otherTest = s.otherTest || slices.ContainsFunc(loop.Upstream(test.Inputs, from, nil), func(n *loop.Node) bool { return n.Callee != nil })
+	s.otherTest = s.otherTest || slices.ContainsFunc(loop.Upstream(test.Inputs, from, nil),
+		func(n *loop.Node) bool { return n.Callee != nil })
 }
 
 func (w *walk) addTrial(s *search, own trial, move []float64, sign float64) {
@@ -138,7 +140,8 @@ func (w *walk) breachOf(s *search) *flaw {
 	case resolved && first.share >= 1 && w.sharesAlike(s) && met < 0 && len(s.trials) > trialPasses:
 		f.Headline = "The line search asks for a greater fall than the slope promises, so no trial can meet it."
 		f.mark(first.limit, say("this asks for %v times that fall", first.share))
-	case met >= 0 && !s.otherTest && len(s.trials) > met+1 && (last.f > last.bound || len(s.trials) > met+trialPasses) && last.t < s.trials[met].t:
+	case met >= 0 && !s.otherTest && len(s.trials) > met+1 && (last.f > last.bound || len(s.trials) > met+trialPasses) &&
+		last.t < s.trials[met].t:
 		f.Headline = "The line search refuses trials that meet its bound, and goes on shortening the step."
 		f.mark(first.test, say("f = %v is below the bound %v, yet the search goes on", s.trials[met].f, s.trials[met].bound))
 	case taken >= 0 && len(s.trials) == 1 && first.f > max(s.f, first.bound)+1e-9*math.Abs(s.f):
@@ -213,7 +216,8 @@ func checkRatio(w *walk) *flaw {
 				math.Abs(fall) < 1e-4 || agree(math.Abs(n.Numbers[0]), math.Abs(fall/promised), 1e-2) {
 				continue
 			}
-			f.Headline, f.Advice = "The ratio that judges a step does not use the fall that the model promised.", "Divide by −(gᵀp + ½·pᵀBp)."
+			f.Headline, f.Advice = "The ratio that judges a step does not use the fall that the model promised.",
+				"Divide by −(gᵀp + ½·pᵀBp)."
 			f.mark(n, say("this is %v; f fell by %v and the model promised %v, which makes %v", n.Numbers, fall, promised, fall/promised))
 			f.suspects = append(loop.Upstream([]*loop.Node{bottom}, w.Visit.Passes[k].From, nil), f.suspects...)
 			return f
@@ -222,7 +226,8 @@ func checkRatio(w *walk) *flaw {
 		before, after := radius.At(k)[0], radius.At(k + 1)[0]
 		if ratio := fall / promised; ratio > good && after < min(before, norm(s))*(1-1e-6) || ratio < poor && after > before {
 			f.Headline, f.Advice = "The radius changes the wrong way.", "Shrink it after a poor step, and never after a good one."
-			f.mark(w.Update(radius, k), say("f fell by %v of what the model promised, and the radius goes from %v to %v", ratio, before, after))
+			f.mark(w.Update(radius, k), say("f fell by %v of what the model promised, and the radius goes from %v to %v", ratio,
+				before, after))
 			return f
 		}
 	}

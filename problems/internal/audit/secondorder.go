@@ -38,7 +38,8 @@ func (w *walk) ownMatrix() *solved {
 		}
 		varies := slices.ContainsFunc(w.steps, func(k int) bool { return !slices.Equal(found.series[k], found.series[w.steps[0]]) })
 		_, apart := multiple(n.Numbers, identity(w.N, 1))
-		if w.N > 1 && signOf(found.rates) != 0 && apart > 1e-9 || w.N == 1 && varies && len(found.rates) > 1 && constant(found.rates, 1e-4) {
+		if w.N > 1 && signOf(found.rates) != 0 && apart > 1e-9 ||
+			w.N == 1 && varies && len(found.rates) > 1 && constant(found.rates, 1e-4) {
 			return found
 		}
 	}
@@ -167,7 +168,8 @@ func byNewton(w *walk) *Method {
 			return bySecant(w)
 		}
 	}
-	if 2*len(rates) < min(len(w.steps), most)-1 || len(rates) == 0 || w.N == 1 && !constant(rates, 1e-3) && !agree(rates[len(rates)-1], 1, 1e-3) {
+	if 2*len(rates) < min(len(w.steps), most)-1 || len(rates) == 0 ||
+		w.N == 1 && !constant(rates, 1e-3) && !agree(rates[len(rates)-1], 1, 1e-3) {
 		return bySecant(w)
 	}
 	return w.newton(rates)
@@ -181,7 +183,8 @@ func bySecant(w *walk) *Method {
 		return nil
 	}
 	k := w.steps[len(w.steps)-1] - 1
-	return &Method{Name: "secant", Words: "the secant method", Kin: []string{"bfgs"}, Sign: math.Copysign(1, dot(w.s(k), w.y(k))), family: other}
+	return &Method{Name: "secant", Words: "the secant method", Kin: []string{"bfgs"}, Sign: math.Copysign(1, dot(w.s(k), w.y(k))),
+		family: other}
 }
 
 // byLeastSquares: (JᵀJ + μ·D)·s = −α·Jᵀr with the true Jacobian, where D is I or JᵀJ's diagonal.

@@ -23,10 +23,12 @@ func (c *Case) findSimplex() bool {
 		if call.Callee == nil || !call.IsScalar() || len(call.Term.Operands()) == 0 {
 			continue
 		}
-		argument := call.Inputs[slices.IndexFunc(call.Inputs, func(n *loop.Node) bool { return n.Size() > 1 || n == call.Inputs[len(call.Inputs)-1] })]
+		argument := call.Inputs[slices.IndexFunc(call.Inputs,
+			func(n *loop.Node) bool { return n.Size() > 1 || n == call.Inputs[len(call.Inputs)-1] })]
 		n := argument.Size()
 		places := slices.DeleteFunc(slices.Clone(carried), func(p *loop.Place) bool { return p.Size != n*(n+1) && p.Size != (n+1)*(n+1) })
-		if each := slices.DeleteFunc(slices.Clone(carried), func(p *loop.Place) bool { return p.Size != n }); len(places) == 0 && len(each) == n+1 {
+		if each := slices.DeleteFunc(slices.Clone(carried), func(p *loop.Place) bool { return p.Size != n }); len(places) == 0 &&
+			len(each) == n+1 {
 			places = each
 		} else {
 			places = places[:min(1, len(places))]
@@ -103,7 +105,8 @@ func (c *Case) sorted(k int) (points [][]float64, values []float64) {
 	return points, values
 }
 
-// simplexBreach says how a pass departs from Nelder and Mead's rules, or is "". Any coefficients are allowed, and either rule for expanding.
+// simplexBreach says how a pass departs from Nelder and Mead's rules, or is "". Any coefficients are allowed, and
+// either rule for expanding.
 func (c *Case) simplexBreach(k int) string {
 	const slack, collapsed = 1e-6, 1e-6
 	old, values := c.sorted(k)
@@ -195,7 +198,8 @@ func checkSimplex(c *Case) *flaw {
 	f.suspects, f.unproven = c.In(k), k == 0
 	at := c.Update(c.Point[0], k)
 	for _, n := range c.In(k) {
-		if sign, _, _ := n.Operation(); isComparison(sign) && n.Run.Frame == c.Visit.Frame && len(c.Stores(c.Point[0], k)) == 0 && !c.endsLoop(n) {
+		if sign, _, _ := n.Operation(); isComparison(sign) && n.Run.Frame == c.Visit.Frame && len(c.Stores(c.Point[0], k)) == 0 &&
+			!c.endsLoop(n) {
 			at = n
 		}
 	}

@@ -47,7 +47,8 @@ func checkShuffle(c *Case) *flaw {
 			f := newSlip("shuffle", "The shuffle overwrites rows of the data with copies of others, so the loop trains on fewer and fewer.",
 				"Shuffle an array with NumPy's own shuffle, or make the data a list.")
 			f.Since = k
-			f.mark(call, say("%v had %d different rows, and after %v has %d", data.Term.Brief(), distinct(data), number.Count(k, "shuffle"), distinct(later)))
+			f.mark(call, say("%v had %d different rows, and after %v has %d", data.Term.Brief(), distinct(data),
+				number.Count(k, "shuffle"), distinct(later)))
 			if c.numpy() != "" {
 				f.mendAt(c, loop.Edit{Term: call.Term, Text: c.numpy() + ".random.shuffle(" + data.Term.Text() + ")"})
 			}
@@ -109,7 +110,8 @@ func (c *Case) comesFromPoint(n *loop.Node) bool {
 
 // matters reports whether the step is computed from a node.
 func (c *Case) matters(n *loop.Node) bool {
-	return n.Tracked || slices.ContainsFunc(c.Feeding(c.Telling(), c.Point...), func(source *loop.Node) bool { return source.Term == n.Term })
+	return n.Tracked || slices.ContainsFunc(c.Feeding(c.Telling(), c.Point...),
+		func(source *loop.Node) bool { return source.Term == n.Term })
 }
 
 // checkIntegers: a number that is stored in an array stays that number. It passes one that the code itself makes whole.
@@ -126,7 +128,8 @@ func checkIntegers(c *Case) *flaw {
 		}
 		array := n.Term.Part(protocol.Receiver)
 		at := slices.IndexFunc(c.Point, func(p *loop.Place) bool { return p.Text == array.Text() })
-		if len(meant) != len(n.Numbers) || slices.Equal(meant, n.Numbers) || math.Trunc(meant[0]) != n.Numbers[0] || at < 0 && !c.matters(n) {
+		if len(meant) != len(n.Numbers) || slices.Equal(meant, n.Numbers) || math.Trunc(meant[0]) != n.Numbers[0] ||
+			at < 0 && !c.matters(n) {
 			continue
 		}
 		f := newSlip("integers", say("%v holds whole numbers, so what is stored in it loses its fraction.", array.Brief()),
@@ -157,7 +160,8 @@ func checkSumOfOne(w *walk) *flaw {
 	}
 	f := newSlip("sum-of-one", say("The second derivative sums one number in place of %v, so each step is %v times too long.", over, over),
 		"Multiply it by the number of rows.")
-	f.mark(feeding[at], say("this is %v, since what it sums does not depend on the row; the derivative is %v", feeding[at].Numbers, over*feeding[at].Numbers[0]))
+	f.mark(feeding[at], say("this is %v, since what it sums does not depend on the row; the derivative is %v",
+		feeding[at].Numbers, over*feeding[at].Numbers[0]))
 	f.mendAt(w.Case, inText(feeding[at].Term, say("%v * %v", over, feeding[at].Term.Text())))
 	return f
 }
@@ -191,7 +195,8 @@ func checkStaleGradients(c *Case) *flaw {
 			norm(minus(part(i, after), part(i, before))), norm(part(i, before))))}
 		if step := c.Optimizer(); step != nil && strings.HasSuffix(step.Run.Term.Text(), ".step()") {
 			text := step.Run.Term.Text()
-			f.mendAt(c, loop.Edit{Term: step.Run.Term, Text: text + "\n" + loop.Margin(step.Run.Term) + strings.TrimSuffix(text, "step()") + "zero_grad()"})
+			f.mendAt(c, loop.Edit{Term: step.Run.Term,
+				Text: text + "\n" + loop.Margin(step.Run.Term) + strings.TrimSuffix(text, "step()") + "zero_grad()"})
 		}
 		return f
 	}

@@ -43,7 +43,8 @@ func (c *Case) testsIn(nodes []*loop.Node) (tests []test) {
 	for _, n := range nodes {
 		sign, left, right := n.Operation()
 		own := n.Run.In(c.Visit.Frame)
-		if !isComparison(sign) || !left.IsScalar() || !right.IsScalar() || own == nil && c.Visit.Term.Kind == protocol.Loop || c.isInInnerLoop(n) {
+		if !isComparison(sign) || !left.IsScalar() || !right.IsScalar() || own == nil && c.Visit.Term.Kind == protocol.Loop ||
+			c.isInInnerLoop(n) {
 			continue
 		}
 		if c.isConstant(left) {
@@ -68,7 +69,8 @@ func (c *Case) isConstant(n *loop.Node) bool {
 	}
 	if n.IsRead() {
 		return !c.isAssigned(n) && !slices.ContainsFunc(loop.Upstream([]*loop.Node{n}, c.Visit.From, nil), func(source *loop.Node) bool {
-			return source.At >= c.Visit.From && !source.IsRead() && source.Term.Kind != protocol.Parameter && source.Term.Kind != protocol.Literal
+			return source.At >= c.Visit.From && !source.IsRead() && source.Term.Kind != protocol.Parameter &&
+				source.Term.Kind != protocol.Literal
 		})
 	}
 	return n.Term.Kind == protocol.Operator && !slices.ContainsFunc(n.Inputs, func(input *loop.Node) bool { return !c.isConstant(input) })
@@ -117,7 +119,8 @@ func checkStopping(c *Case) *flaw {
 		return c.onePass(f, tests)
 	}
 	finale, constrained := c.Finale(), c.Method != nil && c.Method.Constrained
-	if finale == nil || v.Count > 1 && (!c.isShort() && c.corners == nil || (constrained || c.corners != nil) && v.Count > 2 || !finite(c.End())) {
+	if finale == nil || v.Count > 1 && (!c.isShort() && c.corners == nil || (constrained || c.corners != nil) && v.Count > 2 ||
+		!finite(c.End())) {
 		return nil
 	}
 	moved := c.Moves(len(v.Passes)-1) && !near(c.End(), c.X(len(v.Passes)-1), 1e-4)
@@ -136,10 +139,12 @@ func checkStopping(c *Case) *flaw {
 		case measure == 0 && moved:
 			f.Headline = "The stopping test compares the point with itself."
 			f.Advice = "Keep a copy of the old point before the step, and compare with that."
-			f.mark(t.measure.Origin(), say("this is exactly 0, though the pass moved the point by %v", norm(minus(c.End(), c.X(len(v.Passes)-1)))))
+			f.mark(t.measure.Origin(), say("this is exactly 0, though the pass moved the point by %v",
+				norm(minus(c.End(), c.X(len(v.Passes)-1)))))
 			f.suspects = append(f.suspects, c.everything()...)
 		case v.Count <= 2 && math.Abs(measure) > tolerance:
-			f.Headline, f.Advice = "The stopping test goes the wrong way: it ends the loop while there is still far to go.", "Turn the comparison round."
+			f.Headline, f.Advice = "The stopping test goes the wrong way: it ends the loop while there is still far to go.",
+				"Turn the comparison round."
 			f.mark(t.node, say("%v is far above the tolerance %v, and the loop ends", measure, tolerance))
 			f.unproven = true
 		default:
@@ -159,8 +164,10 @@ func (c *Case) onePass(f *flaw, tests []test) *flaw {
 	if len(tests) == 0 || over == nil {
 		return nil
 	}
-	f.Headline, f.Advice = "The loop is allowed one pass, so it ends before its test can be met.", "Give it a limit on its passes that leaves room."
-	f.Marks, f.final = []account.Mark{over.Mark(say("this has one item; the test still compares %v with %v", tests[0].measure.Numbers, tests[0].tolerance.Numbers))}, true
+	f.Headline, f.Advice = "The loop is allowed one pass, so it ends before its test can be met.",
+		"Give it a limit on its passes that leaves room."
+	f.Marks, f.final = []account.Mark{over.Mark(say("this has one item; the test still compares %v with %v",
+		tests[0].measure.Numbers, tests[0].tolerance.Numbers))}, true
 	if operands := over.Operands(); len(operands) > 0 {
 		f.mendAt(c, loop.Edit{Term: operands[len(operands)-1], Text: "20000"})
 	}
@@ -201,7 +208,8 @@ func (c *Case) checkEndless(f *flaw) *flaw {
 	}
 	f.Headline = "The stopping test cannot pass at the answer, so the loop goes on after it has arrived."
 	f.Detail = say("The gradient has fallen to %v of its first norm.", c.slopeLeft())
-	f.Advice = "Test something that vanishes at the answer, such as the norm of the newest gradient, against a tolerance that rounding allows."
+	f.Advice = "Test something that vanishes at the answer, such as the norm of the newest gradient, " +
+		"against a tolerance that rounding allows."
 	f.unproven = c.Visit.Exit != protocol.CutOff
 	tests := c.testsIn(nil)
 	if in != nil {

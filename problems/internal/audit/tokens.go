@@ -60,7 +60,8 @@ func (c *Case) trustedTerms() func(*trace.Term) bool {
 	for _, f := range []*Function{c.theirs, c.objective()} {
 		if n := f.node(); n != nil && (f.Steady || c.hasBoth()) {
 			for _, inner := range c.home.Nodes[n.Run.From : n.At+1] {
-				if function := inner.Term.Within(protocol.Function); n.Callee != nil && inner.Run.Frame != n.Run.Frame && function == n.Callee {
+				if function := inner.Term.Within(protocol.Function); n.Callee != nil && inner.Run.Frame != n.Run.Frame &&
+					function == n.Callee {
 					functions = append(functions, function)
 					break
 				}
@@ -99,7 +100,8 @@ func (c *Case) spelled(sign string) string {
 	return sign
 }
 
-// otherOperator changes the sign between two operands, or swaps them. The term that is edited is one whose meaning is then that of its text.
+// otherOperator changes the sign between two operands, or swaps them. The term that is edited is one whose meaning
+// is then that of its text.
 func otherOperator(c *Case, n *loop.Node) (all []loop.Edit) {
 	t := n.Term
 	if t.Kind != protocol.Operator && t.Kind != protocol.Update || len(t.Parts) != 2 {
@@ -154,9 +156,11 @@ func withoutMinus(_ *Case, n *loop.Node) []loop.Edit {
 // withMinus negates the first factor of what a statement gives, of an item of a list, or of an argument of exp.
 func withMinus(_ *Case, n *loop.Node) []loop.Edit {
 	t := n.Term
-	gives := t.Outer.Is(protocol.Assign) || t.Outer.Is(protocol.Return) || t.Outer.Is(protocol.List) || t.Outer.Is(protocol.Invoke, "exp") ||
+	gives := t.Outer.Is(protocol.Assign) || t.Outer.Is(protocol.Return) || t.Outer.Is(protocol.List) ||
+		t.Outer.Is(protocol.Invoke, "exp") ||
 		t.Outer.Is(protocol.Function)
-	if !gives || n.Stored || n.Size() == 0 || n.Form.Numbers == protocol.Booleans || t.Kind == protocol.List || strings.HasPrefix(t.Text(), "-") {
+	if !gives || n.Stored || n.Size() == 0 || n.Form.Numbers == protocol.Booleans || t.Kind == protocol.List ||
+		strings.HasPrefix(t.Text(), "-") {
 		return nil
 	}
 	return edits(t, "-"+t.Text())
@@ -208,7 +212,8 @@ func (c *Case) numpy() string {
 	return ""
 }
 
-// otherName reads another variable of the same shape. It never leaves the old one unread, since that would only cut a part of the method out.
+// otherName reads another variable of the same shape. It never leaves the old one unread, since that would only
+// cut a part of the method out.
 func otherName(c *Case, n *loop.Node) (all []loop.Edit) {
 	const most = 8
 	t := n.Term
@@ -220,7 +225,8 @@ func otherName(c *Case, n *loop.Node) (all []loop.Edit) {
 	var names []string
 	elsewhere := false
 	for _, other := range slices.Backward(c.Nodes[max(0, n.At-nearby):min(len(c.Nodes), n.At+nearby/2)]) {
-		if other.Term.Within(protocol.Function) != scope || other.Term.Kind == protocol.Index || other.Named().Base() == nil && other.Term.Kind != protocol.Parameter {
+		if other.Term.Within(protocol.Function) != scope || other.Term.Kind == protocol.Index ||
+			other.Named().Base() == nil && other.Term.Kind != protocol.Parameter {
 			continue
 		}
 		text := other.Named().Text()
@@ -228,8 +234,10 @@ func otherName(c *Case, n *loop.Node) (all []loop.Edit) {
 			text = other.Term.Name
 		}
 		elsewhere = elsewhere || other.IsRead() && text == t.Text() && other.Term != t
-		plain := other.Term.Kind == protocol.Variable || other.Term.Kind == protocol.Parameter || strings.HasPrefix(text, "self.") && other.Term.Kind == protocol.Attribute
-		if plain && text != t.Text() && other.Size() == n.Size() && (other.Form.Numbers == protocol.Floats) == (n.Form.Numbers == protocol.Floats) &&
+		plain := other.Term.Kind == protocol.Variable || other.Term.Kind == protocol.Parameter ||
+			strings.HasPrefix(text, "self.") && other.Term.Kind == protocol.Attribute
+		if plain && text != t.Text() && other.Size() == n.Size() &&
+			(other.Form.Numbers == protocol.Floats) == (n.Form.Numbers == protocol.Floats) &&
 			!slices.Contains(names, text) {
 			names = append(names, text)
 		}
@@ -258,13 +266,15 @@ func otherIndex(c *Case, n *loop.Node) []loop.Edit {
 	if t.Kind != protocol.Literal || err != nil || t.Within(protocol.Index) == nil {
 		return nil
 	}
-	return slices.DeleteFunc(edits(t, strconv.Itoa(i+1), strconv.Itoa(i-1)), func(e loop.Edit) bool { return e.Text == "-1" || c.InR && e.Text == "0" })
+	return slices.DeleteFunc(edits(t, strconv.Itoa(i+1), strconv.Itoa(i-1)),
+		func(e loop.Edit) bool { return e.Text == "-1" || c.InR && e.Text == "0" })
 }
 
 // otherNumber is for the small constants of a formula. It never makes one 0, which would cut its term out.
 func otherNumber(_ *Case, n *loop.Node) []loop.Edit {
 	if t := n.Term; t.Kind == protocol.Literal && t.Within(protocol.Index) == nil && t.Outer.Is(protocol.Operator) && n.IsScalar() {
-		return edits(t, map[float64][]string{1: {"2", "0.5"}, 2: {"1", "3", "4"}, 3: {"2", "4"}, 4: {"2", "3"}, 0.5: {"1", "2"}}[n.Numbers[0]]...)
+		return edits(t, map[float64][]string{1: {"2", "0.5"}, 2: {"1", "3", "4"}, 3: {"2", "4"}, 4: {"2", "3"},
+			0.5: {"1", "2"}}[n.Numbers[0]]...)
 	}
 	return nil
 }
@@ -272,7 +282,8 @@ func otherNumber(_ *Case, n *loop.Node) []loop.Edit {
 // wrapped adds what is easily left out: a transpose, a square, a root, a magnitude, an inverse or a copy.
 func wrapped(c *Case, n *loop.Node) (all []loop.Edit) {
 	t, text := n.Term, n.Term.Text()
-	if n.Stored || n.Size() == 0 || n.Form.Numbers == protocol.Booleans || t.Kind == protocol.Literal || t.Kind == protocol.Update || t.Role == protocol.Receiver {
+	if n.Stored || n.Size() == 0 || n.Form.Numbers == protocol.Booleans || t.Kind == protocol.Literal ||
+		t.Kind == protocol.Update || t.Role == protocol.Receiver {
 		return nil
 	}
 	operand, library := text, c.numpy()+"."
@@ -295,7 +306,8 @@ func wrapped(c *Case, n *loop.Node) (all []loop.Edit) {
 	if t.Kind != protocol.Operator && t.Outer.Kind != protocol.Assign || t.Is(protocol.Operator, "-") && t.Outer.Kind == protocol.Invoke {
 		all = append(all, inText(t, operand+c.spelled("**")+"2"))
 	}
-	if divides := t.Outer.Is(protocol.Operator, "/", "+"); divides && n.Numbers != nil && slices.Min(n.Numbers) >= 0 && t.Kind != protocol.Invoke {
+	if divides := t.Outer.Is(protocol.Operator, "/", "+"); divides && n.Numbers != nil && slices.Min(n.Numbers) >= 0 &&
+		t.Kind != protocol.Invoke {
 		all = append(all, edits(t, library+"sqrt("+text+")")...)
 	}
 	if t.Outer.Is(protocol.Assign) && n.IsRead() && n.Size() > 1 && !c.InR {

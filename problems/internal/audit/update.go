@@ -35,13 +35,15 @@ func checkUphill(w *walk) *flaw {
 	f.Detail = say("The first takes %v from %v to %v.", w.f.name, -w.Method.Sign*values[0], -w.Method.Sign*values[1])
 	// A gradient that has a name, and the wrong sign, is at fault rather than the line that uses it.
 	if n := w.theirs.node(); w.theirs.Scale < 0 && n != nil && w.standing(w.theirs, match{})&6 != 0 {
-		f.Check, f.Headline = account.WrongSlope, say("The gradient has the wrong sign: it is minus that of %v, so every step climbs.", w.f.name)
+		f.Check, f.Headline = account.WrongSlope,
+			say("The gradient has the wrong sign: it is minus that of %v, so every step climbs.", w.f.name)
 		f.unproven, f.suspects = w.Method.Sign > 0 || !w.f.called, nil
 		for _, p := range w.theirs.Probes {
 			f.suspects = append(f.suspects, loop.Upstream([]*loop.Node{p.Node}, w.Visit.Passes[k].From, nil)...)
 		}
 		own := w.At(w.theirs, w.x[0])[0]
-		f.mark(w.entryOf(w.theirs, 0), say("this gives %v, and the derivative is %v", own[0]/w.theirs.Scale, own[0]/math.Abs(w.theirs.Scale)))
+		f.mark(w.entryOf(w.theirs, 0), say("this gives %v, and the derivative is %v", own[0]/w.theirs.Scale,
+			own[0]/math.Abs(w.theirs.Scale)))
 		f.suspects = append(f.suspects, w.Feeding(k, w.Point...)...)
 	}
 	return f
@@ -91,7 +93,8 @@ func checkMeanOfSquares(w *walk) *flaw {
 			if kept <= most*(1+1e-3)+1e-6 {
 				continue
 			}
-			f := newFlaw(account.WrongUpdate, k, "The mean of the squared gradients grows beyond anything that goes into it, so the steps die away.")
+			f := newFlaw(account.WrongUpdate, k,
+				"The mean of the squared gradients grows beyond anything that goes into it, so the steps die away.")
 			f.Detail = "A correction for bias that is stored back into the mean is applied again in every later pass."
 			f.Advice, f.suspects = "Keep the corrected moments under names of their own, and use those only for the step.", w.everything()
 			f.mark(update, say("%v becomes %v; its last value and the new square add up to %v", p.Name(), kept, most))
@@ -124,7 +127,8 @@ func (w *walk) correctedApart(k int) []mend {
 		if sign, _, _ := store.Inputs[0].Operation(); sign != "/" {
 			continue
 		}
-		m.edits = append(m.edits, loop.Edit{Term: store.Run.Term, Text: loop.Edited(store.Run.Term, []loop.Edit{{Term: store.Term, Text: name}})})
+		m.edits = append(m.edits, loop.Edit{Term: store.Run.Term,
+			Text: loop.Edited(store.Run.Term, []loop.Edit{{Term: store.Term, Text: name}})})
 		for _, n := range w.In(k) {
 			if n.At > store.At && n.Term.Reads(p.Text) && n.Run.Frame == store.Run.Frame {
 				m.edits = append(m.edits, loop.Edit{Term: n.Term, Text: name})
@@ -153,7 +157,8 @@ func checkConjugacy(w *walk) *flaw {
 	f := newFlaw(account.WrongUpdate, 1, "The directions are not conjugate, so each step undoes some of the last.")
 	f.Advice, f.suspects = "Build the new direction from the new residual: p ← r + β·p, with β = rᵀr over the last rᵀr.", w.everything()
 	f.Evidence["conjugacy"] = cosine
-	f.mark(w.Update(w.Memory[at], 0), say("the new direction and the old have pᵀAq = %v of their lengths in A's norm, and it should be 0", cosine))
+	f.mark(w.Update(w.Memory[at], 0),
+		say("the new direction and the old have pᵀAq = %v of their lengths in A's norm, and it should be 0", cosine))
 	return f
 }
 
@@ -172,7 +177,8 @@ func checkStanding(c *Case) *flaw {
 		return nil
 	}
 	f := newFlaw(account.WrongUpdate, since, "The loop stands still, though the ground there is not level.")
-	f.Detail = say("From pass %d on the point stays at %v, where the gradient has norm %v.", since, c.End(), norm(c.At(c.gradient, c.End())[0]))
+	f.Detail = say("From pass %d on the point stays at %v, where the gradient has norm %v.", since, c.End(),
+		norm(c.At(c.gradient, c.End())[0]))
 	f.Advice = "See that the new point is stored, and that a step which is refused leads to a shorter one."
 	f.suspects, f.unproven, f.late = c.everything(), !c.Point[0].Last().Learned || since > 0, true
 	f.Marks = []account.Mark{c.Visit.Term.Mark("no pass of this loop moves the point")}[:truth(!f.unproven)]

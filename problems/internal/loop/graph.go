@@ -316,7 +316,8 @@ func orNothing(v *Value) *Value {
 func comprehensionOver(term *trace.Term) *trace.Term {
 	for around := term.Within(protocol.Loop); around != nil && around.Statement() != around; around = around.Within(protocol.Loop) {
 		for i, target := range around.With(protocol.Target) {
-			if overs := around.With(protocol.Over); i < len(overs) && target.Find(func(t *trace.Term) bool { return t.Binds(term.Name) }) != nil {
+			if overs := around.With(protocol.Over); i < len(overs) &&
+				target.Find(func(t *trace.Term) bool { return t.Binds(term.Name) }) != nil {
 				return overs[i]
 			}
 		}

@@ -145,7 +145,8 @@ func (l *Loop) Like(r *Record, v *Visit) *Loop {
 
 // With takes other places for the point.
 func (l *Loop) With(point []*Place) *Loop {
-	other := l.newLoop(l.Visit, point, slices.DeleteFunc(slices.Concat(l.Point, l.Memory), func(p *Place) bool { return slices.Contains(point, p) }))
+	other := l.newLoop(l.Visit, point, slices.DeleteFunc(slices.Concat(l.Point, l.Memory),
+		func(p *Place) bool { return slices.Contains(point, p) }))
 	other.Others = l.Others
 	return other
 }

@@ -115,7 +115,8 @@ func (r *Record) isLive(p *Place, v *Visit) bool {
 			if !n.IsRead() || named.Name != word || n.Run.Frame != v.Frame && named.Kind == protocol.Variable && isLocal(n) {
 				continue
 			}
-			if readsBefore(n, pass.From) && (n.key == 0 || p.Text != word || n.runIn(p.At(k)) >= 0 || !n.Equal(n.Origin().Value) || isPartial(n)) {
+			if readsBefore(n, pass.From) && (n.key == 0 || p.Text != word || n.runIn(p.At(k)) >= 0 ||
+				!n.Equal(n.Origin().Value) || isPartial(n)) {
 				return true
 			}
 		}

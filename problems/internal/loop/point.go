@@ -31,11 +31,11 @@ type candidate struct {
 func (r *Record) findPoint(v *Visit) (point, memory []*Place) {
 	var live []*Place
 	for _, p := range placesOf(v) {
-		if p.Last().Learned && (len(p.At(0)) != p.Size || isTarget(p, v)) {
-			continue
-		} else if p.Last().Learned {
+		switch {
+		case isTarget(p, v), p.Last().Learned && len(p.At(0)) != p.Size:
+		case p.Last().Learned:
 			point = append(point, p)
-		} else if p.everMoves() && !p.counts() && !isTarget(p, v) && r.isLive(p, v) {
+		case p.everMoves() && !p.counts() && r.isLive(p, v):
 			live = append(live, p)
 		}
 	}
@@ -150,7 +150,8 @@ func (p *Place) isTwinOf(other *Place) bool {
 	const near = 0.2 // of the way that they came
 	end := p.Last().Numbers
 	return p.Size > 1 && p.Series[0].Equal(other.Series[0]) && len(end) == p.Size && len(other.Last().Numbers) == p.Size &&
-		len(p.Last().Shape) == len(other.Last().Shape) && floats.Distance(end, other.Last().Numbers, 2) < near*floats.Distance(end, p.At(0), 2)
+		len(p.Last().Shape) == len(other.Last().Shape) &&
+		floats.Distance(end, other.Last().Numbers, 2) < near*floats.Distance(end, p.At(0), 2)
 }
 
 func (c *candidate) order() int {

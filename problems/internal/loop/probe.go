@@ -291,7 +291,7 @@ func (s *slicer) arrange(kept map[*Run]bool, last *trace.Term) {
 		}
 	}
 	for step := range first {
-		if !(step.Holds(last) && step != last) {
+		if step == last || !step.Holds(last) {
 			s.probe.steps = append(s.probe.steps, step)
 		}
 	}

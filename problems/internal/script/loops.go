@@ -44,7 +44,8 @@ func (s *session) pickLoop(ctx context.Context) (*audit.Case, []Call, error) {
 	if meant := slices.DeleteFunc(slices.Clone(cases), func(c *audit.Case) bool { return !c.Optimizes() }); len(meant) > 0 {
 		cases = meant
 	}
-	if named := slices.DeleteFunc(slices.Clone(cases), func(c *audit.Case) bool { return !c.Steps().Method.PassesFor(wish.Method) }); wish.Method != "" && len(named) > 0 {
+	if named := slices.DeleteFunc(slices.Clone(cases),
+		func(c *audit.Case) bool { return !c.Steps().Method.PassesFor(wish.Method) }); wish.Method != "" && len(named) > 0 {
 		cases = named
 	}
 	var listed []Call
@@ -70,7 +71,8 @@ func (s *session) pickLoop(ctx context.Context) (*audit.Case, []Call, error) {
 // readBest reads the run of a sweep that ends lowest.
 func readBest(b *audit.Bench, l *loop.Loop, wish audit.Wish) *audit.Case {
 	others := append([]*loop.Loop{l}, l.Others...)
-	first := others[max(0, slices.IndexFunc(others, func(own *loop.Loop) bool { return own.Visit.Count > 1 && number.AllFinite(own.End()) }))]
+	first := others[max(0, slices.IndexFunc(others,
+		func(own *loop.Loop) bool { return own.Visit.Count > 1 && number.AllFinite(own.End()) }))]
 	first.Others = others
 	c := audit.Read(b, first, wish)
 	if best := c.Best(); best != first {

@@ -112,7 +112,8 @@ func (d *Diagnosis) trial(f Finding) (paragraphs []Paragraph) {
 	if text.Finite(r.Edit.RSquared) {
 		words += ", with R² = " + text.Digits(r.Edit.RSquared, 4)
 	}
-	if (f.Slip != "" || d.Loop != nil) && len(r.Edit.X) <= mostNamed && len(r.Edit.Names) == len(r.Edit.X) { // f is now another, so x says more
+	if (f.Slip != "" || d.Loop != nil) && len(r.Edit.X) <= mostNamed &&
+		len(r.Edit.Names) == len(r.Edit.X) { // f is now another, so x says more
 		var values []string
 		for i, name := range r.Edit.Names {
 			values = append(values, name+" = "+text.Digits(r.Edit.X[i], 4))

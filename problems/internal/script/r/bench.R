@@ -26,7 +26,8 @@ answer_for_loop <- function(request, values) {
   for (step in work$steps) eval(str2expression(step), visit$first_home)
   clear_tape()
   tape$plan <- work
-  tryCatch(eval(loop_with_edits(visit), visit$first_home), error = function(e) NULL, interrupt = function(i) NULL) # the tape has how it ended
+  # The tape has how it ended.
+  tryCatch(eval(loop_with_edits(visit), visit$first_home), error = function(e) NULL, interrupt = function(i) NULL)
   setTimeLimit()
   stop_tape()
   described_tape()
@@ -49,7 +50,8 @@ loop_with_edits <- function(visit) {
 
 first_pass <- function(node) {
   code <- as_plain(node, tape$edits)
-  if (node$name == "for") call("for", code[[2]], call("[", code[[3]], 1), code[[4]]) else call("for", quote(.once), 1, code[[length(code)]])
+  body <- code[[length(code)]]
+  if (node$name == "for") call("for", code[[2]], call("[", code[[3]], 1), body) else call("for", quote(.once), 1, body)
 }
 
 compute <- function(visit, work, points) {
@@ -59,7 +61,9 @@ compute <- function(visit, work, points) {
   results <- as.call(c(as.name("list"), lapply(work$results, function(text) str2lang(paste0("(", text, ")")))))
   restore_scope(c(visit$scope, scope))
   bindings <- Filter(function(binding) length(binding$old), lapply(work$bindings, prepared_binding, visit, home))
-  on.exit(for (binding in bindings) if (is.null(binding$as)) eval(call("<-", binding$target, call("quote", binding$old)), binding$home))
+  on.exit(for (binding in bindings) {
+    if (is.null(binding$as)) eval(call("<-", binding$target, call("quote", binding$old)), binding$home)
+  })
   at <- function(x) {
     restore_scope(scope)
     for (binding in bindings) eval(call("<-", binding$target, like(binding$old, x[binding$numbers])), binding$home)
@@ -75,9 +79,11 @@ compute <- function(visit, work, points) {
 prepared_binding <- function(binding, visit, home) {
   if (binding$own) home <- visit$first_home
   place <- str2lang(paste0("(", binding$place, ")"))[[2]]
-  old <- if (binding$own) tryCatch(eval(place, home), error = function(e) NULL) else eval(place, home) # as X[k, ] has none at first
+  # A place such as X[k, ] has no value at first.
+  old <- if (binding$own) tryCatch(eval(place, home), error = function(e) NULL) else eval(place, home)
   list(
-    home = home, old = if (length(unlist(old)) == binding$count) old, as = binding$as, target = if (is.null(binding$as)) place else as.name(binding$as),
+    home = home, old = if (length(unlist(old)) == binding$count) old, as = binding$as,
+    target = if (is.null(binding$as)) place else as.name(binding$as),
     numbers = binding$from + seq_len(binding$count)
   )
 }
@@ -103,7 +109,8 @@ guard_files <- function() {
       "cat", "writeLines", "writeBin", "writeChar", "sink", "unlink", "file.remove", "file.rename", "file.copy", "file.create",
       "file.append", "dir.create", "save", "saveRDS", "save.image", "dput", "dump", "system", "system2", "Sys.sleep"
     ),
-    utils = "write.table", grDevices = c("png", "pdf", "jpeg", "svg", "tiff", "bmp", "postscript", "dev.off", "dev.copy", "dev.print"),
+    utils = "write.table",
+    grDevices = c("png", "pdf", "jpeg", "svg", "tiff", "bmp", "postscript", "dev.off", "dev.copy", "dev.print"),
     ggplot2 = "ggsave", readr = c("write_csv", "write_rds", "write_tsv"), data.table = "fwrite"
   )
   grDevices::pdf(NULL)

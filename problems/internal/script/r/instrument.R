@@ -8,7 +8,8 @@ by_value <- c(
   "abs", "all", "any", "append", "apply", "array", "as.double", "as.matrix", "as.numeric", "as.vector", "backsolve", "c", "cat",
   "cbind", "chol", "chol2inv", "colMeans", "colSums", "cos", "crossprod", "det", "diag", "drop", "exp", "forwardsolve", "ginv",
   "ifelse", "list", "log", "log10", "log1p", "matrix", "max", "mean", "message", "min", "norm", "outer", "paste", "paste0",
-  "plogis", "pmax", "pmin", "print", "prod", "qr.solve", "rbind", "return", "round", "rowMeans", "rowSums", "sign", "sin", "solve",
+  "plogis", "pmax", "pmin", "print", "prod", "qr.solve", "rbind", "return", "round", "rowMeans", "rowSums", "sign",
+  "sin", "solve",
   "sprintf", "sqrt", "sum", "t", "tanh", "tcrossprod", "unlist"
 )
 
@@ -170,7 +171,8 @@ function_body <- function(node, edits) {
 # The count of its passes is a variable of the script's, since a call for each would cost more than many a pass does.
 as_loop <- function(node, edits, begin) {
   last <- length(node$code)
-  hidden <- lapply(c(n = ".passes", due = ".due", done = ".done", visit = ".visit"), function(name) as.name(paste0(name, node$id)))
+  stems <- c(n = ".passes", due = ".due", done = ".done", visit = ".visit")
+  hidden <- lapply(stems, function(name) as.name(paste0(name, node$id)))
   describe_loop(node)
   code <- rebuilt(node, function(part) {
     switch(part$role,

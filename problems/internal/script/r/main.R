@@ -44,7 +44,9 @@ follow_script <- function(path) {
 run_units <- function(start) {
   options(optstep.units = NULL)
   setwd(dirname(start$script))
-  units <- lapply(start$units, function(unit) add_source(unit$name, strsplit(unit$text, "\n", fixed = TRUE, useBytes = TRUE)[[1]]))
+  units <- lapply(start$units, function(unit) {
+    add_source(unit$name, strsplit(unit$text, "\n", fixed = TRUE, useBytes = TRUE)[[1]])
+  })
   should_tape(start, units)
   for (i in seq_along(units)) {
     watcher$file <- units[[i]]$name

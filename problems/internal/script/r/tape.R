@@ -88,7 +88,8 @@ note_stores <- function(assignment, id, target, whole_id = NULL, whole = NULL) {
   force(assignment)
   if (tape$on) {
     note_value(id, target)
-    if (!is.null(whole_id)) note_value(whole_id, if (length(whole) <= small / 10) whole) # what is held must be copied to be changed
+    # What is held must be copied to be changed.
+    if (!is.null(whole_id)) note_value(whole_id, if (length(whole) <= small / 10) whole)
   }
   invisible(assignment)
 }
@@ -289,7 +290,9 @@ by_rows <- function(value) as.numeric(if (is.matrix(value)) t(value) else value)
 described_tape <- function() {
   values <- reel$values
   given <- !vapply(values, function(value) is.null(value) || is.list(value), NA)
-  shapes <- lapply(values, function(value) if (is.list(value)) value[[1]] else if (is.null(dim(value))) length(value) else dim(value))
+  shapes <- lapply(values, function(value) {
+    if (is.list(value)) value[[1]] else if (is.null(dim(value))) length(value) else dim(value)
+  })
   types <- vapply(values, typeof, "")
   keys <- paste(types, as.character(shapes))
   firsts <- which(!duplicated(keys))

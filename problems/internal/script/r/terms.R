@@ -20,7 +20,8 @@ roles <- list(
   "<-" = "target", "=" = "target", "<<-" = "target", "[" = "receiver", "[[" = "receiver", "$" = "receiver", "@" = "receiver"
 )
 
-# Returns the tree of a source, as JSON. Unless it is to be whole, only the statements that hold a function or a formula are in it.
+# Returns the tree of a source, as JSON. Unless it is to be whole,
+# only the statements that hold a function or a formula are in it.
 tree_of <- function(source, whole = FALSE) {
   if (!is.null(source$tree) || is.null(source$parsed)) {
     return(source$tree)

@@ -20,7 +20,6 @@ from .taping import Taping, Text
 from .terms import FUNCTIONS
 
 
-
 class Bench:
     def __init__(self, taping: Taping) -> None:
         self.tape, self.texts, self.alarm = taping.tape, taping.texts, Alarm()

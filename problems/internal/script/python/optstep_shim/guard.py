@@ -61,7 +61,9 @@ class Guard:
                 pass
         nowhere = os.open(os.devnull, os.O_RDWR)
         for file in files:
-            if isinstance(file, io.FileIO) and not file.closed and file.writable() and stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+            if not isinstance(file, io.FileIO) or file.closed or not file.writable():
+                continue
+            if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
                 self.descriptors.setdefault(file.fileno(), os.dup(file.fileno()))
                 os.dup2(nowhere, file.fileno())
         os.close(nowhere)

@@ -99,7 +99,8 @@ class Instrument:
         if number in self.edits:
             new = statements("\n".join(line.strip() for line in self.edits[number].splitlines()))
             return [ast.If(guard, [ast.Expr(tell("begin", number))], []), *new, *self.guarded(self.stores(node))]
-        if isinstance(node, SIMPLE) and not isinstance(getattr(node, "value", None) if isinstance(node, ast.Expr) else 0, ast.Constant):
+        is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+        if isinstance(node, SIMPLE) and not is_docstring:
             noted = [ast.Expr(tell("begin", number)), *self.old_value(node), self.parts(node, True), *self.stores(node)]
             return [ast.If(guard, noted, [self.parts(node, False)])]
         if isinstance(node, (ast.For, ast.While)):
@@ -107,12 +108,14 @@ class Instrument:
         if isinstance(node, ast.FunctionDef):
             return [self.function(node)]
         if isinstance(node, ast.ClassDef):
-            return [self.changed(node, body=[self.function(each) if isinstance(each, ast.FunctionDef) else each for each in node.body])]
+            members = [self.function(each) if isinstance(each, ast.FunctionDef) else each for each in node.body]
+            return [self.changed(node, body=members)]
         if isinstance(node, ast.If):
             test = self.headed(number, node.test, guard)
             return [self.changed(node, test=test, body=self.block(node.body, guard), orelse=self.block(node.orelse, guard))]
         if isinstance(node, (ast.With, ast.Try)):
-            blocks = {name: self.block(getattr(node, name), guard) for name in ("body", "orelse", "finalbody") if hasattr(node, name)}
+            names = [name for name in ("body", "orelse", "finalbody") if hasattr(node, name)]
+            blocks = {name: self.block(getattr(node, name), guard) for name in names}
             if isinstance(node, ast.Try):
                 blocks["handlers"] = [self.changed(each, body=self.block(each.body, guard)) for each in node.handlers]
             return [self.changed(node, **blocks)]

@@ -182,7 +182,8 @@ class Visit:
         self.state: State | None = None
         if self.followed and tape.plan is None:
             self.scope, self.key = Scope(frame), living.key_of(frame.f_code)
-            self.globals_set = set(frame.f_code.co_names) - {*frame.f_code.co_varnames, *frame.f_code.co_cellvars, *frame.f_code.co_freevars}
+            code = frame.f_code
+            self.globals_set = set(code.co_names) - {*code.co_varnames, *code.co_cellvars, *code.co_freevars}
             self.state = State(reach.named(self.site.names, frame.f_locals, frame.f_globals).values())
             tape.kept[self.number] = self
         tape.open.append(self)
@@ -297,7 +298,8 @@ class Visit:
         if self not in tape.open:
             return
         tape.open.remove(self)
-        tape.events.extend((TIMED, self.number, 1e6 * (time.monotonic() - self.began), ENDED, self.number, how, LEFT, self.number, self.passes))
+        microseconds = 1e6 * (time.monotonic() - self.began)
+        tape.events.extend((TIMED, self.number, microseconds, ENDED, self.number, how, LEFT, self.number, self.passes))
         self.carry(self.passes <= SEARCHED_PASSES, self.site.rows if how == EXHAUSTED and self.site.counted else None)
         if self.state:
             self.ends = {text: self.look_up(text, self.frame.f_locals, self.frame.f_globals) for text in self.moving}

@@ -22,7 +22,8 @@ class Text:
         self.modules = {(alias.asname or alias.name).partition(".")[0] for node in nodes if isinstance(node, ast.Import)
                         for alias in node.names}
         self.nodes: dict[int, Any] = {number: node for node, number in self.terms.ids.items()}
-        loops = (node for node in nodes if isinstance(node, (ast.For, ast.While)) or isinstance(node, ast.FunctionDef) and is_recursive(node))
+        loops = (node for node in nodes
+                 if isinstance(node, (ast.For, ast.While)) or isinstance(node, ast.FunctionDef) and is_recursive(node))
         self.sites = {self.terms.ids[loop]: site_of(loop, text) for loop in loops}
 
     def instrument(self, edits: Mapping[int, str]) -> Instrument:
@@ -92,6 +93,7 @@ def calls_any(tree: ast.AST, solvers: list[str]) -> bool:
     imported = {(getattr(node, "module", None) or alias.name).partition(".")[0] for node in nodes
                 if isinstance(node, (ast.Import, ast.ImportFrom)) for alias in node.names}
     own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
-    used = {word_of(node) for node in nodes if isinstance(node, ast.Attribute) or isinstance(node, ast.Name) and node.id not in own}
+    used = {word_of(node) for node in nodes
+            if isinstance(node, ast.Attribute) or isinstance(node, ast.Name) and node.id not in own}
     used.update(alias.name for node in nodes if isinstance(node, ast.ImportFrom) for alias in node.names if alias.asname)
     return any(solver.partition(".")[0] in imported and solver.rpartition(".")[2] in used for solver in solvers)

@@ -64,7 +64,8 @@ def in_double() -> Callable[[], None]:
     if torch is None:
         return lambda: None
     tensors = [each for each in gc.get_objects() if issubclass(type(each), torch.Tensor) and each.is_floating_point()]
-    kept = [(each, each.data, each.grad if each.is_leaf else None) for each in tensors if type(each).__name__ in ("Tensor", "Parameter")]
+    kept = [(each, each.data, each.grad if each.is_leaf else None)
+            for each in tensors if type(each).__name__ in ("Tensor", "Parameter")]
     dtype, single = torch.get_default_dtype(), torch.Tensor.float
     for tensor, data, _ in kept:
         tensor.grad, tensor.data = None, data.to(torch.float64, copy=True)
