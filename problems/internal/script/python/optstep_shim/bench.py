@@ -42,8 +42,10 @@ class Bench:
             undo.callback(self.alarm.set, 0)
             self.alarm.set(request.get("each", 0))
             if request["op"] == "rerun":
-                return self.rerun(work, edits, undo)
-            return {}, self.compute(work, edits, request.get("gradient", False), array("d", numbers), undo)
+                reply = self.rerun(work, edits, undo)
+            else:
+                reply = {}, self.compute(work, edits, request.get("gradient", False), array("d", numbers), undo)
+        return reply
 
     def close(self) -> None:
         if self.guard is not None:

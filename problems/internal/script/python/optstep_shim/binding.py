@@ -39,7 +39,9 @@ class Binding:
     def __init__(self, asked: dict[str, Any], names: Names, visit: Visit, undo: contextlib.ExitStack) -> None:
         self.text, self.start, self.names = asked.get("as") or asked["place"], asked["from"], names
         self.learned: list[Any] = []
-        self.cell = self.last = self.shared = None
+        self.cell: CellType | None = None
+        self.shared: dict[str, Any] | None = None
+        self.last: Any = None
         try:
             self.old = eval(code_of(f"({asked['place']})", "eval"), names)
         except Exception:

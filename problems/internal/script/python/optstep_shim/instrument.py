@@ -54,7 +54,8 @@ def word_of(callee: Any) -> str:
 def is_recursive(function: ast.FunctionDef) -> bool:
     """Whether it calls itself and no more, as a loop does, and not twice in one statement, as a search of a tree does."""
     def calls(node: ast.AST) -> int:
-        own = (ast.Name, ast.Attribute) if function.args.args and function.args.args[0].arg == "self" else ast.Name
+        is_method = function.args.args and function.args.args[0].arg == "self"
+        own = (ast.Name, ast.Attribute) if is_method else (ast.Name,)
         found = (part.func for part in ast.walk(node) if isinstance(part, ast.Call) and isinstance(part.func, own))
         return sum(word_of(callee) == function.name and getattr(getattr(callee, "value", None), "id", "self") == "self"
                    for callee in found)

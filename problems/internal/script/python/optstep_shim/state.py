@@ -72,7 +72,7 @@ def keep(value: Any) -> Restore | None:
         return keep_tensor(value) if value.numel() <= MOST_NUMBERS and value.is_leaf else None
     if is_a(value, "types", "CellType"):
         held = contents(value)
-        return lambda: [setattr(value, "cell_contents", each) for each in held]
+        return (lambda: setattr(value, "cell_contents", held[0])) if held else None
     if is_a(value, "numpy.random", "Generator"):
         bits = value.bit_generator.state
         return lambda: setattr(value.bit_generator, "state", bits)

@@ -60,7 +60,7 @@ def slopes_of(leaves: list[Any]) -> list[Any]:
 
 def in_double() -> Callable[[], None]:
     """Gives every tensor a copy of its numbers in float64, and returns the way back to its own."""
-    torch = sys.modules.get("torch")
+    torch: Any = sys.modules.get("torch")
     if torch is None:
         return lambda: None
     tensors = [each for each in gc.get_objects() if issubclass(type(each), torch.Tensor) and each.is_floating_point()]
