@@ -82,7 +82,7 @@ func TestScriptsOwnLoopsPassAndTheirSlipsAreFound(t *testing.T) {
 
 // checkSlip wants a finding at a line, unless that is 0. Any patch must leave a script that has no fault.
 func checkSlip(t *testing.T, script, text, code string, line int) {
-	folder, why := folderWith(t, script, text), []string{"why", script, "--interpreter", loopInterpreter(t, script, text), "--timeout", "5m"}
+	folder, why := folderWith(t, script, text), []string{"why", script, "--interpreter", loopInterpreter(t, script, text)}
 	a := askIn(t, folder, why...)
 	if a.Verdict != "fault" || a.Findings[0].Code != code || line > 0 && (a.Findings[0].Place == nil || a.Findings[0].Place.Line != line) {
 		t.Fatalf("want %s at line %d, got %s with %+v", code, line, a.Verdict, a.Findings)

@@ -182,8 +182,7 @@ func (c *Case) height(x []float64) float64 {
 	case !finite(x):
 	case c.corners != nil:
 		return slices.Min(c.Values(c.f.Function, c.corners.rows(x)...))
-	case c.f != nil && (c.f.Steady || c.gradient == nil) && (c.fits.likeness >= penalized || c.Batches != nil || c.gradient == nil ||
-		!c.gradient.Steady):
+	case c.heightIsF():
 		return c.sign() * c.Values(c.f.Function, x)[0]
 	case c.gradient != nil:
 		if g := c.At(c.gradient, x)[0]; g != nil {
@@ -191,6 +190,11 @@ func (c *Case) height(x []float64) float64 {
 		}
 	}
 	return math.NaN()
+}
+
+func (c *Case) heightIsF() bool {
+	return c.f != nil && (c.f.Steady || c.gradient == nil) &&
+		(c.fits.likeness >= penalized || c.Batches != nil || c.gradient == nil || !c.gradient.Steady)
 }
 
 // sign is −1 if the loop goes up its f.

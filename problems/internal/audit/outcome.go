@@ -66,7 +66,8 @@ func (c *Case) overshoots() (since int, does bool) {
 		since++
 	}
 	end := c.height(c.X(last))
-	if c.slopeLeft() < fallen {
+	// A gradient also grows on the way down from a plateau.
+	if c.slopeLeft() < fallen || !c.heightIsF() && finite(c.End()) && c.keepsDescending(last) {
 		return since, false
 	}
 	if !finite(c.End()) || !number.Finite(end) && !math.IsNaN(heights[0]) || end-heights[0] > far*math.Abs(heights[0]) {
@@ -264,4 +265,21 @@ func checkTwins(c *Case) *flaw {
 func hasTwinRows(numbers []float64, width int) bool {
 	return !slices.ContainsFunc(slices.Collect(slices.Chunk(numbers, width)),
 		func(row []float64) bool { return !near(row, numbers[:width], 1e-9) })
+}
+
+// keepsDescending reports whether the first and the last steps all end on the side of the valley where they began.
+func (c *Case) keepsDescending(last int) bool {
+	if c.gradient == nil || !c.gradient.Steady {
+		return false
+	}
+	for k := range last {
+		if k >= walkedPasses && k < last-walkedPasses {
+			continue
+		}
+		s, g := minus(c.X(k+1), c.X(k)), c.At(c.gradient, c.X(k), c.X(k+1))
+		if g[0] == nil || g[1] == nil || !(dot(g[0], s)*dot(g[1], s) > 0) {
+			return false
+		}
+	}
+	return last > 0
 }

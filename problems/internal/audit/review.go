@@ -83,6 +83,7 @@ func init() {
 		{account.WrongUpdate, onWalk(checkMeanOfSquares), recognised},
 		{account.WrongUpdate, onWalk(checkConjugacy), recognised},
 		{account.WrongUpdate, onWalk(checkRatio), recognised},
+		{account.WrongUpdate, onWalk(checkDamping), recognised},
 		{account.WrongUpdate, checkSimplex, recognised},
 		{account.WrongUpdate, checkKnown, recognised},
 		{account.WrongUpdate, onWalk(checkAcceptance), recognised},
@@ -194,6 +195,8 @@ func (c *Case) doubt(failed map[account.Check]bool) string {
 		return "it has no f of its own against which its gradient could be checked"
 	case c.f != nil && c.fits.likeness < penalized && c.Optimizer() == nil:
 		return say("its gradient is not that of %v, which may only be what it reports", c.f.name)
+	case c.fits.likeness == penalized:
+		return "its gradient differs from f's by a term that was taken for a penalty, and not checked"
 	case c.fits.likeness == weighted:
 		return say("the entries of its gradient are different multiples of %v's derivatives", c.f.name)
 	case len(failed) > 0 && c.Method.Doubt == "":

@@ -74,6 +74,21 @@ func (c *Case) read() {
 			c.theirs, c.gradient, c.walked = nil, nil, nil
 		}
 	}
+	if c.Method == nil && c.Batches == nil {
+		c.recogniseInDouble()
+	}
+}
+
+// recogniseInDouble runs a float32 loop again as it stands, in float64, since its short steps are mostly rounding.
+// Otherwise any edit at all would seem to have made it a method.
+func (c *Case) recogniseInDouble() {
+	const double = 1e-12
+	if c.Precision() < double || c.gradient == nil || !c.repeats() {
+		return
+	}
+	if again := c.tried(mend{}, walkedPasses, walkedPasses); again != nil {
+		c.Method = again.Method
+	}
 }
 
 // Optimizes reports whether it has an f that it was shown to work on, or is a method.

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"optstep/internal/account"
@@ -142,6 +143,9 @@ func (c *Case) simplexBreach(k int) string {
 		}) {
 			return "several vertices change, but they do not shrink towards the best one"
 		}
+		if passed := c.bestContraction(k, centre, old[n]); passed < values[n-1] {
+			return say("it shrinks, though it had contracted to f = %v, which is better than the second worst vertex", passed)
+		}
 		return ""
 	case !has(gone)(old[n]):
 		return "a vertex is replaced that is not the worst one"
@@ -159,6 +163,27 @@ func (c *Case) simplexBreach(k int) string {
 		return say("it contracts, though the reflected point, with f = %v, is better than the second worst vertex", trials[1])
 	}
 	return ""
+}
+
+// bestContraction returns the lowest f that a pass computed between the worst vertex and the centre, or +Inf.
+func (c *Case) bestContraction(k int, centre, worst []float64) float64 {
+	const slack = 1e-6
+	best := math.Inf(1)
+	for _, call := range c.In(k) {
+		if call.Callee == nil || !call.IsScalar() || cmp.Or(call.Callee.Title(), call.Term.Word()) != c.f.name {
+			continue
+		}
+		at := slices.IndexFunc(call.Inputs, func(n *loop.Node) bool { return len(n.Numbers) == c.corners.n })
+		if at < 0 {
+			continue
+		}
+		x := call.Inputs[at].Numbers
+		if share, miss := multiple(minus(x, centre), minus(worst, centre)); miss < slack && share > 0 && share < 1-slack &&
+			!slices.ContainsFunc(c.vertices(k+1), func(kept []float64) bool { return near(kept, x, slack) }) {
+			best = min(best, call.Numbers[0])
+		}
+	}
+	return best
 }
 
 // simplexPasses is how many are checked. A rule that is seldom needed may be wrong for long before that shows.

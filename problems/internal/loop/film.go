@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -226,9 +227,20 @@ func (c camera) told(run *Run) (string, []Held) {
 func outcome(test *Node) string {
 	truth := map[bool]string{true: "yes", false: "no"}[test.Numbers[0] != 0]
 	if sign, left, right := test.Operation(); sign != "" && left.IsScalar() && right.IsScalar() {
-		return Summary(left.Value) + " " + sign + " " + Summary(right.Value) + ": " + truth
+		a, b := apart(left.Numbers[0], right.Numbers[0])
+		return a + " " + sign + " " + b + ": " + truth
 	}
 	return truth
+}
+
+// apart writes two numbers with as many digits as it takes to see that they differ.
+func apart(a, b float64) (first, second string) {
+	const usual, all = 3, 17
+	first, second = trace.Number(a), trace.Number(b)
+	for digits := usual + 1; first == second && a != b && digits <= all; digits++ {
+		first, second = strconv.FormatFloat(a, 'g', digits, 64), strconv.FormatFloat(b, 'g', digits, 64)
+	}
+	return first, second
 }
 
 // Summary writes a value whole if it is small, and else its shape and its range.
@@ -239,6 +251,11 @@ func Summary(v *Value) string {
 	shape := slices.DeleteFunc(slices.Clone(v.Shape), func(length int) bool { return length == 1 })
 	if len(v.Numbers) == 1 {
 		return trace.Number(v.Numbers[0])
+	}
+	if slices.Equal(shape, []int{2, 2}) {
+		row := protocol.Form{Shape: shape[1:]}
+		return "[" + Summary(&Value{Numbers: v.Numbers[:2], Form: row}) + ", " +
+			Summary(&Value{Numbers: v.Numbers[2:], Form: row}) + "]"
 	}
 	own := protocol.Value{Runs: 1, Shape: shape, Numbers: protocol.Floats, Head: v.Numbers, Count: len(v.Numbers)}
 	if !number.AllFinite(v.Numbers) && len(v.Numbers) > 4 {

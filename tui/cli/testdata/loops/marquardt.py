@@ -17,7 +17,7 @@ for _ in range(60):
     if np.linalg.norm(move) < 1e-9:
         break
     if np.sum(residuals(p + move) ** 2) < np.sum(r ** 2):  # slip < → >: wrong-update
-        p, damping = p + move, damping / 3
+        p, damping = p + move, damping / 3  # slip / 3 → * 3: wrong-update
     else:
         damping *= 4
 print(p)
