@@ -89,6 +89,9 @@ func (c *Case) recogniseInDouble() {
 	if again := c.tried(mend{}, walkedPasses, walkedPasses); again != nil {
 		c.Method = again.Method
 	}
+	if c.Method != nil && c.theirs == nil && c.f != nil { // on f's own gradient
+		c.fits = match{likeness: exact, scale: 1}
+	}
 }
 
 // Optimizes reports whether it has an f that it was shown to work on, or is a method.
