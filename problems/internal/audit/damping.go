@@ -25,19 +25,28 @@ func (w *walk) damping(k int) (mu, ratio float64) {
 // checkDamping: Marquardt's μ does not grow after steps that went as promised. Trials that are refused within a pass
 // may raise it now and then, so it takes several in a row, and an edit to prove it.
 func checkDamping(w *walk) *flaw {
-	const few, good, growth = 3, 0.75, 1.2
-	if w.residuals == nil || w.N < 2 || len(w.steps) < few || !w.hasDamping() {
+	const few, most, good, growth = 3, 10, 0.75, 1.2
+	if w.residuals == nil || w.N < 2 || len(w.steps) < few {
 		return nil
 	}
 	var series []float64
-	for i, k := range w.steps[:few] {
+	last := 0
+	for _, k := range w.steps[:min(len(w.steps), most)] {
 		mu, ratio := w.damping(k)
-		if k != w.steps[0]+i || !(mu > 0 && ratio > good) || i > 0 && mu < growth*slices.Max(series) {
-			return nil
+		if k != last+1 || len(series) > 0 && mu < growth*slices.Max(series) {
+			series = nil
 		}
-		series = append(series, mu)
+		if series, last = append(series, mu), k; !(mu > 0 && ratio > good) {
+			series = nil
+		}
+		if len(series) == few {
+			break
+		}
 	}
-	f := newFlaw(account.WrongUpdate, w.steps[0], "The damping grows after steps that succeed, so the steps get shorter and shorter.")
+	if len(series) < few {
+		return nil
+	}
+	f := newFlaw(account.WrongUpdate, last+1-few, "The damping grows after steps that succeed, so the steps get shorter and shorter.")
 	f.Detail = say("In %d steps that each made the fall that they promised, the damping was %v.", few, series)
 	f.Advice = "Lower the damping after a step that is accepted, and raise it after one that is refused."
 	f.suspects, f.unproven = w.everything(), true

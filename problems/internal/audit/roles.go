@@ -142,10 +142,18 @@ func (c *Case) findRoles() {
 		if c.Method != nil || !c.f.part {
 			return
 		}
+		defer c.preferToStep(c.Roles)
 		c.fits, c.theirs, c.gradient, c.walked = match{}, nil, nil, nil // a term of f and its derivative
 	}
 	c.fields, tentative = fields, slices.DeleteFunc(tentative, func(s *scalar) bool { return s.part })
 	c.withoutAgreement(tentative, fields, parts)
+}
+
+// preferToStep goes back to a term of f with its derivative, if all that was found in its place is that the steps follow themselves.
+func (c *Case) preferToStep(term Roles) {
+	if c.theirs != nil && c.theirs.isStep() && c.fits.likeness < exact && c.Method != nil && c.Method.isPlain() {
+		c.Roles, c.Method, c.walked = term, nil, nil
+	}
 }
 
 // judgeBy tries another gradient, and keeps it if the steps are then a method's.

@@ -201,8 +201,21 @@ func (c *Case) firstBreach() (int, string) {
 	return -1, ""
 }
 
+// onlyShrinks reports whether no pass replaces just one vertex. That breaks no rule, but any wrong trial point would do it.
+func (c *Case) onlyShrinks() bool {
+	for k := range min(c.Visit.Leading(), simplexPasses) {
+		fresh := slices.DeleteFunc(c.vertices(k+1), func(x []float64) bool {
+			return slices.ContainsFunc(c.vertices(k), func(old []float64) bool { return slices.Equal(x, old) })
+		})
+		if len(fresh) == 1 {
+			return false
+		}
+	}
+	return true
+}
+
 func (c *Case) bySimplex() *Method {
-	if k, _ := c.firstBreach(); k >= 0 || !c.Moves(0) && !c.Moves(1) {
+	if k, _ := c.firstBreach(); k >= 0 || !c.Moves(0) && !c.Moves(1) || c.onlyShrinks() {
 		return nil
 	}
 	return &Method{Name: "nelder-mead", Words: "Nelder–Mead", Sign: 1, family: other}

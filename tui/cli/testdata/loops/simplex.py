@@ -15,7 +15,7 @@ for _ in range(80):
         corners[2] = min(out, 2 * out - centre, key=f)
     elif f(out) < f(corners[1]):
         corners[2] = out
-    elif f((centre + corners[2]) / 2) < f(corners[2]):
+    elif f((centre + corners[2]) / 2) < f(corners[2]):  # slip < → >: wrong-update
         corners[2] = (centre + corners[2]) / 2
     else:
         corners = [(each + corners[0]) / 2 for each in corners]
