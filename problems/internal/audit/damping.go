@@ -49,6 +49,11 @@ func checkDamping(w *walk) *flaw {
 	f := newFlaw(account.WrongUpdate, last+1-few, "The damping grows after steps that succeed, so the steps get shorter and shorter.")
 	f.Detail = say("In %d steps that each made the fall that they promised, the damping was %v.", few, series)
 	f.Advice = "Lower the damping after a step that is accepted, and raise it after one that is refused."
-	f.suspects, f.unproven = w.everything(), true
+	f.unproven = true
+	for _, p := range w.Memory {
+		if p.Size == 1 {
+			f.suspects = append(f.suspects, w.Feeding(last-1, p)...)
+		}
+	}
 	return f
 }

@@ -242,5 +242,12 @@ func checkSimplex(c *Case) *flaw {
 		}
 	}
 	f.mark(at, words)
+	// A test that is turned round comes first: a spoiled trial point may get round it too, and mend nothing.
+	tests := *f
+	tests.suspects = slices.DeleteFunc(slices.Clone(c.In(k)), func(n *loop.Node) bool {
+		sign, _, _ := n.Operation()
+		return !isComparison(sign)
+	})
+	f.mends = c.tokenEdits(&tests)
 	return f
 }

@@ -6,7 +6,7 @@ def f(v):
     return (v[0] - 1) ** 2 + 10 * (v[1] - v[0] ** 2) ** 2
 
 
-corners = [np.array([-1.1, 0.9]), np.array([-0.6, 0.9]), np.array([-1.1, 1.4])]
+corners = [np.array([-1.1, 0.9]), np.array([-1.05, 0.9]), np.array([-1.1, 0.95])]
 for _ in range(80):
     corners.sort(key=f)
     centre = (corners[0] + corners[1]) / 2  # slip corners[1] → corners[2]: wrong-update elsewhere
