@@ -85,6 +85,7 @@ func init() {
 		{account.WrongUpdate, onWalk(checkRatio), recognised},
 		{account.WrongUpdate, onWalk(checkDamping), recognised},
 		{account.WrongUpdate, checkSimplex, recognised},
+		{account.Symmetry, checkTwins, func(*Case) bool { return false }},
 		{account.WrongUpdate, checkKnown, recognised},
 		{account.WrongUpdate, onWalk(checkAcceptance), recognised},
 		{account.WrongUpdate, checkStanding, recognised},
@@ -94,7 +95,6 @@ func init() {
 		{account.WrongStoppingTest, checkStopping, func(c *Case) bool { return c.gradient != nil }},
 		{account.ProgramError, checkError, nil},
 		{account.AtInfinity, checkRunaway, func(*Case) bool { return false }},
-		{account.Symmetry, checkTwins, func(*Case) bool { return false }},
 		{account.WrongUpdate, checkWish, recognised},
 	}
 }
