@@ -56,7 +56,11 @@ func (p *Place) isHistoryOf(row *Place) bool {
 	if row.Name() != p.Text || row.Size >= p.Size {
 		return false
 	}
-	for k := range min(2, len(p.Series)-2) {
+	const enough = 2 // passes that change it
+	for k, changes := 0, 0; k < min(sampled, len(p.Series)-2) && changes < enough; k++ {
+		if p.moves(k) {
+			changes++
+		}
 		for i, now := range p.At(k + 1) {
 			if i < len(p.At(k)) && now != p.At(k)[i] && now == now && !slices.Contains(row.At(k+1), now) {
 				return false
