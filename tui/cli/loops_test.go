@@ -107,7 +107,7 @@ func TestReferenceCaseLoops(t *testing.T) {
 		t.Run(script, func(t *testing.T) {
 			t.Parallel()
 			text, _ := os.ReadFile(filepath.Join(folder, script))
-			a := askIn(t, copyOf(t, folder), "why", script, "--interpreter", loopInterpreter(t, script, string(text)))
+			a := askIn(t, copyOf(t, folder), "why", script, "--interpreter", loopInterpreter(t, script, string(text)), "--deadline", "5m")
 			if want.Variables != nil && !slices.ContainsFunc(a.Loop.Variables, func(name string) bool { return slices.Contains(want.Variables, name) }) {
 				t.Errorf("the point is %v", a.Loop.Variables)
 			}

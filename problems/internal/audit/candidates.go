@@ -240,9 +240,10 @@ func (c *Case) ranked(nodes []*loop.Node, tried map[*trace.Term]bool) [][]*loop.
 		runs[n.Term]++
 	}
 	kept := slices.DeleteFunc(slices.Clone(nodes), func(n *loop.Node) bool {
+		isMany := runs[n.Term] > often && !n.Tracked // an optimizer may call its closure any number of times
 		return !n.IsScalar() || n.Form.Numbers != protocol.Floats && !n.Term.Source.InR && n.Callee == nil ||
 			n.Term.Kind == protocol.Literal ||
-			(runs[n.Term] > often || c.isOfRow(n)) && !c.passesPoint(n) || !finite(n.Numbers) || isInArray(n.Origin().Term)
+			(isMany || c.isOfRow(n)) && !c.passesPoint(n) || !finite(n.Numbers) || isInArray(n.Origin().Term)
 	})
 	used := map[*loop.Node]bool{} // by arithmetic, so that it is not a result
 	for _, n := range nodes {
