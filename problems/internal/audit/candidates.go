@@ -85,13 +85,6 @@ func (c *Case) takeAny(group []*loop.Node, anchors ...int) *Function {
 	return unsteady
 }
 
-func truth(holds bool) int {
-	if holds {
-		return 1
-	}
-	return 0
-}
-
 // withCopies adds to nodes the others in the same passes that have their values, which a walk back by makers passes over.
 func (c *Case) withCopies(nodes []*loop.Node, k int) []*loop.Node {
 	origins := map[*loop.Node]bool{}

@@ -106,6 +106,15 @@ func (c *Case) sorted(k int) (points [][]float64, values []float64) {
 	return points, values
 }
 
+func has(points [][]float64, x []float64) bool {
+	return slices.ContainsFunc(points, func(other []float64) bool { return slices.Equal(x, other) })
+}
+
+// without returns the points that are not among the others.
+func without(points, others [][]float64) [][]float64 {
+	return slices.DeleteFunc(slices.Clone(points), func(x []float64) bool { return has(others, x) })
+}
+
 // simplexBreach says how a pass departs from Nelder and Mead's rules, or is "". Any coefficients are allowed, and
 // either rule for expanding.
 func (c *Case) simplexBreach(k int) string {
@@ -113,13 +122,7 @@ func (c *Case) simplexBreach(k int) string {
 	old, values := c.sorted(k)
 	n := c.corners.n
 	size := norm(minus(old[n], old[0]))
-	has := func(points [][]float64) func([]float64) bool {
-		return func(x []float64) bool {
-			return slices.ContainsFunc(points, func(other []float64) bool { return slices.Equal(x, other) })
-		}
-	}
-	fresh := slices.DeleteFunc(c.vertices(k+1), has(old))
-	gone := slices.DeleteFunc(slices.Clone(old), has(c.vertices(k+1)))
+	fresh, gone := without(c.vertices(k+1), old), without(old, c.vertices(k+1))
 	centre := make([]float64, n)
 	for _, x := range old[:n] {
 		centre = along(centre, 1/float64(n), x)
@@ -135,7 +138,7 @@ func (c *Case) simplexBreach(k int) string {
 	case len(fresh) == 0:
 		return "a vertex is replaced by a copy of another"
 	case len(fresh) != 1:
-		if has(gone)(old[0]) || slices.ContainsFunc(fresh, func(x []float64) bool {
+		if has(gone, old[0]) || slices.ContainsFunc(fresh, func(x []float64) bool {
 			return !slices.ContainsFunc(old[1:], func(from []float64) bool {
 				share, miss := multiple(minus(x, old[0]), minus(from, old[0]))
 				return miss < slack && share > 0 && share < 1
@@ -147,7 +150,7 @@ func (c *Case) simplexBreach(k int) string {
 			return say("it shrinks, though it had contracted to f = %v, which is better than the second worst vertex", passed)
 		}
 		return ""
-	case !has(gone)(old[n]):
+	case !has(gone, old[n]):
 		return "a vertex is replaced that is not the worst one"
 	}
 	reach, miss := multiple(minus(fresh[0], centre), minus(centre, old[n]))
@@ -204,10 +207,7 @@ func (c *Case) firstBreach() (int, string) {
 // onlyShrinks reports whether no pass replaces just one vertex. That breaks no rule, but any wrong trial point would do it.
 func (c *Case) onlyShrinks() bool {
 	for k := range min(c.Visit.Leading(), simplexPasses) {
-		fresh := slices.DeleteFunc(c.vertices(k+1), func(x []float64) bool {
-			return slices.ContainsFunc(c.vertices(k), func(old []float64) bool { return slices.Equal(x, old) })
-		})
-		if len(fresh) == 1 {
+		if len(without(c.vertices(k+1), c.vertices(k))) == 1 {
 			return false
 		}
 	}

@@ -155,3 +155,6 @@ func say(format string, args ...any) string {
 	}
 	return fmt.Sprintf(format, args...)
 }
+
+// truth is 1 or 0, for ranking.
+var truth = number.Truth[int]
